@@ -1,0 +1,45 @@
+"""Between the DAC's 6 bits a channel and a file's 8. No other module converts.
+
+The DAC's output is a voltage, so its 8-bit equivalent is a convention. Ours repeats the top
+bits, as DOSBox does: level 63 is full white.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vgaquant.checks import byte_array
+
+DAC_MAX = 63
+
+_LEVELS = np.arange(DAC_MAX + 1, dtype=np.uint8)
+_SHOWN = _LEVELS << 2 | _LEVELS >> 4
+_MIDPOINTS = (_SHOWN[:-1].astype(float) + _SHOWN[1:]) / 2
+
+
+def to_rgb8(dac6: ArrayLike) -> NDArray[np.uint8]:
+    """Return the 8-bit values that DAC levels show."""
+    return _SHOWN.take(byte_array("DAC levels", dac6, DAC_MAX))
+
+
+def to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
+    """Return the levels that show nearest to computed colours, which may have fractions.
+
+    A value halfway between two levels takes the lower, so that `v * 4 + 2` stays level `v`.
+    """
+    return np.searchsorted(_MIDPOINTS, np.asarray(rgb8)).astype(np.uint8)
+
+
+def stored_to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
+    """Return the levels of a palette that a file holds in 8 bits.
+
+    Tools widen a level by `v * 4`, by repeating bits or by rounding. Only the shift undoes all
+    three: `to_dac6` would turn 252 into level 62.
+    """
+    return byte_array("8-bit palette", rgb8) >> 2
+
+
+def snap(rgb8: ArrayLike, dac_bits: int) -> NDArray[np.uint8]:
+    """Return the nearest 8-bit colours that a DAC of `dac_bits` can show."""
+    if dac_bits == 6:
+        return _SHOWN.take(to_dac6(rgb8))
+    return (np.clip(np.asarray(rgb8, float), 0, 255) + 0.5).astype(np.uint8)

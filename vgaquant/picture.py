@@ -1,0 +1,52 @@
+"""The indexed picture that quantizers make, the driver shows and files hold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vgaquant.checks import byte_array, one_of, palette_array, whole_number
+from vgaquant.depth import to_dac6, to_rgb8
+from vgaquant.errors import UsageError
+
+
+@dataclass(frozen=True, eq=False)
+class IndexedPicture:
+    """Pixels as palette indices.
+
+    Attributes:
+        indices: (height, width) uint8.
+        palette: (n, 3) uint8; 0..63, or 0..255 when `dac_bits` is 8.
+        dac_bits: 6 for a real VGA, or 8.
+        transparent: the index that stands for no pixel, if there is one.
+    """
+
+    indices: NDArray[np.uint8]
+    palette: NDArray[np.uint8]
+    dac_bits: int = 6
+    transparent: int | None = None
+
+    def __post_init__(self) -> None:
+        one_of("dac_bits", self.dac_bits, (6, 8))
+        palette = palette_array("palette", self.palette, self.dac_bits)
+        indices = byte_array("indices", self.indices, highest=len(palette) - 1)
+        if indices.ndim != 2 or not indices.size:
+            raise UsageError(f"indices must have the shape (height, width), not {indices.shape}")
+        if self.transparent is not None:
+            whole_number("transparent", self.transparent, 0, len(palette) - 1)
+        object.__setattr__(self, "palette", palette)
+        object.__setattr__(self, "indices", indices)
+
+    @property
+    def palette_dac6(self) -> NDArray[np.uint8]:
+        """A copy of the palette as it goes to port 3C9h."""
+        return self.palette.copy() if self.dac_bits == 6 else to_dac6(self.palette)
+
+    @property
+    def palette_rgb8(self) -> NDArray[np.uint8]:
+        """A copy of the palette as the monitor shows it."""
+        return to_rgb8(self.palette) if self.dac_bits == 6 else self.palette.copy()
+
+    def to_rgb(self) -> NDArray[np.uint8]:
+        """Return a new (height, width, 3) array: the picture as the monitor shows it."""
+        return self.palette_rgb8.take(self.indices, axis=0)

@@ -1,0 +1,120 @@
+"""The beam: an emulated clock, and where on the screen it has got to.
+
+Time is in whole picoseconds and moves only with port accesses and waits. A scan line is drawn
+at once, as the beam leaves its visible part.
+
+Not modelled: changes within a line, the time that memory accesses take.
+Source: Abrash, Graphics Programming Black Book, chapter 23, for when the start address latches.
+"""
+
+from typing import NamedTuple
+
+from vgaquant.vga.ports import BLANK, RETRACE
+from vgaquant.vga.raster import Raster
+from vgaquant.vga.scanout import Scanout
+
+SECOND = 10**12
+PORT_ACCESS_TIME = SECOND // 1_000_000  # about what the ISA bus takes
+
+_DOT_CLOCKS_HZ = (25_175_000, 28_322_000)
+
+
+class Timing(NamedTuple):
+    line_time: int
+    visible_time: int
+    total_lines: int
+    visible_lines: int
+    retrace_start: int
+    retrace_lines: int
+
+    @classmethod
+    def of(cls, scanout: Scanout, misc: int) -> "Timing":
+        crtc = scanout.crtc
+        column_time = scanout.sequencer.dots_per_character * SECOND // _DOT_CLOCKS_HZ[misc >> 2 & 1]
+        return cls(
+            line_time=crtc.total_columns * column_time,
+            visible_time=min(crtc.columns, crtc.total_columns - 1) * column_time,
+            total_lines=crtc.total_lines,
+            visible_lines=min(crtc.lines, crtc.total_lines),
+            # A retrace set beyond the last line never comes.
+            retrace_start=min(crtc.retrace_start, crtc.total_lines),
+            retrace_lines=crtc.retrace_lines if crtc.retrace_start < crtc.total_lines else 0,
+        )
+
+
+class Beam:
+    """Starts as a vertical retrace begins, with one black frame behind it."""
+
+    def __init__(self, scanout: Scanout, misc: int) -> None:
+        self._scanout = scanout
+        self.timing = Timing.of(scanout, misc)
+        self.now = self._line_start = 0
+        self.due = 0  # when `settle` next has work to do
+        self.line = self.timing.retrace_start
+        self._start_address = 0
+        self._raster = self.last_raster = Raster(scanout, self._start_address)
+        self._raster.finish()
+
+    def retime(self, misc: int) -> None:
+        """Follow a change to the registers that set the timing."""
+        self.timing = Timing.of(self._scanout, misc)
+        self.settle()
+
+    def catch_up(self) -> None:
+        self._raster.catch_up()
+
+    def status(self) -> int:
+        timing = self.timing
+        if (self.line - timing.retrace_start) % timing.total_lines < timing.retrace_lines:
+            return RETRACE | BLANK
+        if self.line >= timing.visible_lines or self.now - self._line_start >= timing.visible_time:
+            return BLANK
+        return 0
+
+    def wait_retrace(self) -> None:
+        self._run_to(self.timing.retrace_start, 0)
+
+    def wait_line(self, line: int | None) -> None:
+        """Run to the next horizontal blank, or to the one that precedes `line`."""
+        timing = self.timing
+        if line is None:
+            line = self.line + 1 + (self.now - self._line_start >= timing.visible_time)
+        self._run_to(line - 1, timing.visible_time)
+
+    def settle(self) -> None:
+        """Move the beam to where the clock says it is, drawing and latching on the way."""
+        timing = self.timing
+        while passed := (self.now - self._line_start) // timing.line_time:
+            before_retrace = self.line < timing.retrace_start
+            landmark = timing.retrace_start if before_retrace else timing.total_lines
+            lines = max(1, min(passed, landmark - self.line))
+            self.line += lines
+            self._line_start += lines * timing.line_time
+            self._draw(self.line)
+            if self.line >= timing.total_lines:
+                self.line = 0
+                self._raster = Raster(self._scanout, self._start_address)
+            if self.line == timing.retrace_start:
+                self._start_address = self._scanout.crtc.start_address
+
+        self.due = self._line_start + timing.visible_time
+        if self.now >= self.due:
+            self._draw(self.line + 1)
+            self.due = self._line_start + timing.line_time
+
+    def _draw(self, lines: int) -> None:
+        if self._raster is self.last_raster:
+            return
+        if lines < self.timing.visible_lines:
+            self._raster.extend(lines)
+        else:
+            self._raster.finish()
+            self.last_raster = self._raster
+
+    def _run_to(self, line: int, time_in_line: int) -> None:
+        timing = self.timing
+        # The beam is past the last line if a register write has just shortened the frame.
+        lines = (line - min(self.line, timing.total_lines - 1)) % timing.total_lines
+        then = self._line_start + lines * timing.line_time + time_in_line
+        self.now = then if then > self.now else then + timing.total_lines * timing.line_time
+        self.settle()

@@ -1,0 +1,98 @@
+"""The board: the card's units wired together, and the decoder that routes a port to one.
+
+It also holds the miscellaneous output register (write 3C2h, read 3CCh) and the input status.
+Not modelled: input status 0, feature control, the enable port 3C3h, the RAM enable bit.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from vgaquant.vga import bios, ports
+from vgaquant.vga.attribute import AttributeController
+from vgaquant.vga.beam import Beam
+from vgaquant.vga.crtc import Crtc
+from vgaquant.vga.dac import Dac
+from vgaquant.vga.graphics import GraphicsController
+from vgaquant.vga.memory import VideoMemory
+from vgaquant.vga.registers import RegisterFile
+from vgaquant.vga.scanout import Scanout
+from vgaquant.vga.sequencer import CLOCKING_MODE, Sequencer
+
+
+class Board:
+    """The whole state of a card. A deep copy of it is a second card."""
+
+    def __init__(self, strict: bool) -> None:
+        self.misc = bios.MISC
+        self.sequencer = Sequencer()
+        self.crtc = Crtc()
+        self.graphics = GraphicsController()
+        self.attribute = AttributeController()
+        self.dac = Dac(strict)
+        self.memory = VideoMemory(self.sequencer, self.graphics)
+        self.scanout = Scanout(
+            self.sequencer, self.crtc, self.graphics, self.attribute, self.dac, self.memory
+        )
+        self.beam = Beam(self.scanout, self.misc)
+        self._decode_ports()
+
+    def _decode_ports(self) -> None:
+        color = self.misc & 0x01
+        crtc = ports.CRTC if color else ports.MONO_CRTC
+        self.writers: dict[int, Callable[[int], None]] = {
+            ports.ATTRIBUTE: self._write_attribute,
+            ports.MISC_WRITE: self._write_misc,
+            ports.SEQUENCER: self.sequencer.write_index,
+            ports.SEQUENCER + 1: self._write_sequencer,
+            ports.PEL_MASK: self.dac.write_pel_mask,
+            ports.DAC_READ_INDEX: self.dac.set_read_index,
+            ports.DAC_WRITE_INDEX: self.dac.set_write_index,
+            ports.DAC_DATA: self.dac.write_data,
+            ports.GRAPHICS: self.graphics.write_index,
+            ports.GRAPHICS + 1: self.graphics.write_data,
+            crtc: self.crtc.write_index,
+            crtc + 1: partial(self._write_timing, self.crtc),
+        }
+        self.readers: dict[int, Callable[[], int]] = {
+            ports.ATTRIBUTE: self.attribute.read_index,
+            ports.ATTRIBUTE_READ: self.attribute.read_data,
+            ports.SEQUENCER: self.sequencer.read_index,
+            ports.SEQUENCER + 1: self.sequencer.read_data,
+            ports.PEL_MASK: self.dac.read_pel_mask,
+            ports.DAC_READ_INDEX: self.dac.read_state,
+            ports.DAC_WRITE_INDEX: self.dac.read_address,
+            ports.DAC_DATA: self.dac.read_data,
+            ports.MISC_READ: self._read_misc,
+            ports.GRAPHICS: self.graphics.read_index,
+            ports.GRAPHICS + 1: self.graphics.read_data,
+            crtc: self.crtc.read_index,
+            crtc + 1: self.crtc.read_data,
+            ports.STATUS if color else ports.MONO_STATUS: self._read_status,
+        }
+
+    def _write_attribute(self, value: int) -> None:
+        self.beam.catch_up()
+        self.attribute.write(value)
+
+    def _write_misc(self, value: int) -> None:
+        self.misc = value
+        self._decode_ports()
+        self.beam.retime(self.misc)
+
+    def _write_sequencer(self, value: int) -> None:
+        if self.sequencer.index == CLOCKING_MODE:
+            self._write_timing(self.sequencer, value)
+        else:
+            self.sequencer.write_data(value)
+
+    def _write_timing(self, unit: RegisterFile, value: int) -> None:
+        self.beam.catch_up()
+        unit.write_data(value)
+        self.beam.retime(self.misc)
+
+    def _read_misc(self) -> int:
+        return self.misc
+
+    def _read_status(self) -> int:
+        self.attribute.expects_data = False
+        return self.beam.status()

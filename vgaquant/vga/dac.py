@@ -1,0 +1,84 @@
+"""The DAC: 256 entries of three 6-bit components.
+
+Ports: 3C6h PEL mask, 3C7h read index and state, 3C8h write index, 3C9h data.
+Not modelled: the snow that some DACs show when written during the picture.
+Sources: Thoegersen's VGADOC; where QEMU and DOSBox disagree, the behaviour of 86Box.
+"""
+
+from vgaquant.depth import DAC_MAX
+from vgaquant.errors import DacMisuseError
+from vgaquant.vga.bios import BIOS_PALETTE
+
+COMPONENTS = ("red", "green", "blue")
+
+_WRITING, _READING = 0b00, 0b11
+
+
+class Dac:
+    """One address, one component counter and one triplet buffer serve reads and writes alike."""
+
+    def __init__(self, strict: bool) -> None:
+        self.entries = bytearray(BIOS_PALETTE.tobytes())
+        self.pel_mask = 0xFF
+        self._strict = strict
+        self._address = 0
+        self._component = 0
+        self._triplet = bytearray(3)
+        self._state = _WRITING
+
+    def write_pel_mask(self, value: int) -> None:
+        self.pel_mask = value
+
+    def read_pel_mask(self) -> int:
+        return self.pel_mask
+
+    def set_write_index(self, index: int) -> None:
+        self._restart(index, _WRITING)
+
+    def set_read_index(self, index: int) -> None:
+        self._restart(index, _READING)
+        self._fetch()
+
+    def read_address(self) -> int:
+        return self._address
+
+    def read_state(self) -> int:
+        return self._state
+
+    def write_data(self, value: int) -> None:
+        if value > DAC_MAX and self._strict:
+            raise DacMisuseError(
+                f"{value} written to 3C9h for entry {self._address} "
+                f"{COMPONENTS[self._component]}: the DAC has 6 bits and keeps {value & DAC_MAX}"
+            )
+        self._triplet[self._component] = value & DAC_MAX
+        if self._component < 2:
+            self._component += 1
+        else:
+            first = 3 * self._address
+            self.entries[first : first + 3] = self._triplet
+            self._component = 0
+            self._address = (self._address + 1) & 0xFF
+
+    def read_data(self) -> int:
+        value = self._triplet[self._component]
+        self._component = (self._component + 1) % 3
+        if self._component == 0:
+            self._fetch()
+        return value
+
+    def _fetch(self) -> None:
+        first = 3 * self._address
+        self._triplet[:] = self.entries[first : first + 3]
+        self._address = (self._address + 1) & 0xFF
+
+    def _restart(self, index: int, state: int) -> None:
+        # Cleared before the complaint, so that one mistake is reported once.
+        written, self._component = self._component, 0
+        if self._strict and written and self._state == _WRITING:
+            raise DacMisuseError(
+                f"triplet for entry {self._address} abandoned after {COMPONENTS[written - 1]}: "
+                "the DAC stores nothing until blue arrives"
+            )
+        self._address = index
+        self._state = state
