@@ -11,8 +11,8 @@ from vgaquant.checks import byte_array
 
 DAC_MAX = 63
 
-_LEVELS = np.arange(DAC_MAX + 1, dtype=np.uint8)
-_SHOWN = _LEVELS << 2 | _LEVELS >> 4
+_LEVELS = np.arange(DAC_MAX + 1)
+_SHOWN = (_LEVELS << 2 | _LEVELS >> 4).astype(np.uint8)
 _MIDPOINTS = (_SHOWN[:-1].astype(float) + _SHOWN[1:]) / 2
 
 

@@ -1,0 +1,1 @@
+"""vgaquant's quality and speed, beside its peers in the same run."""

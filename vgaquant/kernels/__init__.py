@@ -1,0 +1,17 @@
+"""The few loops that run once a pixel or once a histogram cell.
+
+`pure` defines each in NumPy. `native` is its twin in C, used if it was built and
+VGAQUANT_PURE is not set. All arithmetic is on integers, so the twins give the same bytes.
+"""
+
+import os
+
+if os.environ.get("VGAQUANT_PURE", "0") in ("", "0"):
+    try:
+        from vgaquant.kernels.native import BACKEND, cut, diffuse, histogram, remap
+    except ImportError:
+        from vgaquant.kernels.pure import BACKEND, cut, diffuse, histogram, remap
+else:
+    from vgaquant.kernels.pure import BACKEND, cut, diffuse, histogram, remap
+
+__all__ = ["BACKEND", "cut", "diffuse", "histogram", "remap"]

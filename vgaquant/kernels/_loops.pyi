@@ -1,0 +1,31 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from vgaquant.kernels.types import Bytes, KeyTable, Metric, Moments, Weights
+
+INSTRUCTIONS: str
+
+def histogram(pixels: Bytes, keys: KeyTable, /) -> tuple[bytearray, bytearray]: ...
+def cut(
+    levels: Bytes, moments: Moments, metric: Metric, box_of_cell: Bytes, parents: Bytes, /
+) -> int: ...
+def remap(
+    pixels: Bytes,
+    indices: Bytes,
+    colors: Bytes,
+    metric: Metric,
+    keys: KeyTable = ...,
+    entries: NDArray[np.int16] = ...,
+    /,
+) -> None: ...
+def diffuse(
+    rgb8: Bytes,
+    caps: Bytes,
+    weights: Weights,
+    indices: Bytes,
+    colors: Bytes,
+    metric: Metric,
+    keys: KeyTable = ...,
+    entries: NDArray[np.int16] = ...,
+    /,
+) -> None: ...

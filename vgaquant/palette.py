@@ -1,0 +1,42 @@
+"""A palette as a file stored it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vgaquant.checks import one_of, palette_array, whole_number
+from vgaquant.depth import stored_to_dac6, to_rgb8
+
+
+@dataclass(frozen=True, eq=False)
+class Palette:
+    """Colours in index order, with duplicates and unused entries.
+
+    Attributes:
+        colors: (n, 3) uint8, as stored.
+        bits: 6 if `colors` are DAC levels, 8 if they run to 255.
+        transparent: the index that the file marks as transparent, if any.
+        bits_guessed: the file does not state its depth, so `bits` was judged from its values.
+    """
+
+    colors: NDArray[np.uint8]
+    bits: int = 6
+    transparent: int | None = None
+    bits_guessed: bool = False
+
+    def __post_init__(self) -> None:
+        one_of("bits", self.bits, (6, 8))
+        object.__setattr__(self, "colors", palette_array("palette", self.colors, self.bits))
+        if self.transparent is not None:
+            whole_number("transparent", self.transparent, 0, len(self.colors) - 1)
+
+    @property
+    def dac6(self) -> NDArray[np.uint8]:
+        """A copy of the colours as DAC levels."""
+        return self.colors.copy() if self.bits == 6 else stored_to_dac6(self.colors)
+
+    @property
+    def rgb8(self) -> NDArray[np.uint8]:
+        """A copy of the colours on the scale 0..255."""
+        return to_rgb8(self.colors) if self.bits == 6 else self.colors.copy()

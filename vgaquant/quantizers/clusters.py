@@ -1,0 +1,117 @@
+"""Moving palette entries towards their pixels: Lloyd's k-means, and a way out of its dead ends."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vgaquant import kernels
+from vgaquant.depth import snap
+from vgaquant.kernels.types import EUCLIDEAN, Bytes, Metric, Palette
+from vgaquant.pixels import Rgb8, pack
+from vgaquant.quantizers.histogram import Histogram
+
+_NO_COLORS = np.empty((0, 3), np.uint8)
+
+# The share of a cluster's error that splitting it removes, roughly, on photographs.
+_SPLIT_GAIN = 0.4
+
+
+class Clusters:
+    """A histogram's cells, each with its nearest entry. `fixed` entries follow the `centres`."""
+
+    def __init__(
+        self, cells: Histogram, centres: Rgb8, metric: Metric = EUCLIDEAN, fixed: Rgb8 = _NO_COLORS
+    ) -> None:
+        self.cells, self.centres, self.metric, self.fixed = cells, centres, metric, fixed
+        self.entries: Rgb8 = np.concatenate([centres, fixed])
+        self.entry_of_cell: Bytes = kernels.remap(cells.colors, Palette(self.entries, metric))
+        self.totals = cells.totals(self.entry_of_cell, len(self.entries))
+
+    def moved_to(self, centres: Rgb8) -> "Clusters":
+        if np.array_equal(centres, self.centres):
+            return self
+        return Clusters(self.cells, centres, self.metric, self.fixed)
+
+    def stepped(self, bits: int, overshoot: float = 1.0) -> "Clusters":
+        """One k-means round, to colours of `bits`. Going past the means converges sooner."""
+        return self.moved_to(snap(self.centres + overshoot * (self.means() - self.centres), bits))
+
+    def means(self) -> NDArray[np.float64]:
+        """The mean of each centre's pixels, or the centre itself if it has none."""
+        counts, sums = self.totals[: len(self.centres), :1], self.totals[: len(self.centres), 1:]
+        return np.divide(sums, counts, out=self.centres.astype(float), where=counts > 0)
+
+    def error(self) -> float:
+        """The total squared error, less a constant of the picture."""
+        entries = self.entries.astype(float)
+        weighted = entries @ self.metric
+        return float((weighted * (self.totals[:, :1] * entries - 2 * self.totals[:, 1:])).sum())
+
+    def filled(self, bits: int) -> "Clusters":
+        """Move each centre that has no pixels to the colour that is served worst."""
+        clusters = self
+        for _ in self.centres:  # each pass settles at least one for good
+            idle = np.flatnonzero(clusters.totals[: len(self.centres), 0] == 0)
+            if not len(idle):
+                break
+            wanted = snap(self.cells.means, bits)
+            by_need = np.argsort(-clusters._excess_errors(wanted), kind="stable")
+            packed = pack(wanted)[by_need]
+            first = np.sort(np.unique(packed, return_index=True)[1])
+            new = by_need[first[~np.isin(packed[first], pack(clusters.entries))]][: len(idle)]
+            if not len(new):
+                break
+            centres = clusters.centres.copy()
+            centres[idle[: len(new)]] = wanted[new]
+            clusters = clusters.moved_to(centres)
+        return clusters
+
+    def relocated(
+        self, bits: int, most: int, luck: np.random.Generator | None = None
+    ) -> "Clusters":
+        """Move up to `most` centres from where they save least to where the error is greatest.
+
+        With `luck`, the choice is blurred and a move need not look worth making.
+        """
+        wanted = snap(self.cells.means, bits)
+        cell_errors = np.maximum(self._excess_errors(wanted), 0)
+        gains = _SPLIT_GAIN * np.bincount(self.entry_of_cell, cell_errors, len(self.entries))
+        neighbours, losses = self._mergers()
+        if luck is not None:
+            gains, losses = gains * luck.random(len(gains)), losses * luck.random(len(losses))
+            cell_errors *= luck.random(len(cell_errors))
+
+        centres, touched = self.centres.copy(), set[int]()
+        targets = iter(np.argsort(-gains, kind="stable").tolist())
+        for mover in np.argsort(losses, kind="stable")[:most].tolist():
+            pair = {mover, int(neighbours[mover])}
+            if touched & pair:
+                continue
+            touched |= pair
+            target = next((entry for entry in targets if entry not in touched), None)
+            if target is None or (luck is None and gains[target] <= losses[mover]):
+                break
+            touched.add(target)
+            centres[mover] = wanted[np.argmax(cell_errors * (self.entry_of_cell == target))]
+        return self.moved_to(centres)
+
+    def _cost(self, differences: NDArray[np.float64]) -> NDArray[np.float64]:
+        # In sixteenths every product is exact, whatever order a library sums them in.
+        differences = np.rint(16 * differences)
+        return np.einsum("nc,nc->n", differences @ self.metric, differences) / 256
+
+    def _excess_errors(self, wanted: Rgb8) -> NDArray[np.float64]:
+        """What each cell would gain from an entry of the `wanted` colour."""
+        means = self.cells.means
+        now = self._cost(means - self.entries.take(self.entry_of_cell, axis=0))
+        return self.cells.counts * (now - self._cost(means - wanted))
+
+    def _mergers(self) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        """Each centre's nearest other entry, and the error that merging them would add (Ward)."""
+        entries, count = self.entries.astype(float), len(self.centres)
+        weighted = entries @ self.metric
+        scores = (weighted * entries).sum(axis=1) - 2 * weighted[:count] @ entries.T
+        np.fill_diagonal(scores, np.inf)
+        neighbours = scores.argmin(axis=1)
+        own, other = self.totals[:count, 0], self.totals[neighbours, 0]
+        share = np.where(neighbours < count, other / np.maximum(own + other, 1), 1)
+        return neighbours, own * share * self._cost(entries[:count] - entries[neighbours])

@@ -1,0 +1,74 @@
+"""The default dither: error diffusion that removes banding and adds little speckle.
+
+- Only about three quarters of the error is passed on. What builds up is then a few times a
+  pixel's own error, so it can reach the next entry however the palette is spaced, and never
+  a distant one.
+- A cap that follows the picture's typical error stops edges from throwing dots.
+- Areas of one flat colour are left alone.
+- Errors of hue cost more than errors of brightness, which grain hides better.
+
+The constants were chosen together, by SSIMULACRA2 and blurred error on photographs, ray-traced
+pictures and gradients at 16 and 256 colours.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vgaquant import kernels
+from vgaquant.kernels.types import Bytes, Metric, Palette
+from vgaquant.pixels import Mask, Rgb8
+from vgaquant.quantizers.dithers.classic import diffuse
+from vgaquant.quantizers.source import Source
+
+# 2r² + 3g² + 2b² + (r - g)² + 2(g - b)²
+METRIC: Metric = np.array([[3, -1, 0], [-1, 6, -2], [0, -2, 4]], np.int32)
+
+_WEIGHTS = (92, 32, 64, 0)
+_CAP_IN_TYPICAL_ERRORS = 3.0
+_LEAST_CAP = 4.0  # levels: one step of the DAC
+_CAP_SAMPLES = 2_000
+_TRIAL_PIXELS = 16_000
+_WIDENING = 1.5
+
+
+def dither(source: Source, palette: Palette, strength: float) -> Bytes:
+    return _diffuse(source.rgb8, source.held_or_flat, palette, strength)
+
+
+def widen(source: Source, strength: float, colors: Rgb8) -> NDArray[np.float64]:
+    """Return `colors` moved so that dithering between them comes nearer to the picture.
+
+    A dither can mix only what lies between the entries, and k-means leaves the outermost ones
+    inside the picture's range. So dither a small copy, blur the error as the eye would, and
+    move each entry along the error that remains where it was used.
+    """
+    height, width, _ = source.rgb8.shape
+    step = max(1, round(math.sqrt(height * width / _TRIAL_PIXELS)))
+    trial = np.ascontiguousarray(source.rgb8[::step, ::step])
+    held = None if source.held_or_flat is None else source.held_or_flat[::step, ::step]
+    indices = _diffuse(trial, held, Palette(colors, METRIC), strength).astype(np.intp)
+
+    error = np.zeros((3, trial.shape[0] + 2, trial.shape[1] + 2), np.int16)
+    inside = error[:, 1:-1, 1:-1]
+    inside[:] = trial.transpose(2, 0, 1)
+    inside -= colors.T.take(indices, axis=1)
+    if held is not None:
+        inside *= ~held
+    error = error[:, :-2] + error[:, 1:-1] + error[:, 2:]
+    error = error[:, :, :-2] + error[:, :, 1:-1] + error[:, :, 2:]
+
+    pulls = [np.bincount(indices.ravel(), plane.ravel(), len(colors)) for plane in error]
+    uses = np.bincount(indices.ravel(), minlength=len(colors)) + 2  # rare entries move less
+    return colors + _WIDENING * strength * np.transpose(pulls) / (9 * uses[:, None])
+
+
+def _diffuse(rgb8: Rgb8, held: Mask | None, palette: Palette, strength: float) -> Bytes:
+    step = rgb8.size // 3 // _CAP_SAMPLES | 1
+    samples = rgb8.reshape(-1, 3)[::step]
+    samples = samples.copy() if held is None else samples[~held.reshape(-1)[::step]]
+    errors = samples - palette.colors.take(kernels.remap(samples, palette), axis=0).astype(int)
+    typical = math.sqrt(np.square(errors).sum() / max(1, errors.size))
+    cap = max(_LEAST_CAP, _CAP_IN_TYPICAL_ERRORS * typical)
+    return diffuse(rgb8, held, palette, _WEIGHTS, cap, strength)

@@ -1,0 +1,120 @@
+"""Which index is for what: given, locked, reserved, transparent, or free for a method to fill."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vgaquant.checks import palette_array, whole_number
+from vgaquant.depth import to_dac6, to_rgb8
+from vgaquant.errors import UsageError
+from vgaquant.kernels.types import Bytes
+from vgaquant.palette import Palette
+from vgaquant.pixels import Rgb8, bands, pack
+
+PaletteLike: TypeAlias = Palette | ArrayLike
+Locked: TypeAlias = PaletteLike | Mapping[int, ArrayLike]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Attributes are indices in ascending order, except for the two (256, 3) tables."""
+
+    dac_bits: int
+    free: Bytes
+    fixed: Bytes
+    least_length: int
+    shown: Rgb8
+    stored: Rgb8
+    """The fixed colours as their file had them, which the DAC may show a little differently."""
+
+    @classmethod
+    def plan(
+        cls,
+        colors: int,
+        dac_bits: int,
+        given: PaletteLike | None,
+        locked: Locked | None,
+        reserve: Iterable[int],
+        transparent: int | None,
+    ) -> "Layout":
+        room = whole_number("colors", colors, 1, 256)
+        if given is not None and locked is not None:
+            raise UsageError("a given palette leaves nothing to choose around locked entries")
+        if not isinstance(reserve, Iterable):
+            raise UsageError(f"reserve must be a collection of indices, not {reserve!r}")
+        is_open = np.ones(256, bool)
+        for index in reserve:
+            is_open[whole_number("a reserved index", index, 0, 255)] = False
+        least_length = 0
+        if transparent is not None:
+            is_open[whole_number("transparent", transparent, 0, 255)] = False
+            room, least_length = room - 1, int(transparent) + 1
+
+        shown, stored = np.zeros((2, 256, 3), np.uint8)
+        is_known = np.zeros(256, bool)
+        if (known := locked if given is None else given) is not None:
+            indices, palette = _entries(known, dac_bits)
+            is_known[indices] = True
+            stored[indices] = palette.rgb8
+            shown[indices] = to_rgb8(palette.dac6) if dac_bits == 6 else palette.rgb8
+
+        usable = np.flatnonzero(is_open & is_known)
+        if given is None and len(usable) > room:
+            raise UsageError(f"{len(usable)} locked entries do not fit in {colors} colours")
+        fixed = usable[:room]
+        free = np.flatnonzero(is_open & ~is_known)[: room - len(fixed) if given is None else 0]
+        if not len(fixed) + len(free):
+            raise UsageError("no palette entry is left for the picture")
+        if known is not None:
+            kept = np.flatnonzero(is_known) if len(fixed) == len(usable) else fixed
+            least_length = max(least_length, int(kept[-1]) + 1)
+        return cls(
+            dac_bits, free.astype(np.uint8), fixed.astype(np.uint8), least_length, shown, stored
+        )
+
+    @property
+    def fixed_colors(self) -> Rgb8:
+        return self.shown[self.fixed]
+
+    def exact_matches(self, rgb8: Rgb8) -> NDArray[np.int16] | None:
+        """Return the first fixed index that has each pixel's very colour, or -1."""
+        if not len(self.fixed):
+            return None
+        candidates = np.concatenate([self.stored[self.fixed], self.fixed_colors])
+        colors, first = np.unique(pack(candidates), return_index=True)
+        index_of_color = np.tile(self.fixed, 2)[first].astype(np.int16)
+        matches = np.empty(rgb8.shape[:2], np.int16)
+        for rows in bands(*matches.shape):
+            packed = pack(rgb8[rows])
+            place = colors.searchsorted(packed).clip(max=len(colors) - 1)
+            matches[rows] = np.where(colors[place] == packed, index_of_color[place], -1)
+        return matches
+
+    def place(self, entries: Bytes, chosen: int) -> Bytes:
+        """Turn numbers of entries, `chosen` free ones and then the fixed, into their indices."""
+        table = self.free[:chosen].tobytes() + self.fixed.tobytes()
+        if table == bytes(range(len(table))):
+            return entries
+        indices = bytearray(entries.data).translate(table.ljust(256))
+        return np.frombuffer(indices, np.uint8).reshape(entries.shape)
+
+    def palette(self, chosen: Rgb8) -> Bytes:
+        """Return the whole palette at the DAC's depth. Entries that nothing fills are black."""
+        indices = self.free[: len(chosen)]
+        rgb8 = self.shown.copy()
+        rgb8[indices] = chosen
+        rgb8 = rgb8[: max(self.least_length, int(indices[-1]) + 1 if len(indices) else 1)]
+        return to_dac6(rgb8) if self.dac_bits == 6 else rgb8
+
+
+def _entries(known: Locked, dac_bits: int) -> tuple[list[int], Palette]:
+    if isinstance(known, Mapping):
+        indices = [whole_number("a locked index", index, 0, 255) for index in known]
+        colors = palette_array("locked", list(known.values()), dac_bits)
+        return indices, Palette(colors, dac_bits)
+    if not isinstance(known, Palette):
+        known = Palette(palette_array("palette", known, dac_bits), dac_bits)
+    return list(range(len(known.colors))), known

@@ -1,0 +1,1 @@
+"""One module a method. Each has `design(pixels, request, *, its own settings) -> ColorMap`."""

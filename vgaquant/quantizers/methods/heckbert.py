@@ -1,0 +1,44 @@
+"""Paul Heckbert's median cut (1982): give every entry about the same number of pixels.
+
+The fullest box is cut across its longest side at the median, and both halves shrink to fit.
+Our choices: 5 bits a channel; ties go to red, then green; the median's slice joins the side that
+leaves the halves more even; a box's colour is the true mean of its pixels.
+
+It is poor on small spots of colour, which never have pixels enough to earn a cut.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from vgaquant.pixels import Rgb8
+from vgaquant.quantizers.boxes import Box, box_of_each_cell
+from vgaquant.quantizers.colormap import ColorMap, Request
+from vgaquant.quantizers.histogram import Grid, count_cells
+
+_GRID = Grid.of_top_bits(5, 5, 5)
+
+
+def design(pixels: Iterable[Rgb8], request: Request) -> ColorMap:
+    cells = count_cells(pixels, _GRID)
+    boxes = [Box.around(cells)]
+    fullness = [_fullness(boxes[0])]
+    while len(boxes) < request.colors and (most := max(fullness)):
+        place = fullness.index(most)
+        boxes[place], upper = _cut_at_median(boxes[place])
+        boxes.append(upper)
+        fullness[place] = _fullness(boxes[place])
+        fullness.append(_fullness(upper))
+    entries = box_of_each_cell(boxes)
+    return ColorMap(cells.group_means(entries, len(boxes)), _GRID, entries, cells.keys)
+
+
+def _fullness(box: Box) -> int:
+    return box.pixels if box.occupied > 1 else 0
+
+
+def _cut_at_median(box: Box) -> tuple[Box, Box]:
+    sides = box.sides
+    axis = sides.index(max(sides))
+    below = box.running_counts(axis)[box.low[axis] : box.high[axis]]
+    return box.cut(axis, box.low[axis] + int(np.abs(below - box.pixels / 2).argmin()))

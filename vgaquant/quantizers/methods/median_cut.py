@@ -1,0 +1,172 @@
+"""The default: Heckbert's median cut, with every choice made by squared error.
+
+1. Count the pixels nearest to each DAC colour, keeping their true mean.
+2. Again and again, make the one cut that removes most error (the criterion of Wu, 1991).
+3. Refine by k-means, at the end with the entries held on the DAC's levels.
+
+`effort="fast"` uses cells twice as wide and stops after step 2. `effort="best"` goes on to move
+entries about at random, from a fixed seed, and keeps the moves that help.
+
+Least squares favours large areas: at very few colours a small vivid spot can be lost.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vgaquant import kernels
+from vgaquant.checks import palette_array
+from vgaquant.depth import snap, to_dac6, to_rgb8
+from vgaquant.kernels.types import EUCLIDEAN, MOST_CUT_PIXELS, Bytes, Metric, Palette
+from vgaquant.picture import IndexedPicture
+from vgaquant.pixels import Rgb8, pack
+from vgaquant.quantizers.clusters import Clusters
+from vgaquant.quantizers.colormap import ColorMap, Request
+from vgaquant.quantizers.histogram import Grid, Histogram, count_cells, count_colors
+
+_DAC_GRID = Grid.of_dac_levels(6)
+_COARSE_GRID = Grid.of_dac_levels(5)
+
+_LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
+_OVERSHOOT = 1.7
+_FREE_ROUNDS = 3
+_MOST_TRIALS = 160
+_TRIAL_CELLS = 1_500_000  # cells times trials: bounds the search on a noisy picture
+
+
+def design(pixels: Iterable[Rgb8], request: Request, *, start: ArrayLike | None = None) -> ColorMap:
+    """With `start`, refine that palette and keep its order: frames of a film do not flicker."""
+    cells = _count(pixels, request)
+    if start is not None:
+        return _follow(cells, request, palette_array("start", start, request.dac_bits))
+    if (exact := _exact_palette(cells, request)) is not None:
+        return _darkest_first(Clusters(cells, exact, EUCLIDEAN, request.fixed))
+
+    boxes = min(256, request.colors + len(request.fixed))
+    box_of_cell, parents = _cut(cells, boxes, request.metric)
+    means = cells.group_means(box_of_cell, len(parents))
+    if len(request.fixed):
+        means = means[_most_needed(means, np.bincount(box_of_cell, cells.counts), request)]
+    elif request.effort == "fast":
+        return ColorMap(means, cells.grid, box_of_cell, cells.keys)
+    clusters = Clusters(cells, snap(means, 8), request.metric, request.fixed)
+    return _darkest_first(_refine(clusters, request))
+
+
+def _count(pixels: Iterable[Rgb8], request: Request) -> Histogram:
+    """Count on the coarsest grid that the request allows and that has cells enough."""
+    if not isinstance(pixels, list):  # many pictures, which can be read only once
+        return count_cells(pixels, _DAC_GRID)
+    enough = _LEAST_CELLS_A_COLOR * request.colors + len(request.fixed)
+    if request.effort == "fast" and len(cells := count_cells(pixels, _COARSE_GRID)) > enough:
+        return cells
+    cells = count_cells(pixels, _DAC_GRID)
+    return count_colors(pixels) if request.dac_bits == 8 and len(cells) <= 4 * enough else cells
+
+
+def _exact_palette(cells: Histogram, request: Request) -> Rgb8 | None:
+    """Return the picture's own colours, if they all fit."""
+    if len(cells) > request.colors + len(request.fixed):
+        return None
+    colors = snap(cells.means, request.dac_bits)
+    colors = colors[~np.isin(pack(colors), pack(request.fixed))]
+    return colors if len(colors) <= request.colors else None
+
+
+def _cut(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Bytes]:
+    moments = cells.moments
+    if (pixels := int(cells.counts.sum())) > MOST_CUT_PIXELS:
+        # Only proportions matter. Rounding up keeps every cell, and adds at most 1 to each.
+        counts = np.ceil(cells.counts * ((MOST_CUT_PIXELS - 2 * len(cells)) / pixels))[:, None]
+        moments = np.hstack([counts, np.rint(counts * cells.means)]).astype(np.int64)
+    return kernels.cut(cells.levels, moments, boxes, metric)
+
+
+def _most_needed(means: np.ndarray, counts: np.ndarray, request: Request) -> np.ndarray:
+    """Choose the boxes that the fixed entries serve worst."""
+    nearest = kernels.remap(snap(means, 8), Palette(request.fixed, request.metric))
+    errors = counts * np.square(means - request.fixed[nearest]).sum(axis=1)
+    return np.argsort(-errors, kind="stable")[: request.colors]
+
+
+def _refine(clusters: Clusters, request: Request) -> Clusters:
+    bits = request.dac_bits
+    for _ in range(_FREE_ROUNDS):
+        clusters = clusters.stepped(8, _OVERSHOOT)
+    if request.effort == "best" or len(request.fixed):
+        clusters = clusters.relocated(8, request.colors).stepped(8).stepped(8, _OVERSHOOT)
+    if request.effort == "best":
+        clusters = _search(clusters.stepped(bits).stepped(bits), bits)
+
+    if request.widen:
+        entries = np.concatenate([snap(clusters.means(), 8), request.fixed])
+        clusters = clusters.moved_to(snap(request.widen(entries)[: len(clusters.centres)], bits))
+    else:
+        clusters = clusters.stepped(bits).stepped(bits)
+    return clusters.filled(bits)
+
+
+def _search(best: Clusters, bits: int) -> Clusters:
+    luck = np.random.default_rng(0)
+    trials = min(_MOST_TRIALS, _TRIAL_CELLS // len(best.cells))
+    for trial in range(trials):
+        movers = 1 + len(best.centres) * (trials - trial) // (16 * trials)
+        tried = best.relocated(bits, movers, luck)
+        tried = tried.stepped(8, _OVERSHOOT).stepped(bits, _OVERSHOOT).stepped(bits).stepped(bits)
+        if tried.error() < best.error():
+            best = tried
+    return best
+
+
+def _follow(cells: Histogram, request: Request, start: Bytes) -> ColorMap:
+    """One gentle round from `start`. Only entries that have lost all their pixels jump."""
+    bits = request.dac_bits
+    centres = np.resize(to_rgb8(start) if bits == 6 else start, (request.colors, 3))
+    clusters = Clusters(cells, centres, request.metric, request.fixed).filled(bits).stepped(bits)
+    return ColorMap(clusters.centres, cells.grid, clusters.entry_of_cell, cells.keys)
+
+
+def _darkest_first(clusters: Clusters) -> ColorMap:
+    """Index 0 is also the border's colour. And a tie goes to the darker, as `to_dac6` has it."""
+    order = np.argsort(clusters.centres @ np.array([3, 6, 1]), kind="stable")
+    new_place = np.arange(len(clusters.entries))
+    new_place[order] = np.arange(len(order))
+    cells = clusters.cells
+    entries = new_place.take(clusters.entry_of_cell)
+    return ColorMap(clusters.centres[order], cells.grid, entries, cells.keys)
+
+
+class Step(NamedTuple):
+    """Median cut with n boxes. The last box has just been cut from box `parent`."""
+
+    picture: IndexedPicture
+    low: Rgb8
+    """(n, 3): the darkest corner of each box."""
+    high: Rgb8
+    parent: int
+
+
+def steps(rgb8: Rgb8, colors: int) -> Iterator[Step]:
+    cells = count_cells([rgb8.reshape(-1, 3)], _DAC_GRID)
+    last_box_of_cell, parents = _cut(cells, colors, EUCLIDEAN)
+    count = len(parents)
+    last = ColorMap(
+        cells.group_means(last_box_of_cell, count), _DAC_GRID, last_box_of_cell, cells.keys
+    )
+    last_box = kernels.remap(rgb8.reshape(-1, 3), Palette(last.shown(6), lookup=last.lookup()))
+
+    holder = np.arange(count)  # for each of the last boxes, the box of this step that holds it
+    holders = [holder]
+    for box in range(count - 1, 0, -1):
+        holders.append(holder := np.where(holder == box, parents[box], holder))
+    for newest, holder in enumerate(reversed(holders)):
+        box_of_cell = holder.take(last_box_of_cell)
+        low, high = np.full((3, newest + 1), 255, np.uint8), np.zeros((3, newest + 1), np.uint8)
+        for channel, values in enumerate(cells.colors.T):
+            np.minimum.at(low[channel], box_of_cell, values)
+            np.maximum.at(high[channel], box_of_cell, values)
+        indices = holder.astype(np.uint8).take(last_box).reshape(rgb8.shape[:2])
+        picture = IndexedPicture(indices, to_dac6(cells.group_means(box_of_cell, newest + 1)))
+        yield Step(picture, low.T, high.T, int(parents[newest]))
