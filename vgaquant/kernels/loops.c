@@ -175,7 +175,7 @@ Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, co
  * The least of 256 * (|e|^2 - 2 p.e) + index names the first nearest entry in its low byte.
  * The -512 is split into -4 * e and 128 * p, so that both factors fit 16 bits. */
 
-enum { LANES = 16, MEMO_BITS = 14 };
+enum { LANES = 16 };
 
 typedef struct Search {
     int16_t red_green[256][2], blue[256][2];
@@ -184,7 +184,6 @@ typedef struct Search {
     int (*nearest)(const struct Search *, int, int, int);
     const Palette *palette;
     Status status;
-    uint32_t memo[1 << MEMO_BITS]; /* colour << 8 | entry, for colours met lately */
 } Search;
 
 static int nearest_plain(const Search *search, int red, int green, int blue) {
@@ -227,9 +226,8 @@ const char *vector_instructions(void) {
     return "portable";
 }
 
-static Search *new_search(const Palette *palette) {
-    Search *search = calloc(1, sizeof *search);
-    if (!search) return NULL;
+static void begin_search(Search *search, const Palette *palette) {
+    memset(search, 0, sizeof *search);
     search->palette = palette;
     search->padded_count = (palette->count + LANES - 1) / LANES * LANES;
     for (int i = 0; i < search->padded_count; i++) {
@@ -245,14 +243,6 @@ static Search *new_search(const Palette *palette) {
 #ifdef MAY_HAVE_AVX2
     if (__builtin_cpu_supports("avx2")) search->nearest = nearest_avx2;
 #endif
-    search->memo[0] = search->nearest(search, 0, 0, 0); /* an unused slot reads as black */
-    return search;
-}
-
-static Status end_search(Search *search) {
-    Status status = search->status;
-    free(search);
-    return status;
 }
 
 static inline int find(Search *search, int red, int green, int blue) {
@@ -262,45 +252,83 @@ static inline int find(Search *search, int red, int green, int blue) {
         if (entry >= 0 && entry < palette->count) return entry;
         if (entry != -1) search->status = OUT_OF_RANGE;
     }
-    uint32_t color = (uint32_t)(red << 16 | green << 8 | blue);
-    uint32_t *memo = &search->memo[color * 2654435761u >> (32 - MEMO_BITS)];
-    if (*memo >> 8 != color) *memo = color << 8 | search->nearest(search, red, green, blue);
-    return *memo & 0xFF;
+    return search->nearest(search, red, green, blue);
 }
+
+enum { MEMO_BITS = 16 };
 
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices) {
-    Search *search = new_search(palette);
-    if (!search) return NO_MEMORY;
-    for (size_t i = 0; i < count; i++, pixels += 3)
-        indices[i] = (uint8_t)find(search, pixels[0], pixels[1], pixels[2]);
-    return end_search(search);
+    Search search;
+    begin_search(&search, palette);
+    if (palette->entries || palette->count <= 4 * LANES || count < 1 << (MEMO_BITS - 1)) {
+        for (size_t i = 0; i < count; i++, pixels += 3)
+            indices[i] = (uint8_t)find(&search, pixels[0], pixels[1], pixels[2]);
+        return search.status;
+    }
+    /* With many pixels and a long search, it pays to remember colours: colour << 8 | entry. */
+    uint32_t *memos = calloc(1 << MEMO_BITS, sizeof *memos);
+    if (!memos) return NO_MEMORY;
+    memos[0] = find(&search, 0, 0, 0); /* an unused memo reads as black, which hashes to 0 */
+    for (size_t i = 0; i < count; i++, pixels += 3) {
+        uint32_t color = (uint32_t)(pixels[0] << 16 | pixels[1] << 8 | pixels[2]);
+        uint32_t *memo = &memos[color * 2654435761u >> (32 - MEMO_BITS)];
+        if (*memo >> 8 != color) *memo = color << 8 | find(&search, pixels[0], pixels[1], pixels[2]);
+        indices[i] = (uint8_t)*memo;
+    }
+    free(memos);
+    return DONE;
 }
 
-/* ---- Error diffusion ---- */
+/* ---- Error diffusion ----
+ * Each pixel has to wait for the one on its left. Going along the diagonals of a strip of rows,
+ * in three passes, gives the processor other pixels to work on meanwhile. */
+
+enum { STRIP = 8 };
+
+typedef int Error[3];
 
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
                      const uint8_t *caps, const int weights[4], uint8_t *indices) {
-    /* The errors of two rows, each with a zero at both ends. */
-    int(*rows)[3] = calloc(2 * (width + 2), sizeof *rows);
-    Search *search = rows ? new_search(palette) : NULL;
-    if (!search) return free(rows), NO_MEMORY;
+    /* The errors of a strip and of the row above it, each row with a zero at both ends. */
+    size_t pitch = width + 2;
+    Error *errors = calloc(((height < STRIP ? height : STRIP) + 1) * pitch, sizeof *errors);
+    if (!errors) return NO_MEMORY;
+    Search search;
+    begin_search(&search, palette);
     int right = weights[0], below_left = weights[1], below = weights[2], below_right = weights[3];
 
-    for (size_t y = 0; y < height; y++) {
-        int(*here)[3] = rows + (y & 1) * (width + 2), (*above)[3] = rows + (~y & 1) * (width + 2);
-        for (size_t x = 1; x <= width; x++, pixels += 3) {
-            int cap = 8 * *caps++, wanted[3];
-            for (int c = 0; c < 3; c++) {
-                int carried = right * here[x - 1][c] + below_left * above[x + 1][c] +
-                              below * above[x][c] + below_right * above[x - 1][c];
-                wanted[c] = clamp(16 * pixels[c] + (cap ? (carried + 128) >> 8 : 0), 0, 16 * 255);
+    for (size_t top = 0; top < height; top += STRIP) {
+        size_t rows = height - top < STRIP ? height - top : STRIP;
+        for (size_t diagonal = 0; diagonal < width + 2 * rows - 2; diagonal++) {
+            size_t first = diagonal < width ? 0 : (diagonal - width) / 2 + 1;
+            size_t end = diagonal / 2 < rows ? diagonal / 2 + 1 : rows;
+            Error wanted[STRIP];
+            for (size_t y = first; y < end; y++) {
+                size_t x = diagonal - 2 * y, at = (top + y) * width + x;
+                Error *above = errors + y * pitch + x + 1, *here = above + pitch;
+                Error own = {pixels[3 * at], pixels[3 * at + 1], pixels[3 * at + 2]};
+                int takes_error = -(caps[at] > 0);
+                for (int c = 0; c < 3; c++) {
+                    int carried = right * here[-1][c] + below_left * above[1][c] +
+                                  below * above[0][c] + below_right * above[-1][c];
+                    wanted[y][c] = clamp(16 * own[c] + ((carried + 128) >> 8 & takes_error), 0, 16 * 255);
+                }
             }
-            int entry = find(search, (wanted[0] + 8) >> 4, (wanted[1] + 8) >> 4, (wanted[2] + 8) >> 4);
-            for (int c = 0; c < 3; c++)
-                here[x][c] = clamp(wanted[c] - 16 * palette->colors[entry][c], -cap, cap);
-            *indices++ = (uint8_t)entry;
+            int found[STRIP];
+            for (size_t y = first; y < end; y++) {
+                const int *color = wanted[y];
+                found[y] = find(&search, (color[0] + 8) >> 4, (color[1] + 8) >> 4, (color[2] + 8) >> 4);
+            }
+            for (size_t y = first; y < end; y++) {
+                size_t x = diagonal - 2 * y, at = (top + y) * width + x;
+                int *here = errors[(y + 1) * pitch + x + 1], cap = 8 * caps[at];
+                for (int c = 0; c < 3; c++)
+                    here[c] = clamp(wanted[y][c] - 16 * palette->colors[found[y]][c], -cap, cap);
+                indices[at] = (uint8_t)found[y];
+            }
         }
+        memcpy(errors, errors + rows * pitch, pitch * sizeof *errors);
     }
-    free(rows);
-    return end_search(search);
+    free(errors);
+    return search.status;
 }

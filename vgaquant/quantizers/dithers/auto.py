@@ -25,12 +25,12 @@ from vgaquant.quantizers.source import Source
 # 2r² + 3g² + 2b² + (r - g)² + 2(g - b)²
 METRIC: Metric = np.array([[3, -1, 0], [-1, 6, -2], [0, -2, 4]], np.int32)
 
-_WEIGHTS = (92, 32, 64, 0)
-_CAP_IN_TYPICAL_ERRORS = 3.0
+_WEIGHTS = (78, 34, 64, 8)
+_CAP_IN_TYPICAL_ERRORS = 2.5
 _LEAST_CAP = 4.0  # levels: one step of the DAC
 _CAP_SAMPLES = 2_000
 _TRIAL_PIXELS = 16_000
-_WIDENING = 1.5
+_WIDENING = 1.4
 
 
 def dither(source: Source, palette: Palette, strength: float) -> Bytes:

@@ -31,7 +31,7 @@ _COARSE_GRID = Grid.of_dac_levels(5)
 
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
 _OVERSHOOT = 1.7
-_FREE_ROUNDS = 3
+_FREE_ROUNDS = 4
 _MOST_TRIALS = 160
 _TRIAL_CELLS = 1_500_000  # cells times trials: bounds the search on a noisy picture
 
