@@ -35,7 +35,7 @@ def stored_to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
     Tools widen a level by `v * 4`, by repeating bits or by rounding. Only the shift undoes all
     three: `to_dac6` would turn 252 into level 62.
     """
-    return byte_array("8-bit palette", rgb8) >> 2
+    return (byte_array("8-bit palette", rgb8) >> 2).astype(np.uint8)
 
 
 def snap(rgb8: ArrayLike, dac_bits: int) -> NDArray[np.uint8]:

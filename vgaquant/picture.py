@@ -50,3 +50,17 @@ class IndexedPicture:
     def to_rgb(self) -> NDArray[np.uint8]:
         """Return a new (height, width, 3) array: the picture as the monitor shows it."""
         return self.palette_rgb8.take(self.indices, axis=0)
+
+
+def centred(picture: IndexedPicture, width: int, height: int) -> NDArray[np.uint8]:
+    """Return the indices centred on a screen: cut off, or with a margin of the darkest entry."""
+    screen = np.full((height, width), picture.palette.sum(axis=1).argmin(), np.uint8)
+    own_height, own_width = picture.indices.shape
+    rows, columns = min(height, own_height), min(width, own_width)
+
+    def middle(array: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        top, left = (array.shape[0] - rows) // 2, (array.shape[1] - columns) // 2
+        return array[top : top + rows, left : left + columns]
+
+    middle(screen)[:] = middle(picture.indices)
+    return screen

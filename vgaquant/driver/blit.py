@@ -11,7 +11,7 @@ from vgaquant.driver.palette import load_palette
 from vgaquant.driver.registers import borrowed, write_register
 from vgaquant.driver.screen import Screen, read_screen
 from vgaquant.errors import UsageError
-from vgaquant.picture import IndexedPicture
+from vgaquant.picture import IndexedPicture, centred
 from vgaquant.vga import VGA, graphics, ports, sequencer
 
 _WINDOW_SIZE = 0x10000
@@ -35,13 +35,7 @@ def display(vga: VGA, picture: IndexedPicture) -> None:
     if not isinstance(picture, IndexedPicture):
         raise UsageError(f"display needs an IndexedPicture, not {type(picture).__name__}")
     screen = read_screen(vga)
-    height, width = picture.indices.shape
-    darkest = picture.palette.sum(axis=1).argmin()
-    pixels = np.full((screen.height, screen.width), darkest, np.uint8)
-    x, y = (screen.width - width) // 2, (screen.height - height) // 2
-    visible, x, y = _clip(picture.indices, x, y, screen.width, screen.height)
-    pixels[y : y + visible.shape[0], x : x + visible.shape[1]] = visible
-
+    pixels = centred(picture, screen.width, screen.height)
     load_palette(vga, picture.palette_dac6)
     _copy(vga, screen, pixels[:, : screen.virtual_width], screen.start, None)
 
@@ -72,9 +66,10 @@ def blit(
     if page is not None:
         top = screen.height * whole_number("page", page, 0, screen.pages - 1)
         height = screen.height
-    pixels, x, y = _clip(pixels, x, y, screen.virtual_width, height)
+    pixels = pixels[max(0, -y) : max(0, height - y), max(0, -x) : max(0, screen.virtual_width - x)]
     if pixels.size:
-        _copy(vga, screen, pixels, (top + y) * screen.virtual_width + x, transparent)
+        start = (top + max(0, y)) * screen.virtual_width + max(0, x)
+        _copy(vga, screen, pixels, start, transparent)
 
 
 def clear(vga: VGA, index: int = 0) -> None:
@@ -82,13 +77,6 @@ def clear(vga: VGA, index: int = 0) -> None:
     fill = bytes([whole_number("index", index, 0, 255)])
     with _plain_access(vga):
         vga.write(ports.VIDEO_MEMORY, fill * _WINDOW_SIZE)
-
-
-def _clip(
-    pixels: NDArray[np.uint8], x: int, y: int, width: int, height: int
-) -> tuple[NDArray[np.uint8], int, int]:
-    inside = pixels[max(0, -y) : max(0, height - y), max(0, -x) : max(0, width - x)]
-    return inside, max(0, x), max(0, y)
 
 
 @contextmanager

@@ -41,7 +41,7 @@ class ColorMap(NamedTuple):
         return snap(self.colors, dac_bits)
 
     def lookup(self) -> Lookup | None:
-        if self.grid is None:
+        if self.grid is None or self.entries is None:
             return None
         table = np.full(self.grid.size, NO_ENTRY, np.int16)
         table[self.keys] = self.entries

@@ -77,7 +77,7 @@ class Histogram:
     def totals(self, groups: NDArray[np.integer], count: int) -> NDArray[np.float64]:
         """Return the (count, 4) moments of the groups that the cells belong to."""
         groups = groups.astype(np.intp)
-        return np.array([np.bincount(groups, row, count) for row in self._moment_rows]).T
+        return np.array([np.bincount(groups, row, count) for row in self._moment_rows], float).T
 
     def group_means(self, groups: NDArray[np.integer], count: int) -> NDArray[np.float64]:
         """Return the mean colour of the pixels in each group; black for an empty one."""

@@ -87,7 +87,7 @@ class Layout:
         colors, first = np.unique(pack(candidates), return_index=True)
         index_of_color = np.tile(self.fixed, 2)[first].astype(np.int16)
         matches = np.empty(rgb8.shape[:2], np.int16)
-        for rows in bands(*matches.shape):
+        for rows in bands(len(rgb8), rgb8.shape[1]):
             packed = pack(rgb8[rows])
             place = colors.searchsorted(packed).clip(max=len(colors) - 1)
             matches[rows] = np.where(colors[place] == packed, index_of_color[place], -1)
@@ -113,7 +113,7 @@ class Layout:
 def _entries(known: Locked, dac_bits: int) -> tuple[list[int], Palette]:
     if isinstance(known, Mapping):
         indices = [whole_number("a locked index", index, 0, 255) for index in known]
-        colors = palette_array("locked", list(known.values()), dac_bits)
+        colors = palette_array("locked", [np.asarray(color) for color in known.values()], dac_bits)
         return indices, Palette(colors, dac_bits)
     if not isinstance(known, Palette):
         known = Palette(palette_array("palette", known, dac_bits), dac_bits)

@@ -61,7 +61,7 @@ def widen(source: Source, strength: float, colors: Rgb8) -> NDArray[np.float64]:
 
     pulls = [np.bincount(indices.ravel(), plane.ravel(), len(colors)) for plane in error]
     uses = np.bincount(indices.ravel(), minlength=len(colors)) + 2  # rare entries move less
-    return colors + _WIDENING * strength * np.transpose(pulls) / (9 * uses[:, None])
+    return colors.astype(float) + _WIDENING * strength * np.transpose(pulls) / (9 * uses[:, None])
 
 
 def _diffuse(rgb8: Rgb8, held: Mask | None, palette: Palette, strength: float) -> Bytes:

@@ -1,0 +1,64 @@
+"""The command line. Each command is a module with `add_arguments(parser)` and `run(args)`."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from vgaquant import __version__, kernels
+from vgaquant.cli import compare, convert, demo, palette
+from vgaquant.cli.console import FAILED, INTERRUPTED, WRONG_USAGE, complain
+from vgaquant.errors import UsageError, VgaquantError
+
+_COMMANDS = {"demo": demo, "convert": convert, "palette": palette, "compare": compare}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        complain(f"{message} (see {self.prog} --help)")
+        sys.exit(WRONG_USAGE)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return the exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # file names can hold anything
+    try:
+        args = _parser().parse_args(_with_command(sys.argv[1:] if argv is None else argv))
+        status = _COMMANDS[args.command].run(args)
+        sys.stdout.flush()
+    except VgaquantError as error:
+        complain(error)
+        return WRONG_USAGE if isinstance(error, UsageError) else FAILED
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader has had enough, as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="vgaquant",
+        description="True colour on a VGA: 256 colours of 6 bits a channel.",
+        epilog="With no command, the demo runs.",
+    )
+    version = f"vgaquant {__version__} (kernels: {kernels.BACKEND})"
+    parser.add_argument("--version", action="version", version=version)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module in _COMMANDS.items():
+        summary = (module.__doc__ or "").partition(": ")[2]
+        module.add_arguments(commands.add_parser(name, help=summary, description=summary))
+    return parser
+
+
+def _with_command(argv: Sequence[str]) -> Sequence[str]:
+    """Nothing, an option of the demo's or a picture means the demo."""
+    if argv and argv[0] in (*_COMMANDS, "-h", "--help", "--version"):
+        return argv
+    is_for_demo = not argv or argv[0].startswith("-") or os.path.lexists(argv[0])
+    return ["demo", *argv] if is_for_demo else argv

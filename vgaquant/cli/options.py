@@ -1,0 +1,120 @@
+"""Options that several commands share."""
+
+import argparse
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from vgaquant.errors import UsageError
+from vgaquant.formats import load_palette
+from vgaquant.palette import Palette
+from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
+
+_QUANTIZER_OPTIONS = ("colors", "method", "dither", "strength", "effort", "remap")
+
+
+def number_between(lowest: float, highest: float, kind: type = int) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            if lowest <= (number := kind(text)) <= highest:
+                return number
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"expected a number from {lowest} to {highest}: {text!r}")
+
+    return parse
+
+
+def dimensions(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"([1-9][0-9]{0,4})[xX]([1-9][0-9]{0,4})", text)):
+        raise argparse.ArgumentTypeError(f"expected a size such as 320x200: {text!r}")
+    return int(match[1]), int(match[2])
+
+
+def index_ranges(text: str) -> list[int]:
+    indices: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*([0-9]{1,3})(?:-([0-9]{1,3}))?\s*", part)
+        if not match or not int(match[1]) <= int(match[2] or match[1]) <= 255:
+            raise argparse.ArgumentTypeError(f"expected indices such as 0-15,255: {text!r}")
+        indices += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return indices
+
+
+def add_quantizer_options(parser: argparse.ArgumentParser, dither: str = "auto") -> None:
+    add = parser.add_argument_group("quantizing").add_argument
+    add("--colors", type=number_between(1, 256), metavar="N", help="1 to 256 (default: 256)")
+    add("--method", choices=METHODS, metavar="NAME", help=f"{', '.join(METHODS)} (the first)")
+    add("--dither", choices=DITHERS, metavar="NAME", help=f"{', '.join(DITHERS)} ({dither})")
+    add("--strength", type=number_between(0, 1, float), help="of the dither, 0 to 1 (1)")
+    add("--effort", choices=EFFORTS, help="how hard median-cut works (normal)")
+    add("--remap", choices=REMAPS, help="the box that holds a colour, or the nearest entry (best)")
+
+
+def quantizer_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Return those that were given, as arguments for `quantize`."""
+    return {
+        name: value for name in _QUANTIZER_OPTIONS if (value := getattr(args, name)) is not None
+    }
+
+
+def add_layout_options(parser: argparse.ArgumentParser) -> Callable[..., object]:
+    """Returns the function that adds more options to the same group."""
+    add = parser.add_argument_group("palette layout").add_argument
+    add("--reserve", type=index_ranges, default=[], metavar="0-15,255", help="keep these free")
+    add("--transparent", type=number_between(0, 255), metavar="INDEX", help="for clear pixels")
+    add("--lock", type=Path, metavar="FILE", help="keep these colours, and choose the rest")
+    add("--lock-only", type=index_ranges, metavar="0-31", help="which entries of --lock to keep")
+    add("--palette-bits", type=int, choices=(6, 8), help="depth of raw palette files (guessed)")
+    return add
+
+
+def layout_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Return them as arguments for `quantize` and `build_palette`."""
+    options = {"reserve": args.reserve, "transparent": args.transparent}
+    if args.lock is None:
+        if args.lock_only is not None:
+            raise UsageError("--lock-only needs --lock")
+        return options
+    locked = read_palette(args.lock, args.palette_bits)
+    if args.lock_only is None:
+        return options | {"locked": locked}
+    if max(args.lock_only) >= len(locked.colors):
+        raise UsageError(f"{args.lock}: there is no entry {max(args.lock_only)} to lock")
+    return options | {"locked": {index: locked.dac6[index] for index in args.lock_only}}
+
+
+def read_palette(path: Path, bits: int | None) -> Palette:
+    palette = load_palette(path, bits)
+    mention_guess(path, palette)
+    return palette
+
+
+def mention_guess(path: Path, palette: Palette) -> None:
+    if palette.bits == 6 and palette.bits_guessed:
+        print(f"{path}: read as 6-bit, since no value is above 63 (--palette-bits 8 overrides)")
+    elif palette.bits_guessed:
+        print(f"{path}: read as 8-bit, since some values are above 63")
+
+
+def refuse_overwriting(inputs: Iterable[Path], outputs: Mapping[Path, Iterable[Path]]) -> None:
+    """Refuse two inputs with one output, or an output that is an input by any name."""
+    identities = {identity for path in inputs if (identity := _identity(path))}
+    makers: dict[str, Path] = {}
+    for source, paths in outputs.items():
+        for path in paths:
+            if _identity(path) in identities:
+                raise UsageError(f"{path}: refusing to overwrite an input")
+            # DOS, Windows and macOS do not tell upper case from lower.
+            if (other := makers.setdefault(str(path).casefold(), source)) != source:
+                raise UsageError(f"{path}: both {other} and {source} would be written here")
+
+
+def _identity(path: Path) -> tuple[int, int] | str | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)

@@ -1,0 +1,92 @@
+"""`vgaquant palette`: build a palette from pictures, or convert a palette file."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from vgaquant.cli import options
+from vgaquant.cli.batch import run_batch
+from vgaquant.cli.console import Failures, hushed_libraries
+from vgaquant.errors import UsageError, VgaquantError
+from vgaquant.formats import load, save_palette
+from vgaquant.formats.files import blaming, format_name
+from vgaquant.formats.finding import find_pictures
+from vgaquant.formats.palettes.reading import palette_of_picture, palette_or_picture
+from vgaquant.formats.palettes.writing import FORMATS
+from vgaquant.palette import Palette
+from vgaquant.pipeline import build_palette
+from vgaquant.pixels import Rgb8
+from vgaquant.vga import BIOS_PALETTE
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", metavar="INPUT", help="pictures, or one palette file, or vga")
+    add("-o", "--output", type=Path, required=True, metavar="FILE")
+    add("--format", metavar="EXT", help=f"{', '.join(FORMATS)} (by extension; pal is raw 6-bit)")
+    options.add_quantizer_options(parser)
+    options.add_layout_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    format = format_name(args.output, args.format, FORMATS)
+    failures = Failures()
+    inputs = find_pictures(args.inputs, failures.report)
+    options.refuse_overwriting([*inputs, *filter(None, [args.lock])], {args.output: [args.output]})
+
+    palette = _existing_palette(inputs[0], args) if len(inputs) == 1 else None
+    if palette is None:
+        settings = options.quantizer_options(args) | options.layout_options(args)
+        loader = partial(load, alpha=args.transparent is not None)
+        _, levels = build_shared_palette(loader, inputs, settings, failures)
+        palette = Palette(levels, 6, args.transparent)
+    save_palette(palette, args.output, format)
+    print(f"{args.output}: {len(palette.colors)} colours")
+    return failures.status
+
+
+def build_shared_palette(
+    loader: Callable[[Path], Rgb8], inputs: list[Path], settings: dict[str, Any], failures: Failures
+) -> tuple[list[Path], Rgb8]:
+    """Return the inputs that could be read, and one palette for them all."""
+    readable: list[Path] = []
+
+    def pictures() -> Iterator[Rgb8]:
+        for path, pixels in run_batch(loader, inputs, failures, "counting colours"):
+            readable.append(path)
+            yield pixels
+        if not readable:
+            raise VgaquantError("no picture could be read")
+
+    wanted = {name: value for name, value in settings.items() if name not in ("remap", "strength")}
+    stream = pictures()
+    palette = build_palette(stream, **wanted)
+    for _ in stream:  # a fixed palette is built without a look at the pictures
+        pass
+    return readable, palette
+
+
+def _existing_palette(path: Path, args: argparse.Namespace) -> Palette | None:
+    """Return the input's own palette, unless it is a picture that needs a new one."""
+    wants_new = args.method or args.lock or args.reserve
+    if args.inputs == ["vga"] and not path.exists():
+        palette = Palette(BIOS_PALETTE)
+    else:
+        with hushed_libraries():
+            found = palette_or_picture(path, args.palette_bits)
+        if not isinstance(found, Palette):
+            with blaming(path):
+                own = (
+                    None if wants_new or args.transparent is not None else palette_of_picture(found)
+                )
+            return own if own and len(own.colors) <= (args.colors or 256) else None
+        palette = found
+        options.mention_guess(path, palette)
+
+    if wants_new:
+        raise UsageError(f"{path}: --method, --lock and --reserve need pictures, not a palette")
+    colors = palette.colors[: args.colors]
+    transparent = palette.transparent if args.transparent is None else args.transparent
+    return Palette(colors, palette.bits, transparent if transparent in range(len(colors)) else None)

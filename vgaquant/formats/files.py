@@ -1,0 +1,89 @@
+"""Reading and writing whole files, so that a failure names its file and loses nothing."""
+
+import errno
+import os
+import stat
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+from vgaquant.checks import one_of
+from vgaquant.errors import FileError, UsageError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+class MalformedError(Exception):
+    """What is wrong with some content. `blaming` adds the name of the file."""
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
+        raise UsageError(f"expected a file name, not {path!r:.60}")
+    return Path(path)
+
+
+def format_name(path: Path, name: str | None, formats: Collection[str]) -> str:
+    """Return which of `formats` is meant by `name`, or else by the extension of `path`."""
+    if name is None and path.suffix[1:].lower() not in formats:
+        raise UsageError(f"{path}: the extension names no format; there are {', '.join(formats)}")
+    name = str(name or path.suffix).lower().removeprefix(".")
+    one_of("format", name, formats)
+    return name
+
+
+@contextmanager
+def blaming(path: PathLike) -> Iterator[None]:
+    """Turn what goes wrong in a `with` block into a `FileError` about `path`."""
+    try:
+        yield
+    except MalformedError as error:
+        raise FileError(path, str(error)) from None
+    except OSError as error:
+        raise FileError(path, (error.strerror or str(error)).lower()) from None
+    except MemoryError:
+        raise FileError(path, "not enough memory") from None
+
+
+def write_files(contents: Mapping[Path, bytes]) -> None:
+    """Write each file in full under a temporary name, and only then give them all their own."""
+    waiting: dict[Path, Path] = {}
+    try:
+        for path, data in contents.items():
+            with blaming(path):
+                if path.exists() and not path.is_file():  # renaming would replace a device
+                    path.write_bytes(data)
+                    continue
+                if path.exists() and not os.access(path, os.W_OK):
+                    raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+                waiting[path] = _followed(path).with_name(f".vgaquant-{os.urandom(6).hex()}.tmp")
+                waiting[path].write_bytes(data)
+                if path.exists():
+                    waiting[path].chmod(stat.S_IMODE(path.stat().st_mode))
+        for path in list(waiting):
+            with blaming(path):
+                waiting[path].replace(_followed(path))
+            del waiting[path]
+    finally:
+        for temporary in waiting.values():
+            if os.path.lexists(temporary):
+                temporary.unlink()
+
+
+def unused_name(folder: Path, stem: str, suffix: str) -> Path:
+    """Create an empty file with a name that nothing in `folder` has, and return it."""
+    number = 1
+    while True:
+        path = folder / f"{stem}-{number:03}{suffix}"
+        with blaming(path):
+            try:
+                path.touch(exist_ok=False)
+            except FileExistsError:
+                number += 1
+            else:
+                return path
+
+
+def _followed(path: Path) -> Path:
+    return Path(os.path.realpath(path))

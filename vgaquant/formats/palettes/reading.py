@@ -1,0 +1,70 @@
+"""Recognising a palette file: by signature first, and by size last."""
+
+import io
+
+import numpy as np
+from PIL import Image
+
+from vgaquant.checks import one_of
+from vgaquant.formats.decode import palette_rgba, to_srgb
+from vgaquant.formats.files import MalformedError, PathLike, as_path, blaming
+from vgaquant.formats.loading import with_own_palette
+from vgaquant.formats.opening import NotAPictureError, open_picture
+from vgaquant.formats.palettes import binary, text
+from vgaquant.palette import Palette
+from vgaquant.pixels import flatten, pack, unpack
+
+# A raw palette can start like a TGA or a PCX by chance, but not like these.
+_SURE_PICTURES = (b"\x89PNG", b"GIF8", b"\xff\xd8\xff\xe0", b"\xff\xd8\xff\xe1", b"FORM", b"RIFF")
+
+
+def load_palette(path: PathLike, bits: int | None = None) -> Palette:
+    """Read a palette file, or the palette of a picture that is indexed or has few colours.
+
+    `bits`, 6 or 8, gives the depth of a raw file. Unset, it is 6 if no byte is above 63.
+    """
+    found = palette_or_picture(path, bits)
+    if isinstance(found, Palette):
+        return found
+    with blaming(path):
+        if (palette := palette_of_picture(found)) is None:
+            raise MalformedError("the picture has more than 256 colours, so it is no palette")
+    return palette
+
+
+def palette_or_picture(path: PathLike, bits: int | None) -> Palette | Image.Image:
+    if bits is not None:
+        one_of("bits", bits, (6, 8))
+    path = as_path(path)
+    with blaming(path):
+        return parse(path.read_bytes(), path.suffix.lower(), bits)
+
+
+def parse(data: bytes, suffix: str = "", bits: int | None = None) -> Palette | Image.Image:
+    if palette := binary.read_signed(data) or text.read(data):
+        return palette
+    try:
+        return open_picture(io.BytesIO(data))
+    except MalformedError as error:
+        is_damaged_picture = data.startswith(_SURE_PICTURES) or not binary.may_be_raw(data)
+        if is_damaged_picture and not isinstance(error, NotAPictureError):
+            raise
+    if text.is_plain_text(data):
+        raise MalformedError("line 1: not a colour, nor the start of a known palette format")
+    if data.startswith(_SURE_PICTURES) or not binary.may_be_raw(data):
+        raise MalformedError("not a palette or picture in a known format")
+    return binary.read_raw(data, suffix, bits)
+
+
+def palette_of_picture(image: Image.Image) -> Palette | None:
+    """Return the stored palette, or else up to 256 colours in order of first appearance."""
+    if (indexed := with_own_palette(image)) is not None:
+        rgba = palette_rgba(indexed)
+        clear = np.flatnonzero(rgba[:, 3] == 0)
+        return Palette(rgba[:, :3], 8, int(clear[0]) if len(clear) else None)
+    pixels = to_srgb(image)
+    rgb8 = flatten(pixels) if pixels.shape[2] == 4 else pixels
+    if Image.fromarray(rgb8).getcolors(256) is None:
+        return None
+    colors, first = np.unique(pack(rgb8), return_index=True)
+    return Palette(unpack(colors[first.argsort()]), 8)

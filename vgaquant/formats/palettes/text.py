@@ -1,0 +1,136 @@
+"""Text palettes: JASC, GIMP, lists of hex colours (Lospec, Paint.NET) and Fractint maps."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from vgaquant.formats.files import MalformedError
+from vgaquant.palette import Palette
+
+_LARGEST_FILE = 1 << 20
+_MARKED_ENCODINGS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_NETPBM = re.compile(r"p[1-7](\s|$)")
+
+_NUMBER = r"([0-9]{1,9})"
+_DECIMAL = re.compile(rf"{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}(?:[\s;].*)?")
+_DECIMAL_WITH_ALPHA = re.compile(rf"{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}(?:\s.*)?")
+_JASC_COLOR = re.compile(rf"{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}(?:\s+{_NUMBER})?")
+_HEX = re.compile(r"#?([0-9a-f]{2})?([0-9a-f]{6})(?:\s*;.*)?")
+_GIMP_HEADING = re.compile(r"(name|columns|channels)\s*:\s*(.*)")
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+    """In lower case, without space at either end."""
+
+    def fault(self, cause: str) -> MalformedError:
+        return MalformedError(f"line {self.number}: {cause}")
+
+    def unexpected(self, wanted: str) -> MalformedError:
+        return self.fault(f"expected {wanted}, found {self.text[:40]!r}")
+
+
+def read(data: bytes) -> Palette | None:
+    """Return the palette, or None if `data` is not in a text palette format."""
+    lines = _lines(data)
+    if not lines or _NETPBM.match(lines[0].text):
+        return None
+    if lines[0].text == "jasc-pal":
+        return _read_jasc(lines)
+    if lines[0].text.split() == ["gimp", "palette"]:
+        return _read_gimp(lines[1:])
+    # Any good line tells the format, so that a bad first line is reported like the others.
+    lines = [line for line in lines if not line.text.startswith(";")]
+    for line in lines:
+        if _HEX.fullmatch(line.text):
+            return _palette((line, _hex_color(line)) for line in lines)
+        if _DECIMAL.fullmatch(line.text):
+            return _palette((line, _decimal_color(line, _DECIMAL)) for line in lines)
+    return None
+
+
+def is_plain_text(data: bytes) -> bool:
+    """Whether `data` is surely text, and not a short raw palette of printable values."""
+    unmarked = data.removeprefix(codecs.BOM_UTF8).removeprefix(codecs.BOM_UTF16_LE)
+    unmarked = unmarked.removeprefix(codecs.BOM_UTF16_BE)
+    return unmarked.isascii() and (b"\n" in data or b"\r" in data) and bool(_lines(data))
+
+
+def _lines(data: bytes) -> list[_Line]:
+    if len(data) > _LARGEST_FILE:
+        return []
+    text = data.decode(_encoding(data), errors="replace").lstrip("\ufeff")
+    text = text.rstrip("\x1a")  # DOS's end-of-file mark
+    if _CONTROL.search(text):
+        return []
+    lines = enumerate(re.split(r"\r\n?|\n", text.lower()), start=1)
+    return [_Line(number, line.strip()) for number, line in lines if line.strip()]
+
+
+def _encoding(data: bytes) -> str:
+    for marks, encoding in _MARKED_ENCODINGS:
+        if data.startswith(marks):
+            return encoding
+    # UTF-16 with no mark shows by the zeros beside its first, ASCII, characters.
+    if not any(data[1:8:2]):
+        return "utf-16-le"
+    return "utf-8" if any(data[:8:2]) else "utf-16-be"
+
+
+def _read_jasc(lines: list[_Line]) -> Palette:
+    if len(lines) < 3:
+        raise lines[-1].fault("the file ends inside its heading")
+    _, version, count, *colors = lines
+    if version.text != "0100":
+        raise version.unexpected("the version 0100")
+    if not re.fullmatch(_NUMBER, count.text) or not 1 <= int(count.text) <= 256:
+        raise count.unexpected("a count from 1 to 256")
+    palette = _palette((line, _decimal_color(line, _JASC_COLOR)) for line in colors)
+    if len(colors) != int(count.text):
+        raise count.fault(f"the count is {int(count.text)}, but {len(colors)} colours follow")
+    return palette
+
+
+def _read_gimp(lines: list[_Line]) -> Palette:
+    lines = [line for line in lines if not line.text.startswith("#")]
+    form = _DECIMAL
+    while lines and (heading := _GIMP_HEADING.fullmatch(lines[0].text)):
+        if heading.groups() == ("channels", "rgba"):
+            form = _DECIMAL_WITH_ALPHA
+        del lines[0]
+    return _palette((line, _decimal_color(line, form)) for line in lines)
+
+
+def _decimal_color(line: _Line, form: re.Pattern[str]) -> list[int]:
+    if not (match := form.fullmatch(line.text)):
+        raise line.unexpected(f"{'four' if form is _DECIMAL_WITH_ALPHA else 'three'} numbers")
+    values = [int(value or 255) for value in match.groups()]
+    if max(values) > 255:
+        raise line.fault(f"{max(values)} is above 255")
+    return [*values, 255][:4]
+
+
+def _hex_color(line: _Line) -> list[int]:
+    if not (match := _HEX.fullmatch(line.text)):
+        raise line.unexpected("six or eight hex digits")
+    return list(bytes.fromhex(match[2] + (match[1] or "ff")))
+
+
+def _palette(entries: Iterable[tuple[_Line, list[int]]]) -> Palette:
+    rgba: list[list[int]] = []
+    for line, color in entries:
+        if len(rgba) == 256:
+            raise line.fault("more than 256 colours")
+        rgba.append(color)
+    if not rgba:
+        raise MalformedError("the palette has no colours")
+    transparent = next((index for index, color in enumerate(rgba) if not color[3]), None)
+    return Palette(np.array(rgba, np.uint8)[:, :3], 8, transparent)

@@ -1,0 +1,72 @@
+"""Writing a palette. Formats of 8 bits keep 8-bit colours as they are, and widen 6-bit ones."""
+
+import io
+import struct
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from vgaquant.checks import palette_array
+from vgaquant.formats.files import PathLike, as_path, format_name, write_files
+from vgaquant.palette import Palette
+
+_SWATCH_COLUMNS = _SWATCH_SIDE = 16
+
+
+def raw_6_bit(palette: Palette) -> bytes:
+    return palette.dac6.tobytes().ljust(768, b"\0")
+
+
+def _jasc(palette: Palette) -> bytes:
+    colors = (f"{red} {green} {blue}" for red, green, blue in palette.rgb8.tolist())
+    return "\r\n".join(["JASC-PAL", "0100", str(len(palette.colors)), *colors, ""]).encode()
+
+
+def _gimp(palette: Palette) -> bytes:
+    colors = (
+        f"{red:3} {green:3} {blue:3}\tIndex {index}"
+        for index, (red, green, blue) in enumerate(palette.rgb8.tolist())
+    )
+    return "\n".join(["GIMP Palette", "Name: vgaquant", "Columns: 16", "#", *colors, ""]).encode()
+
+
+def _act(palette: Palette) -> bytes:
+    """Always with the count, which also tells it from a raw palette."""
+    transparent = 0xFFFF if palette.transparent is None else palette.transparent
+    return struct.pack(">768sHH", palette.rgb8.tobytes(), len(palette.colors), transparent)
+
+
+def _hex(palette: Palette) -> bytes:
+    return (palette.rgb8.tobytes().hex("\n", 3) + "\n").encode()
+
+
+def _swatch(palette: Palette) -> bytes:
+    """Indexed, so that duplicates survive. The last colour fills up the last row."""
+    count = len(palette.colors)
+    columns = min(count, _SWATCH_COLUMNS)
+    indices = np.arange(count + -count % columns).clip(max=count - 1).reshape(-1, columns)
+    image = Image.fromarray(np.kron(indices, np.ones((_SWATCH_SIDE,) * 2)).astype(np.uint8))
+    image.putpalette(palette.rgb8.tobytes())
+    file = io.BytesIO()
+    image.save(file, "PNG")
+    return file.getvalue()
+
+
+FORMATS: dict[str, Callable[[Palette], bytes]] = {
+    "pal": raw_6_bit,
+    "jasc": _jasc,
+    "gpl": _gimp,
+    "act": _act,
+    "hex": _hex,
+    "png": _swatch,
+}
+
+
+def save_palette(palette: Palette | ArrayLike, path: PathLike, format: str | None = None) -> None:
+    """Write a `Palette`, or (n, 3) DAC levels, in the `format` given or by the extension."""
+    if not isinstance(palette, Palette):
+        palette = Palette(palette_array("palette", palette))
+    path = as_path(path)
+    write_files({path: FORMATS[format_name(path, format, FORMATS)](palette)})

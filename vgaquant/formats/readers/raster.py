@@ -1,0 +1,49 @@
+"""What the readers share: limits, bounds-checked fields, and bit planes."""
+
+import struct
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from vgaquant.formats.files import MalformedError
+
+MOST_PIXELS = 250_000_000
+TOO_LARGE = f"the picture is larger than {MOST_PIXELS // 10**6} megapixels"
+CUT_OFF = "the file is cut off"
+
+
+def check_size(width: int, height: int) -> None:
+    if width < 1 or height < 1:
+        raise MalformedError(f"the picture's size is {width}x{height}")
+    if width * height > MOST_PIXELS:
+        raise MalformedError(TOO_LARGE)
+
+
+def fields(layout: str, data: bytes, offset: int = 0) -> tuple[Any, ...]:
+    if offset + struct.calcsize(layout) > len(data):
+        raise MalformedError(CUT_OFF)
+    return struct.unpack_from(layout, data, offset)
+
+
+def byte_rows(data: bytes, *shape: int) -> NDArray[np.uint8]:
+    """Return the first bytes of `data` in the given shape."""
+    count = int(np.prod(shape, dtype=object))
+    if len(data) < count:
+        raise MalformedError(CUT_OFF)
+    return np.frombuffer(data, np.uint8, count).reshape(shape)
+
+
+def join_planes(planes: NDArray[np.uint8], width: int) -> NDArray[np.uint8]:
+    """Join (rows, up to 8 planes, bytes) into pixels. The first plane is the lowest bit."""
+    pixels = np.zeros((len(planes), width), np.uint8)
+    for bit in range(planes.shape[1]):
+        pixels |= np.unpackbits(planes[:, bit], axis=1, count=width) << bit
+    return pixels
+
+
+def indexed_image(indices: NDArray[np.uint8], palette: bytes) -> Image.Image:
+    image = Image.fromarray(indices)
+    image.putpalette(palette)
+    return image

@@ -1,0 +1,47 @@
+"""Common picture formats: 8 bits a pixel, 256 entries of 8 bits a channel, indices untouched."""
+
+import io
+
+from PIL import Image
+
+from vgaquant.formats.files import MalformedError
+from vgaquant.picture import IndexedPicture
+
+_LONGEST_SHORT_SIDE = 0xFFFE  # sizes are 16-bit words, and PCX rounds its rows up
+
+
+def pcx(picture: IndexedPicture, name: str) -> bytes:
+    return _encode(_with_short_sides(picture), "PCX")
+
+
+def tga(picture: IndexedPicture, name: str) -> bytes:
+    return _encode(_with_short_sides(picture), "TGA", orientation=1)  # top row first
+
+
+def bmp(picture: IndexedPicture, name: str) -> bytes:
+    return _encode(picture, "BMP")
+
+
+def gif(picture: IndexedPicture, name: str) -> bytes:
+    # Pillow's optimiser would renumber the entries.
+    return _encode(_with_short_sides(picture), "GIF", optimize=False, interlace=False)
+
+
+def png(picture: IndexedPicture, name: str) -> bytes:
+    return _encode(picture, "PNG")
+
+
+def _with_short_sides(picture: IndexedPicture) -> IndexedPicture:
+    if max(picture.indices.shape) > _LONGEST_SHORT_SIDE:
+        raise MalformedError(f"this format holds at most {_LONGEST_SHORT_SIDE} pixels a side")
+    return picture
+
+
+def _encode(picture: IndexedPicture, format: str, **options: object) -> bytes:
+    image = Image.fromarray(picture.indices)
+    image.putpalette(picture.palette_rgb8.tobytes().ljust(768, b"\0"))
+    if picture.transparent is not None and format in ("GIF", "PNG"):
+        options["transparency"] = int(picture.transparent)
+    file = io.BytesIO()
+    image.save(file, format, **options)
+    return file.getvalue()

@@ -1,0 +1,61 @@
+"""A picture as source code. Nothing of a file's name gets in but a plain identifier."""
+
+import re
+import unicodedata
+
+from vgaquant.picture import IndexedPicture
+
+_VALUES_A_LINE = 24
+_NOTE = "Made by vgaquant. Palette: 256 x red, green, blue, 0..63. Pixels: row by row."
+
+
+def c_header(picture: IndexedPicture, name: str) -> bytes:
+    """C89, so that the compilers of the time accept it."""
+    name = _identifier(name)
+    guard = f"{name.upper()}_PICTURE_H"
+    lines = [f"/* {_NOTE} */", f"#ifndef {guard}", f"#define {guard}", ""]
+    lines += [f"#define {name.upper()}_{key.upper()} {value}" for key, value in _constants(picture)]
+    for key, data in _arrays(picture):
+        lines += ["", f"static const unsigned char {name}_{key}[{len(data)}] = {{"]
+        lines += [*(f"    {row}," for row in _rows(data)), "};"]
+    return _text([*lines, "", "#endif"])
+
+
+def nasm_include(picture: IndexedPicture, name: str) -> bytes:
+    name = _identifier(name)
+    lines = [f"; {_NOTE}"]
+    lines += [f"{name}_{key} equ {value}" for key, value in _constants(picture)]
+    for key, data in _arrays(picture):
+        lines += ["", f"{name}_{key}:", *(f"    db {row}" for row in _rows(data))]
+    return _text(lines)
+
+
+def _identifier(name: str) -> str:
+    """Accents are dropped, other foreign letters are spelt by number, and the rest separates."""
+    spelt = "".join(
+        f"u{ord(letter):04x}" if letter.isalnum() and not letter.isascii() else letter
+        for letter in unicodedata.normalize("NFKD", name)
+        if not unicodedata.combining(letter)
+    )
+    words = "_".join(re.findall("[a-z0-9]+", spelt.lower()))
+    return words if words[:1].isalpha() else f"picture_{words}".rstrip("_")
+
+
+def _constants(picture: IndexedPicture) -> list[tuple[str, int]]:
+    height, width = picture.indices.shape
+    key = [] if picture.transparent is None else [("transparent", picture.transparent)]
+    return [("width", width), ("height", height), *key]
+
+
+def _arrays(picture: IndexedPicture) -> list[tuple[str, bytes]]:
+    palette = picture.palette_dac6.tobytes().ljust(768, b"\0")
+    return [("palette", palette), ("pixels", picture.indices.tobytes())]
+
+
+def _rows(data: bytes) -> list[str]:
+    starts = range(0, len(data), _VALUES_A_LINE)
+    return [",".join(map(str, data[start : start + _VALUES_A_LINE])) for start in starts]
+
+
+def _text(lines: list[str]) -> bytes:
+    return "".join(f"{line}\r\n" for line in lines).encode("ascii")  # DOS tools want CR LF
