@@ -3,9 +3,16 @@
 Putting the picture into the peer's own layout is done beforehand, outside the timed call.
 """
 
+from contextlib import contextmanager
+from unittest import mock
+
 import numpy as np
 from imagequant._libimagequant import ffi, lib
 from PIL import Image
+
+import vgaquant as vq
+from vgaquant import kernels
+from vgaquant.kernels import pure
 
 
 def libimagequant(rgb, colors=256, *, dither, speed, posterize):
@@ -45,3 +52,25 @@ def pillow(rgb, colors=256, *, dither, method):
         return np.asarray(indexed), np.array(indexed.getpalette(), np.uint8).reshape(-1, 3)
 
     return run
+
+
+def ours(rgb, colors=256, **options):
+    def run():
+        picture = vq.quantize(rgb, colors, **options)
+        return picture.indices, picture.palette_rgb8
+
+    return run
+
+
+def on_the_dac(run):
+    """Return the picture that a call gives, with its palette on the nearest DAC levels."""
+    indices, palette = run()
+    return vq.to_rgb8(vq.to_dac6(palette))[indices]
+
+
+@contextmanager
+def numpy_kernels():
+    """Run as VGAQUANT_PURE=1 does, but in this process, beside the peers."""
+    twins = {name: getattr(pure, name) for name in ("cut", "diffuse", "histogram", "remap")}
+    with mock.patch.multiple(kernels, **twins):
+        yield

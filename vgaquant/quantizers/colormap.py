@@ -56,12 +56,15 @@ class Method(NamedTuple):
     def run(
         self, pixels: Iterable[Rgb8], request: Request, settings: Mapping[str, object]
     ) -> ColorMap:
-        """Design a colour map for (n, 3) runs of pixels, which are read once."""
+        """Design a colour map for (n, 3) runs of pixels. Only a list can be read twice."""
         self.check_settings(settings)
         if request.colors < self.fewest_colors:
-            counts = "exactly 256" if self.fewest_colors == 256 else f"{self.fewest_colors} to 256"
-            raise UsageError(f"{self.name} makes {counts} colours, not {request.colors}")
+            raise UsageError(self.refusal(request.colors))
         return self.design(pixels, request, **settings)
+
+    def refusal(self, colors: int) -> str:
+        counts = "exactly 256" if self.fewest_colors == 256 else f"{self.fewest_colors} to 256"
+        return f"{self.name} makes {counts} colours, not {colors}"
 
     def check_settings(self, settings: Mapping[str, object]) -> None:
         known = self.design.__kwdefaults__ or {}

@@ -51,6 +51,7 @@ class Beam:
         self.now = self._line_start = 0
         self.due = 0  # when `settle` next has work to do
         self.line = self.timing.retrace_start
+        self.frames_drawn = 0
         self._start_address = 0
         self._raster = self.last_raster = Raster(scanout, self._start_address)
         self._raster.finish()
@@ -110,6 +111,7 @@ class Beam:
         else:
             self._raster.finish()
             self.last_raster = self._raster
+            self.frames_drawn += 1
 
     def _run_to(self, line: int, time_in_line: int) -> None:
         timing = self.timing

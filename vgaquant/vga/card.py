@@ -135,6 +135,11 @@ class VGA:
         return self._board.beam.line
 
     @property
+    def frames_drawn(self) -> int:
+        """How many whole frames the beam has drawn."""
+        return self._board.beam.frames_drawn
+
+    @property
     def time(self) -> float:
         """Seconds on the emulated clock."""
         return self._board.beam.now / SECOND

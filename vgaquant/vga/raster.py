@@ -1,8 +1,11 @@
 """One frame as the beam draws it: bands of pixels and bands of colours, joined on demand."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
+from vgaquant.depth import to_rgb8
 from vgaquant.vga.scanout import Band, Colors, Cursor, Scanout
 
 
@@ -44,11 +47,16 @@ class Raster:
             pixels[first : first + len(row_of_line), :width] = rows[row_of_line, :width]
 
         step, height = (1, self.lines) if scan_lines else (self._row_height, self._rows)
-        pixels = pixels[::step][:height]
-        rgb8 = np.empty((*pixels.shape, 3), np.uint8)
-        edges = [-(-line // step) for line, _ in self._colors] + [height]
-        for top, bottom, (_, colors) in zip(edges, edges[1:], self._colors, strict=False):
-            if top < bottom:
-                # "wrap" spares NumPy a range check that bytes cannot fail.
-                colors.rgb8().take(pixels[top:bottom], axis=0, out=rgb8[top:bottom], mode="wrap")
-        return rgb8
+        lines = step * np.arange(height)
+        starts, colors = zip(*self._colors, strict=True)
+        return _colored(pixels[lines], colors, np.searchsorted(starts, lines, side="right") - 1)
+
+
+def _colored(
+    pixels: NDArray[np.uint8], colors: Sequence[Colors], colors_of_row: NDArray[np.intp]
+) -> NDArray[np.uint8]:
+    """Look all rows up at once, in the palettes of the frame laid end to end."""
+    entries, pel_masks = zip(*colors, strict=True)
+    rgb8 = to_rgb8(np.frombuffer(b"".join(entries), np.uint8)).reshape(-1, 3)
+    pixels &= np.array(pel_masks, np.uint8)[colors_of_row, None]
+    return rgb8.take(pixels + 256 * colors_of_row[:, None], axis=0)

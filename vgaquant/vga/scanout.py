@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.depth import to_rgb8
 from vgaquant.vga.attribute import AttributeController
 from vgaquant.vga.crtc import Crtc
 from vgaquant.vga.dac import Dac
@@ -19,7 +18,6 @@ from vgaquant.vga.memory import VideoMemory
 from vgaquant.vga.sequencer import Sequencer
 
 _BLACK = bytes(768)
-_PIXEL_VALUES = np.arange(256, dtype=np.uint8)
 
 
 class Colors(NamedTuple):
@@ -28,9 +26,8 @@ class Colors(NamedTuple):
     entries: bytes
     pel_mask: int
 
-    def rgb8(self) -> NDArray[np.uint8]:
-        dac6 = np.frombuffer(self.entries, np.uint8).reshape(256, 3)
-        return to_rgb8(dac6.take(_PIXEL_VALUES & self.pel_mask, axis=0))
+    def __deepcopy__(self, memo: object) -> "Colors":
+        return self  # immutable, and a frame of copper bars holds hundreds
 
 
 class Band(NamedTuple):

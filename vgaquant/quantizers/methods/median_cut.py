@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from vgaquant import kernels
 from vgaquant.checks import palette_array
@@ -32,6 +32,7 @@ _COARSE_GRID = Grid.of_dac_levels(5)
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
 _OVERSHOOT = 1.7
 _FREE_ROUNDS = 4
+_MOST_JUMPS = 6
 _MOST_TRIALS = 160
 _TRIAL_CELLS = 1_500_000  # cells times trials: bounds the search on a noisy picture
 
@@ -84,7 +85,9 @@ def _cut(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Bytes]:
     return kernels.cut(cells.levels, moments, boxes, metric)
 
 
-def _most_needed(means: np.ndarray, counts: np.ndarray, request: Request) -> np.ndarray:
+def _most_needed(
+    means: NDArray[np.float64], counts: NDArray[np.number], request: Request
+) -> NDArray[np.intp]:
     """Choose the boxes that the fixed entries serve worst."""
     nearest = kernels.remap(snap(means, 8), Palette(request.fixed, request.metric))
     errors = counts * np.square(means - request.fixed[nearest]).sum(axis=1)
@@ -121,10 +124,11 @@ def _search(best: Clusters, bits: int) -> Clusters:
 
 
 def _follow(cells: Histogram, request: Request, start: Bytes) -> ColorMap:
-    """One gentle round from `start`. Only entries that have lost all their pixels jump."""
+    """One gentle round from `start`. Only entries that are idle, or nearly so, jump."""
     bits = request.dac_bits
     centres = np.resize(to_rgb8(start) if bits == 6 else start, (request.colors, 3))
-    clusters = Clusters(cells, centres, request.metric, request.fixed).filled(bits).stepped(bits)
+    clusters = Clusters(cells, centres, request.metric, request.fixed)
+    clusters = clusters.filled(bits).relocated(bits, _MOST_JUMPS).stepped(bits)
     return ColorMap(clusters.centres, cells.grid, clusters.entry_of_cell, cells.keys)
 
 

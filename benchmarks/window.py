@@ -1,0 +1,69 @@
+"""The demo: the time that a frame takes, start-up, and memory over a long run."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.metrics import median_ms
+from benchmarks.report import print_table
+
+os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+
+from vgaquant.demo.scenes import PICTURE, SCENES
+from vgaquant.demo.show import Show
+from vgaquant.demo.stage import bundled_pictures
+from vgaquant.demo.window import DEFAULT_SIZE, Window
+
+_FRAME_MS = 1000 / 70.086
+_FRAMES, _LONG_RUN = 1000, 10_000
+
+
+def _frame_times(scene):
+    """Yield the milliseconds that the scene, the card and the drawing take for each frame."""
+    show = Show(bundled_pictures(), {}, scene, "13h")
+    window = Window(show, DEFAULT_SIZE, on_screen="DISPLAY" in os.environ)
+    try:
+        while True:
+            start = time.perf_counter()
+            show.advance(patience=None)
+            window.draw()
+            if show.error:
+                raise show.error
+            yield 1000 * (time.perf_counter() - start)
+    finally:
+        show.close()
+
+
+def run(options):
+    rows = []
+    for scene in SCENES:
+        if scene != PICTURE:
+            times = np.fromiter(_frame_times(scene), float, _FRAMES)
+            median, slow = np.percentile(times, [50, 95])
+            rows.append([scene, f"{median:.1f}", f"{slow:.1f}", f"{slow / _FRAME_MS:.2f}"])
+    headings = ["Scene", "Median ms", "95th percentile ms", "Share of a 70 Hz frame"]
+    print_table(
+        f"Scenes at {DEFAULT_SIZE[0]}x{DEFAULT_SIZE[1]}, {_FRAMES} frames each", headings, rows
+    )
+
+    command = [sys.executable, "-m", "vgaquant", "demo", "--frames", "1"]
+    [ms] = median_ms(lambda: subprocess.run(command, check=True))
+    print(f"\nFrom start to exit, with one picture shown: {ms:.0f} ms")
+
+
+def run_memory(options):
+    """Linux only."""
+    rows = []
+    for scene in SCENES:
+        if scene != PICTURE:
+            times = _frame_times(scene)
+            rows.append([scene])
+            for frames in (_FRAMES, _LONG_RUN - _FRAMES):
+                np.fromiter(times, float, frames)
+                pages = int(Path("/proc/self/statm").read_text().split()[1])
+                rows[-1].append(f"{pages * os.sysconf('SC_PAGE_SIZE') / 1e6:.0f}")
+    print_table("Resident MB", ["Scene", f"After {_FRAMES} frames", f"After {_LONG_RUN}"], rows)

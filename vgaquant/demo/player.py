@@ -1,0 +1,114 @@
+"""The harness: runs a scene on a card, one frame for each `yield`."""
+
+import copy
+import inspect
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from types import ModuleType
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vgaquant.checks import whole_number
+from vgaquant.demo.stage import Stage
+from vgaquant.depth import stored_to_dac6
+from vgaquant.driver import load_palette, read_palette
+from vgaquant.errors import FileError
+from vgaquant.formats.files import PathLike, as_path, blaming
+from vgaquant.pixels import Rgb8
+from vgaquant.vga import VGA
+
+Scene: TypeAlias = Callable[..., Iterator[object] | None]
+
+_ENDED = object()
+_SCENE_MODULE = "vgaquant_scene"
+
+
+class Shot:
+    """One finished frame. It looks into a copy of the card, so the scene's clock is not moved."""
+
+    def __init__(self, vga: VGA, stage: Stage) -> None:
+        self.card = copy.deepcopy(vga)
+        self.stage = replace(stage, facts=dict(stage.facts), log=list(stage.log))
+        self.scan_lines = vga.last_frame(scan_lines=True)
+        self.dac = read_palette(copy.deepcopy(vga))
+
+    @cached_property
+    def frame(self) -> Rgb8:
+        return self.card.last_frame()
+
+    @cached_property
+    def entries(self) -> NDArray[np.uint8]:
+        """The DAC entry of each pixel, found by loading a palette that spells the indices."""
+        card, index = copy.deepcopy(self.card), np.arange(256)
+        load_palette(card, np.column_stack([index & 15, index >> 4, 0 * index]))
+        levels = stored_to_dac6(card.frame())
+        return (levels[..., 0] | levels[..., 1] << 4).astype(np.uint8)
+
+
+class Player:
+    def __init__(self, scene: Scene, vga: VGA, stage: Stage) -> None:
+        self.vga, self.stage = vga, stage
+        self.ended = False
+        stage.caption = (inspect.getdoc(scene) or "").partition("\n")[0]
+        takes_stage = len(inspect.signature(scene).parameters) > 1
+        self._steps = iter((scene(vga, stage) if takes_stage else scene(vga)) or ())
+
+    def advance(self, keys: Sequence[str] = ()) -> None:
+        """Run the scene to its next `yield`, and then the beam to the end of the frame."""
+        self.stage.keys = keys
+        frames_before = self.vga.frames_drawn
+        self.ended = next(self._steps, _ENDED) is _ENDED
+        if not self._just_finished_a_frame(frames_before) or self.ended:
+            self.vga.wait_retrace()
+        if self.ended:  # this frame stays, so it should not be one caught halfway
+            self.vga.wait_retrace()
+
+    def _just_finished_a_frame(self, frames_before: int) -> bool:
+        """A scene that has timed its own frame must not lose it to another wait."""
+        if self.vga.frames_drawn == frames_before:
+            return False
+        return self.vga.scan_line >= len(self.vga.last_frame(scan_lines=True))
+
+
+def run_scene(
+    scene: Scene | PathLike,
+    frames: int = 1,
+    *,
+    vga: VGA | None = None,
+    pictures: Sequence[PathLike] = (),
+) -> VGA:
+    """Run a scene, or the one in a file, for so many frames with no window. Returns the card.
+
+    Nothing depends on the host's clock, so the same scene always gives the same frames.
+    """
+    stage = Stage([as_path(path) for path in pictures]) if pictures else Stage()
+    player = Player(scene if callable(scene) else load_scene(as_path(scene)), vga or VGA(), stage)
+    for _ in range(whole_number("frames", frames, 1, sys.maxsize)):
+        player.advance()
+    return player.vga
+
+
+def load_scene(path: Path) -> Scene:
+    """Run a file, and return its function `scene`, or else its only generator function."""
+    with blaming(path):
+        source = path.read_bytes()
+    module = sys.modules[_SCENE_MODULE] = ModuleType(_SCENE_MODULE)
+    module.__file__ = str(path)
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # as for any script, the files beside it can be imported
+    exec(compile(source, str(path), "exec"), module.__dict__)
+
+    generators = [
+        value
+        for value in vars(module).values()
+        if inspect.isgeneratorfunction(value) and value.__module__ == _SCENE_MODULE
+    ]
+    scene = getattr(module, "scene", generators[0] if len(generators) == 1 else None)
+    if not callable(scene):
+        raise FileError(path, "it needs a generator function `scene(vga)`")
+    return scene

@@ -1,0 +1,107 @@
+"""Saving what the demo shows: single frames, and an animated GIF."""
+
+import io
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from PIL import GifImagePlugin, Image
+
+from vgaquant.demo.player import Shot
+from vgaquant.errors import UsageError
+from vgaquant.formats import save
+from vgaquant.formats.files import blaming, unused_name, write_files
+from vgaquant.picture import IndexedPicture
+from vgaquant.pipeline import quantize
+from vgaquant.pixels import Mask, Rgb8
+
+_SHORTEST_DELAY = 0.025  # seconds; browsers slow down a GIF that asks for under 0.02
+_LONGEST_DELAY = 600.0  # a delay is 16 bits of hundredths
+_UNCHANGED = 255
+
+
+def check_suffix(path: Path | None, suffix: str) -> None:
+    if path and path.suffix.lower() != suffix:
+        raise UsageError(f"{path}: the name must end in {suffix}")
+
+
+def save_true_color(rgb8: Rgb8, path: Path) -> None:
+    file = io.BytesIO()
+    Image.fromarray(rgb8).save(file, "PNG")
+    write_files({path: file.getvalue()})
+
+
+def save_under_new_name(shot: Shot, folder: Path) -> Path:
+    """Save the card's picture: indexed, unless the beam drew what no one palette can."""
+    path = unused_name(folder, "vgaquant", ".png")
+    picture = IndexedPicture(shot.entries, shot.dac)
+    try:
+        if np.array_equal(picture.to_rgb(), shot.frame):
+            save(picture, path)
+        else:
+            save_true_color(shot.frame, path)
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
+    return path
+
+
+class Recorder:
+    """Streams frames to a GIF, each with only the pixels that changed. Time is the card's."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with blaming(path):  # beside the target, so that an unwritable place shows at once
+            self._file = tempfile.TemporaryFile(dir=path.parent)  # noqa: SIM115
+        self._canvas: Rgb8 | None = None
+        self._waiting: tuple[Image.Image, tuple[int, int]] | None = None
+        self._now = self._waiting_since = 0.0
+
+    def add(self, rgb8: Rgb8, seconds: float) -> None:
+        """Add a frame that is shown for so long. Frames that come too fast are skipped."""
+        age = self._now - self._waiting_since
+        if self._canvas is None:
+            self._write_header(rgb8)
+            self._queue(rgb8, np.ones(rgb8.shape[:2], bool))
+        elif age >= _SHORTEST_DELAY:
+            if rgb8.shape != self._canvas.shape:  # the window was resized
+                rgb8 = np.asarray(Image.fromarray(rgb8).resize(self._canvas.shape[1::-1]))
+            differs = rgb8 != self._canvas
+            changed = differs[..., 0] | differs[..., 1] | differs[..., 2]
+            changed[0, 0] |= age > _LONGEST_DELAY
+            if changed.any():
+                self._queue(rgb8, changed)
+        self._now += seconds
+
+    def finish(self) -> None:
+        with self._file:
+            self._flush()
+            self._file.seek(0)
+            write_files({self._path: self._file.read() + b";"})
+
+    def _write_header(self, rgb8: Rgb8) -> None:
+        blank = Image.new("P", (rgb8.shape[1], rgb8.shape[0]))
+        self._write(GifImagePlugin.getheader(blank, info={"loop": 0})[0])
+
+    def _queue(self, rgb8: Rgb8, changed: Mask) -> None:
+        self._flush()
+        rows, columns = np.flatnonzero(changed.any(axis=1)), np.flatnonzero(changed.any(axis=0))
+        area = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+        rgba8 = np.dstack([rgb8[area], changed[area].astype(np.uint8) * 255])
+        picture = quantize(rgba8, dither="none", dac_bits=8, transparent=_UNCHANGED)
+        image = Image.fromarray(picture.indices)
+        image.putpalette(picture.palette.tobytes())
+        self._waiting = image, (int(columns[0]), int(rows[0]))
+        self._canvas, self._waiting_since = rgb8, self._now
+
+    def _flush(self) -> None:
+        if self._waiting:
+            # Rounding both ends, not the length, keeps the errors from adding up.
+            hundredths = max(2, round(100 * self._now) - round(100 * self._waiting_since))
+            image, corner = self._waiting
+            options = {"include_color_table": True, "transparency": _UNCHANGED, "disposal": 1}
+            self._write(GifImagePlugin.getdata(image, corner, duration=10 * hundredths, **options))
+
+    def _write(self, pieces: list[bytes]) -> None:
+        with blaming(self._path):
+            self._file.writelines(pieces)

@@ -1,0 +1,58 @@
+import time
+from collections.abc import Iterator
+from itertools import count, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+import vgaquant as vq
+from vgaquant.demo import Stage
+
+_LAMP_COLORS = np.array([(1.0, 0.25, 0.1), (0.1, 1.0, 0.25), (0.15, 0.3, 1.0)], np.float32)
+_LAMP_RADIUS = 95
+_DUSK = 0.22
+
+
+def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
+    """Every frame is true colour, quantized afresh. Starting from the last palette stops flicker"""
+    is_film = len(list(islice(stage.frames(), 2))) > 1
+    colors, palette = stage.options.get("colors", 256), None
+    for frame, original in enumerate(_film(stage, vga.refresh_rate) if is_film else _lit(stage)):
+        start = time.perf_counter()
+        picture = vq.quantize(
+            original, colors, dither="ordered", effort="fast", remap="best", start=palette
+        )
+        seconds = time.perf_counter() - start
+        vq.display(vga, picture)
+        stage.original, palette = original, picture.palette
+        if frame % 20 == 0:
+            stage.facts["PSNR"] = f"{vq.psnr(original, picture.to_rgb()):.1f} dB"
+            stage.facts["time"] = f"{1000 * seconds:.1f} ms"
+        yield
+
+
+def _film(stage: Stage, rate: float) -> Iterator[NDArray[np.uint8]]:
+    """Yield the user's animation at its own speed, once for each of the card's frames."""
+    owed = 0.0
+    while True:
+        for pixels, seconds in stage.frames():
+            owed += seconds * rate
+            while owed >= 1:
+                owed -= 1
+                yield pixels
+
+
+def _lit(stage: Stage) -> Iterator[NDArray[np.uint8]]:
+    """Yield the still picture under three moving lamps."""
+    picture = stage.picture().astype(np.float32).reshape(200, -1) + 12
+    x, y = np.arange(320, dtype=np.float32), np.arange(200, dtype=np.float32)
+    for frame in count():
+        light = np.full_like(picture, _DUSK)
+        for lamp, color in enumerate(_LAMP_COLORS):
+            angle = frame / (46 + 9 * lamp) + 2.1 * lamp
+            across = np.exp(-np.square((x - 160 - 115 * float(np.cos(angle))) / _LAMP_RADIUS))
+            down = np.exp(
+                -np.square(1.2 * (y - 100 - 62 * float(np.sin(1.3 * angle))) / _LAMP_RADIUS)
+            )
+            light += np.outer(1.1 * down, np.outer(across, color))
+        yield np.minimum(picture * light, 255).astype(np.uint8).reshape(200, 320, 3)

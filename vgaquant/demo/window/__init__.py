@@ -1,0 +1,86 @@
+"""The window: the only code that draws with pygame."""
+
+import pygame
+
+from vgaquant.demo.show import Show
+from vgaquant.demo.window import chrome, controls, monitor, sidebar
+from vgaquant.demo.window.layout import DEFAULT_SIZE, Layout
+from vgaquant.demo.window.style import PAPER, Pen
+from vgaquant.demo.window.view import View
+from vgaquant.pixels import Rgb8
+
+_SMALL_SIZE = (960, 600)
+_DESKTOP_MARGIN = 80  # for the title bar and a task bar
+
+
+class Window:
+    """Draws a show, and changes it as events ask. Off screen it draws on a plain surface."""
+
+    def __init__(
+        self, show: Show, size: tuple[int, int] | None, *, on_screen: bool, crt: bool = False
+    ) -> None:
+        pygame.font.init()
+        self.show = show
+        self.view = View(crt=crt)
+        self._on_screen = on_screen
+        self._windowed_size: tuple[int, int] | None = None
+        self._pen = Pen()
+        self._drawn: object = None
+        if on_screen:
+            pygame.display.set_caption("vgaquant")
+            pygame.display.set_icon(sidebar.icon())
+            pygame.key.set_repeat(350, 60)
+            self._surface = pygame.display.set_mode(size or _size_for_desktop(), pygame.RESIZABLE)
+        else:
+            self._surface = pygame.Surface(size or DEFAULT_SIZE, depth=32)
+        self._layout = self._lay_out()
+
+    @property
+    def is_open(self) -> bool:
+        return not self.view.quitting
+
+    def handle(self, event: pygame.event.Event) -> None:
+        if event.type == pygame.NOEVENT:
+            return
+        controls.handle(event, self.show, self.view, self._layout)
+        if self._on_screen and self.view.full_screen != (self._windowed_size is not None):
+            self._switch_full_screen()
+        self._drawn = None
+
+    def draw(self) -> None:
+        """Draw the window, unless nothing in it has changed."""
+        show, view = self.show, self.view
+        if self._on_screen:
+            self._surface = pygame.display.get_surface() or self._surface
+        state = (show.shot, show.error, show.is_busy, view.notice, self._surface.get_size())
+        if state == self._drawn:
+            return
+        self._drawn = state
+        self._layout = layout = self._lay_out()
+        pen = self._pen.on(self._surface, layout.text_size)
+        self._surface.fill(PAPER)
+        monitor.draw(pen, layout, show.shot, view)
+        sidebar.draw(pen, layout, show, view)
+        chrome.draw(pen, layout, show, view)
+        if self._on_screen:
+            pygame.display.flip()
+
+    def pixels(self) -> Rgb8:
+        return pygame.surfarray.array3d(self._surface).swapaxes(0, 1)
+
+    def _lay_out(self) -> Layout:
+        return Layout.of(self._surface.get_size(), self.show)
+
+    def _switch_full_screen(self) -> None:
+        if self._windowed_size:
+            size, flags, self._windowed_size = self._windowed_size, pygame.RESIZABLE, None
+        else:
+            size, flags = pygame.display.get_desktop_sizes()[0], pygame.FULLSCREEN
+            self._windowed_size = self._surface.get_size()
+        self._surface = pygame.display.set_mode(size, flags)
+
+
+def _size_for_desktop() -> tuple[int, int]:
+    width, height = pygame.display.get_desktop_sizes()[0]
+    fits = width >= DEFAULT_SIZE[0] and height >= DEFAULT_SIZE[1] + _DESKTOP_MARGIN
+    return DEFAULT_SIZE if fits else _SMALL_SIZE

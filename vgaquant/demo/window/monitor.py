@@ -1,0 +1,121 @@
+"""The screen: what the card scanned out, and the aids that the user lays over it."""
+
+import numpy as np
+import pygame
+
+from vgaquant.demo.player import Shot
+from vgaquant.demo.stage import Wipe
+from vgaquant.demo.window.layout import Layout
+from vgaquant.demo.window.scaling import enlarge
+from vgaquant.demo.window.style import ACCENT, INK, PAPER, RULE, Pen
+from vgaquant.demo.window.view import View
+from vgaquant.pixels import Rgb8
+
+_HOTTEST_ERROR = 24
+_HEAT_STOPS = ((0, 0, 0), (70, 16, 110), (190, 55, 80), (250, 145, 15), (255, 255, 220))
+_HEAT = np.column_stack(
+    [
+        np.interp(range(256), np.linspace(0, _HOTTEST_ERROR, 5), part)
+        for part in np.transpose(_HEAT_STOPS)
+    ]
+).astype(np.uint8)
+
+
+def draw(pen: Pen, layout: Layout, shot: Shot, view: View) -> None:
+    screen = layout.screen
+    pygame.draw.rect(pen.surface, RULE, screen.inflate(2, 2), 1)
+    original = original_of(shot)
+    pixels, label = shot.scan_lines, ""
+    if view.original and original is not None:
+        pixels, label = original, "original, true colour"
+    elif (entry := view.entry_pointed_at(layout)) is not None:
+        pixels, label = _marking(shot, entry)
+    elif view.error_map and original is not None:
+        error = np.abs(original.astype(np.int16) - shot.frame)
+        pixels = _HEAT.take(
+            np.maximum(np.maximum(error[..., 0], error[..., 1]), error[..., 2]), axis=0
+        )
+        label = f"error: black is 0, white is {_HOTTEST_ERROR} or more"
+    elif not shot.card.drawable:
+        label = "not a 256-colour mode"
+    pen.surface.blit(_in_sight(pixels, layout, shot, view), screen)
+
+    wipe = shot.stage.wipe
+    if view.divider is not None and original is not None:
+        wipe = Wipe(original, view.divider, "original", "VGA")
+    if wipe and not view.original:
+        _draw_wipe(pen, screen, _in_sight(wipe.pixels, layout, shot, view), wipe)
+    label = ", ".join(filter(None, [label, f"zoom {view.zoom}x" if view.zoom > 1 else ""]))
+    _tag(
+        pen, label, screen, bottomleft=(screen.left + pen.size // 2, screen.bottom - pen.size // 2)
+    )
+    if pixel := view.pixel_pointed_at(layout, shot):
+        _draw_probe(pen, screen, shot, view, pixel)
+
+
+def original_of(shot: Shot) -> Rgb8 | None:
+    original = shot.stage.original
+    return original if original is not None and original.shape == shot.frame.shape else None
+
+
+def _in_sight(pixels: Rgb8, layout: Layout, shot: Shot, view: View) -> pygame.Surface:
+    if view.zoom > 1:
+        # Whole rows of pixels, whether `pixels` has rows or scan lines.
+        part = view.in_sight(pixels.shape[1], len(shot.frame))
+        lines = max(1, len(pixels) // len(shot.frame))
+        pixels = pixels[lines * part.top : lines * part.bottom, part.left : part.right]
+    crt_lines = max(1, len(shot.scan_lines) // view.zoom) if view.crt else 0
+    return enlarge(pixels if pixels.size else shot.frame, layout.screen.size, crt_lines=crt_lines)
+
+
+def _marking(shot: Shot, entry: int) -> tuple[Rgb8, str]:
+    marked = shot.entries == entry
+    if marked.shape != shot.frame.shape[:2]:  # the mode changed after the beam had passed
+        return shot.frame, ""
+    pixels = (shot.frame // 3).astype(np.uint8)
+    pixels[marked] = INK
+    return pixels, f"{_describe(shot, entry)}    {np.count_nonzero(marked):,} pixels"
+
+
+def _describe(shot: Shot, entry: int) -> str:
+    red, green, blue = shot.dac[entry]
+    return f"entry {entry} = ({red}, {green}, {blue}) of 63"
+
+
+def _draw_wipe(pen: Pen, screen: pygame.Rect, image: pygame.Surface, wipe: Wipe) -> None:
+    covered = round(screen.width * min(max(wipe.position, 0), 1))
+    x, gap = screen.left + covered, pen.size // 2
+    pen.surface.blit(image, screen, (0, 0, covered, screen.height))
+    pen.surface.set_clip(screen)
+    pygame.draw.line(pen.surface, INK, (x, screen.top), (x, screen.bottom), max(1, pen.size // 8))
+    pygame.draw.circle(pen.surface, PAPER, (x, screen.centery), gap + 2)
+    pygame.draw.circle(pen.surface, INK, (x, screen.centery), gap)
+    _tag(pen, wipe.label, None, topright=(x - gap, screen.top + gap))
+    _tag(pen, wipe.card_label, None, topleft=(x + gap, screen.top + gap))
+    pen.surface.set_clip(None)
+
+
+def _draw_probe(
+    pen: Pen, screen: pygame.Rect, shot: Shot, view: View, pixel: tuple[int, int]
+) -> None:
+    x, y = pixel
+    part = view.in_sight(shot.entries.shape[1], shot.entries.shape[0])
+    width, height = screen.width / part.width, screen.height / part.height
+    box = pygame.Rect(
+        screen.x + (x - part.x) * width, screen.y + (y - part.y) * height, width, height
+    )
+    pygame.draw.rect(pen.surface, ACCENT, box.inflate(2, 2), 1)
+    text = f"x {x}, y {y}:  {_describe(shot, int(shot.entries[y, x]))}"
+    is_low = box.bottom > screen.bottom - 7 * pen.size
+    _tag(pen, text, screen, center=(box.centerx, box.centery + (-4 if is_low else 3) * pen.size))
+
+
+def _tag(pen: Pen, text: str, within: pygame.Rect | None, **place: tuple[int, int]) -> None:
+    if not text:
+        return
+    area = pygame.Rect(0, 0, pen.width(text) + pen.size, pen.line_height + pen.size // 4)
+    for name, point in place.items():
+        setattr(area, name, point)
+    area = area.clamp(within) if within else area
+    pen.plate(area)
+    pen.write(text, area, INK, "center")

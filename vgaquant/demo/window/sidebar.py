@@ -1,0 +1,147 @@
+"""Beside the screen: the DAC's entries, the settings, and the scene's facts, log or figure."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pygame
+from pygame import Rect
+
+from vgaquant.demo.scenes import PICTURE
+from vgaquant.demo.show import Show
+from vgaquant.demo.stage import Figure
+from vgaquant.demo.window.layout import Layout
+from vgaquant.demo.window.scaling import as_surface
+from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, PAPER, RULE, Color, Pen
+from vgaquant.demo.window.view import View
+from vgaquant.depth import to_rgb8
+from vgaquant.vga import BIOS_PALETTE
+
+_EMS_FOR_KEYS = 15  # a narrower sidebar has no room to name the keys
+
+
+def icon() -> pygame.Surface:
+    return pygame.transform.scale(as_surface(to_rgb8(BIOS_PALETTE).reshape(16, 16, 3)), (64, 64))
+
+
+def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
+    sidebar, palette, stage = layout.sidebar, layout.palette, show.shot.stage
+    _draw_palette(pen, layout, show, view)
+    gap = pen.size // 2
+    if stage.figure is not None:
+        _draw_figure(
+            pen,
+            Rect(*sidebar.topleft, sidebar.width, palette.top - gap - sidebar.top),
+            stage.figure,
+        )
+        left = palette.right + pen.size
+        rows = _rows(pen, Rect(left, palette.top, sidebar.right - left, palette.height))
+    else:
+        rows = _rows(
+            pen,
+            Rect(
+                sidebar.left,
+                palette.bottom + gap,
+                palette.width,
+                sidebar.bottom - palette.bottom - gap,
+            ),
+        )
+        pen.write(
+            "the DAC, read back through port 3C9h"
+            if palette.width > 14 * pen.size
+            else "the DAC, read back",
+            next(rows),
+            FAINT,
+        )
+        _draw_rule(pen, next(rows))
+
+    if show.scene == PICTURE:
+        for (label, value, key), row in zip(_settings(show), rows, strict=False):
+            _draw_pair(pen, row, label, value, key if row.width >= _EMS_FOR_KEYS * pen.size else "")
+        _draw_rule(pen, next(rows, None))
+    for (label, fact), row in zip(stage.facts.items(), rows, strict=False):
+        _draw_pair(pen, row, str(label), str(fact))
+    if stage.log:
+        _draw_rule(pen, next(rows, None))
+        free = list(rows)
+        for line, row in zip(stage.log[-len(free) :], free, strict=False):
+            text, _, remark = str(line).partition("\t")
+            _draw_pair(pen, row, text, remark, colors=(INK, FAINT))
+
+
+def _settings(show: Show) -> list[tuple[str, str, str]]:
+    height, width, _ = show.shot.frame.shape
+    return [
+        ("picture", show.picture.name, "< >"),
+        ("method", show.option("method"), "M"),
+        ("dither", show.option("dither"), "D"),
+        ("colours", str(show.option("colors")), "+ -"),
+        ("effort", show.option("effort"), "E"),
+        ("mode", f"{width}x{height}", "V"),
+    ]
+
+
+def _rows(pen: Pen, area: Rect) -> Iterator[Rect]:
+    for top in range(area.top, area.bottom - pen.line_height + 1, pen.line_height):
+        yield Rect(area.left, top, area.width, pen.line_height)
+
+
+def _draw_rule(pen: Pen, row: Rect | None) -> None:
+    if row:
+        pygame.draw.line(pen.surface, RULE, row.midleft, (row.right - 1, row.centery))
+
+
+def _draw_pair(
+    pen: Pen,
+    row: Rect,
+    label: str,
+    value: str,
+    key: str = "",
+    colors: tuple[Color, Color] = (FAINT, INK),
+) -> None:
+    used = pen.write(label, row, colors[0]) + pen.size // 2
+    if key:
+        pen.write(key, row.move(round(4.4 * pen.size), 0), ACCENT)
+        used = round(6.4 * pen.size)
+    pen.write(
+        value, Rect(row.left + used, row.top, row.width - used, row.height), colors[1], "midright"
+    )
+
+
+def _draw_palette(pen: Pen, layout: Layout, show: Show, view: View) -> None:
+    area, cell = layout.palette, layout.palette.width // 16
+    swatches = as_surface(to_rgb8(show.shot.dac).reshape(16, 16, 3))
+    pen.surface.blit(pygame.transform.scale(swatches, area.size), area)
+    for offset in range(cell, area.width, cell):
+        pen.surface.fill(PAPER, (area.x + offset, area.y, 1, area.height))
+        pen.surface.fill(PAPER, (area.x, area.y + offset, area.width, 1))
+    pygame.draw.rect(pen.surface, RULE, area.inflate(2, 2), 1)
+
+    entry = view.entry_pointed_at(layout)
+    if pixel := view.pixel_pointed_at(layout, show.shot):
+        entry = int(show.shot.entries[pixel[1], pixel[0]])
+    if entry is not None:
+        box = Rect(area.x + entry % 16 * cell, area.y + entry // 16 * cell, cell + 1, cell + 1)
+        pygame.draw.rect(pen.surface, PAPER, box.inflate(8, 8), 5)
+        pygame.draw.rect(pen.surface, INK, box.inflate(4, 4), 2)
+
+
+def _draw_figure(pen: Pen, area: Rect, figure: Figure) -> None:
+    side = min(area.size)
+    sheet = pygame.Surface((side, side), depth=32)
+    sheet.fill(PANEL)
+    dot = max(2, side // 200)
+    x, y = (np.clip(figure.dots, 0, 1) * (side - dot)).astype(int).T
+    pixels = pygame.surfarray.pixels3d(sheet)
+    for right, down in np.ndindex(dot, dot):
+        pixels[x + right, y + down] = figure.dot_colors
+    del pixels  # unlocks the surface
+    for path, color in zip(figure.paths, figure.path_colors, strict=False):
+        pygame.draw.lines(sheet, color, False, (side * path).tolist(), 1 + side // 900)
+
+    square = sheet.get_rect(center=area.center)
+    pen.surface.fill(PANEL, area)
+    pen.surface.blit(sheet, square)
+    for text, across, down in figure.labels:
+        place = Rect(0, 0, pen.width(text), pen.line_height)
+        place.center = (square.x + round(across * side), square.y + round(down * side))
+        pen.write(text, place.clamp(area), FAINT)

@@ -1,0 +1,77 @@
+"""How the user is looking at the show: zoom, divider, pointer and so on."""
+
+import time
+from dataclasses import dataclass
+
+from pygame import Rect
+
+from vgaquant.demo.player import Shot
+from vgaquant.demo.window.layout import Layout
+
+Point = tuple[int, int]
+
+MOST_ZOOM = 8
+
+_NOTICE_SECONDS = 4
+
+
+@dataclass
+class View:
+    crt: bool = False
+    error_map: bool = False
+    original: bool = False
+    help: bool = False
+    full_screen: bool = False
+    quitting: bool = False
+    divider: float | None = None
+    """Its place, as a share of the screen's width."""
+    zoom: int = 1
+    corner: tuple[float, float] = (0, 0)
+    """The top left of what is in sight, as shares of the picture."""
+    pointer: Point | None = None
+    _notice: str = ""
+    _notice_ends: float = 0
+
+    @property
+    def notice(self) -> str:
+        return self._notice if time.monotonic() < self._notice_ends else ""
+
+    def tell(self, notice: object) -> None:
+        self._notice, self._notice_ends = str(notice), time.monotonic() + _NOTICE_SECONDS
+
+    def in_sight(self, width: int, height: int) -> Rect:
+        """Return the part that the screen shows of a picture of this size."""
+        left, top = round(self.corner[0] * width), round(self.corner[1] * height)
+        part = Rect(left, top, max(1, width // self.zoom), max(1, height // self.zoom))
+        return part.clamp(Rect(0, 0, width, height))
+
+    def zoom_to(self, zoom: int, screen: Rect) -> None:
+        """Keep what is under the pointer, or else in the middle, where it is."""
+        x, y = self.pointer if self.pointer and screen.collidepoint(self.pointer) else screen.center
+        zoom = min(max(zoom, 1), MOST_ZOOM)
+        shrinkage, self.zoom = 1 / self.zoom - 1 / zoom, zoom
+        self.pan(
+            (x - screen.x) / screen.width * shrinkage, (y - screen.y) / screen.height * shrinkage
+        )
+
+    def pan(self, right: float, down: float) -> None:
+        most = 1 - 1 / self.zoom
+        x, y = self.corner
+        self.corner = min(max(x + right, 0), most), min(max(y + down, 0), most)
+
+    def pixel_pointed_at(self, layout: Layout, shot: Shot) -> Point | None:
+        screen = layout.screen
+        if not self.pointer or not screen.collidepoint(self.pointer):
+            return None
+        part = self.in_sight(shot.entries.shape[1], shot.entries.shape[0])
+        return (
+            part.x + (self.pointer[0] - screen.x) * part.width // screen.width,
+            part.y + (self.pointer[1] - screen.y) * part.height // screen.height,
+        )
+
+    def entry_pointed_at(self, layout: Layout) -> int | None:
+        palette = layout.palette
+        if not self.pointer or not palette.collidepoint(self.pointer):
+            return None
+        cell = palette.width // 16
+        return (self.pointer[1] - palette.y) // cell * 16 + (self.pointer[0] - palette.x) // cell

@@ -1,0 +1,91 @@
+"""For tests of your own VGA code: pytest fixtures, and assertions that say what differs.
+
+With vgaquant installed, pytest finds the fixtures by itself. The assertions leave the card as
+it was.
+"""
+
+import copy
+from collections.abc import Iterator
+
+import numpy as np
+import pytest
+from numpy.typing import ArrayLike, NDArray
+
+from vgaquant.checks import byte_array, palette_array, whole_number
+from vgaquant.driver import read_palette
+from vgaquant.errors import UsageError
+from vgaquant.vga import VGA, ports
+from vgaquant.vga.dac import COMPONENTS
+
+__all__ = ["assert_dac", "assert_frame", "strict_vga", "vga"]
+
+_MOST_LISTED = 8
+
+
+@pytest.fixture
+def vga() -> VGA:
+    """A new card in mode 13h."""
+    return VGA()
+
+
+@pytest.fixture
+def strict_vga() -> Iterator[VGA]:
+    """A new card that raises on a value above 63 or an abandoned triplet, even the last."""
+    card = VGA(strict=True)
+    yield card
+    card.outb(ports.DAC_WRITE_INDEX, 0)
+
+
+def assert_dac(card: VGA, expected: ArrayLike, first: int = 0, *, tolerance: int = 0) -> None:
+    """Check the DAC from entry `first` on against one (r, g, b) of 0..63, or (n, 3) of them."""
+    __tracebackhide__ = True
+    wanted = palette_array("expected", np.atleast_2d(byte_array("expected", expected)))
+    first = whole_number("first", first, 0, 256 - len(wanted))
+    actual = read_palette(copy.deepcopy(card))[first : first + len(wanted)]
+    faults = _faults(actual, wanted, tolerance)
+    if len(faults):
+        lines = [
+            f"entry {first + entry} {_difference(actual[entry], wanted[entry], channel)}"
+            for entry, channel in faults[:_MOST_LISTED]
+        ]
+        _fail(f"{len(set(faults[:, 0]))} of {len(wanted)} DAC entries differ", lines, len(faults))
+
+
+def assert_frame(frame: VGA | ArrayLike, expected: ArrayLike, *, tolerance: int = 0) -> None:
+    """Check a card's `frame()`, or any such array, against 8-bit pixels or one colour."""
+    __tracebackhide__ = True
+    actual = frame.frame() if isinstance(frame, VGA) else byte_array("frame", frame)
+    if actual.ndim != 3 or actual.shape[2] != 3:
+        raise UsageError(f"frame must have the shape (height, width, 3), not {actual.shape}")
+    wanted = byte_array("expected", expected)
+    if wanted.shape not in (actual.shape, (3,)):
+        raise AssertionError(f"the frame has the shape {actual.shape}, expected {wanted.shape}")
+    wanted = np.broadcast_to(wanted, actual.shape)
+    faults = _faults(actual, wanted, tolerance)
+    if len(faults):
+        lines = [
+            f"pixel x={x} y={y} {_difference(actual[y, x], wanted[y, x], channel)}"
+            for y, x, channel in faults[:_MOST_LISTED]
+        ]
+        pixels = len(np.unique(faults[:, :2], axis=0))
+        _fail(f"{pixels} of {actual.size // 3} pixels differ", lines, len(faults))
+
+
+def _faults(
+    actual: NDArray[np.uint8], wanted: NDArray[np.uint8], tolerance: int
+) -> NDArray[np.intp]:
+    """Return the places that differ by more than `tolerance`, the worst first."""
+    distance = np.abs(actual.astype(int) - wanted)
+    is_fault = distance > whole_number("tolerance", tolerance, 0, 255)
+    return np.argwhere(is_fault)[np.argsort(-distance[is_fault], kind="stable")]
+
+
+def _difference(actual: NDArray[np.uint8], wanted: NDArray[np.uint8], channel: int) -> str:
+    got, want = int(actual[channel]), int(wanted[channel])
+    return f"{COMPONENTS[channel]}: is {got}, expected {want} ({got - want:+})"
+
+
+def _fail(summary: str, lines: list[str], count: int) -> None:
+    __tracebackhide__ = True
+    rest = [f"and {count - len(lines)} more"] if count > len(lines) else []
+    raise AssertionError("\n  ".join([f"{summary}:", *lines, *rest]))
