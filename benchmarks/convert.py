@@ -1,5 +1,6 @@
 """The command line, whole process, against other programs."""
 
+import compileall
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 
+import vgaquant as vq
 from benchmarks.metrics import median_ms
 from benchmarks.report import print_table
 from benchmarks.scale import enlarged
@@ -29,6 +31,7 @@ def _running(*commands):
 
 
 def run(options):
+    compileall.compile_dir(Path(vq.__file__).parent, quiet=1)  # as installing does
     with TemporaryDirectory() as name:
         folder = Path(name)
         small = [folder / f"{number}.png" for number in range(len(options.pictures))]

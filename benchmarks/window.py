@@ -30,6 +30,7 @@ def _frame_times(scene):
         while True:
             start = time.perf_counter()
             show.advance(patience=None)
+            show.work_ahead()
             window.draw()
             if show.error:
                 raise show.error

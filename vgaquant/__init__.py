@@ -1,56 +1,63 @@
-"""A software VGA card driven by a median-cut quantizer."""
+"""A software VGA card driven by a median-cut quantizer.
 
+Each name is loaded when it is first used, so a program pays only for the rooms it enters.
+"""
+
+from importlib import import_module
 from typing import TYPE_CHECKING
-
-from vgaquant import driver
-from vgaquant.depth import to_dac6, to_rgb8
-from vgaquant.driver import display
-from vgaquant.errors import DacMisuseError, FileError, UsageError, VgaquantError
-from vgaquant.measure import mse, psnr
-from vgaquant.palette import Palette
-from vgaquant.picture import IndexedPicture
-from vgaquant.pipeline import build_palette, median_cut_steps, quantize
-from vgaquant.vga import BIOS_PALETTE, VGA
-
-if TYPE_CHECKING:
-    from vgaquant.formats import load, load_indexed, load_palette, save, save_palette
 
 __version__ = "1.0.0"
 
-__all__ = [
-    "BIOS_PALETTE",
-    "VGA",
-    "DacMisuseError",
-    "FileError",
-    "IndexedPicture",
-    "Palette",
-    "UsageError",
-    "VgaquantError",
-    "build_palette",
-    "display",
-    "driver",
-    "load",
-    "load_indexed",
-    "load_palette",
-    "median_cut_steps",
-    "mse",
-    "psnr",
-    "quantize",
-    "save",
-    "save_palette",
-    "to_dac6",
-    "to_rgb8",
-]
+_NAMES_BY_MODULE = {
+    "bios_palette": ("BIOS_PALETTE",),
+    "depth": ("to_dac6", "to_rgb8"),
+    "driver": ("display",),
+    "errors": ("DacMisuseError", "FileError", "UsageError", "VgaquantError"),
+    "formats.loading": ("load", "load_indexed"),
+    "formats.palettes.reading": ("load_palette",),
+    "formats.palettes.writing": ("save_palette",),
+    "formats.writers": ("save",),
+    "measure": ("mse", "psnr"),
+    "palette": ("Palette",),
+    "picture": ("IndexedPicture",),
+    "pipeline": ("build_palette", "median_cut_steps", "quantize"),
+    "vga": ("VGA",),
+}
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 
+if TYPE_CHECKING:
+    from vgaquant import driver as driver
+    from vgaquant.bios_palette import BIOS_PALETTE as BIOS_PALETTE
+    from vgaquant.depth import to_dac6 as to_dac6
+    from vgaquant.depth import to_rgb8 as to_rgb8
+    from vgaquant.driver import display as display
+    from vgaquant.errors import DacMisuseError as DacMisuseError
+    from vgaquant.errors import FileError as FileError
+    from vgaquant.errors import UsageError as UsageError
+    from vgaquant.errors import VgaquantError as VgaquantError
+    from vgaquant.formats.loading import load as load
+    from vgaquant.formats.loading import load_indexed as load_indexed
+    from vgaquant.formats.palettes.reading import load_palette as load_palette
+    from vgaquant.formats.palettes.writing import save_palette as save_palette
+    from vgaquant.formats.writers import save as save
+    from vgaquant.measure import mse as mse
+    from vgaquant.measure import psnr as psnr
+    from vgaquant.palette import Palette as Palette
+    from vgaquant.picture import IndexedPicture as IndexedPicture
+    from vgaquant.pipeline import build_palette as build_palette
+    from vgaquant.pipeline import median_cut_steps as median_cut_steps
+    from vgaquant.pipeline import quantize as quantize
+    from vgaquant.vga import VGA as VGA
+else:
+    __all__ = ["driver", *_MODULE_OF]
 
-def __getattr__(name: str) -> object:
-    """Import the functions that need Pillow when they are first asked for."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from vgaquant import formats
+    def __getattr__(name: str) -> object:
+        if name == "driver":
+            return import_module(f"{__name__}.driver")
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+        return value
 
-    return getattr(formats, name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.checks import byte_array, one_of
 from vgaquant.depth import to_rgb8
 from vgaquant.errors import UsageError
@@ -19,7 +20,6 @@ from vgaquant.quantizers.dithers import auto
 from vgaquant.quantizers.layout import Layout, Locked, PaletteLike
 from vgaquant.quantizers.methods import median_cut
 from vgaquant.quantizers.source import Source
-from vgaquant.vga import BIOS_PALETTE
 
 if TYPE_CHECKING:
     from PIL import Image

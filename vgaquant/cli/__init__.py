@@ -5,14 +5,19 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
-from vgaquant import __version__, kernels
-from vgaquant.cli import compare, convert, demo, palette
+from vgaquant import __version__
 from vgaquant.cli.console import FAILED, INTERRUPTED, WRONG_USAGE, complain
 from vgaquant.errors import UsageError, VgaquantError
 
-_COMMANDS = {"demo": demo, "convert": convert, "palette": palette, "compare": compare}
+_COMMANDS = {
+    "demo": "show pictures and scenes on the software VGA",
+    "convert": "turn pictures into files that DOS programs can load",
+    "palette": "build a palette from pictures, or convert a palette file",
+    "compare": "run every method on one picture, and measure them",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,9 +30,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return the exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # file names can hold anything
+    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin as NumPy loads
     try:
-        args = _parser().parse_args(_with_command(sys.argv[1:] if argv is None else argv))
-        status = _COMMANDS[args.command].run(args)
+        argv = _with_command(sys.argv[1:] if argv is None else argv)
+        args = _parser(argv[0]).parse_args(argv)
+        status: int = args.run(args)
         sys.stdout.flush()
     except VgaquantError as error:
         complain(error)
@@ -41,18 +49,24 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    """Only the `chosen` command is loaded: the demo alone needs pygame."""
     parser = _Parser(
         prog="vgaquant",
         description="True colour on a VGA: 256 colours of 6 bits a channel.",
         epilog="With no command, the demo runs.",
     )
-    version = f"vgaquant {__version__} (kernels: {kernels.BACKEND})"
+    version = f"vgaquant {__version__} (kernels: {import_module('vgaquant.kernels').BACKEND})"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, module in _COMMANDS.items():
-        summary = (module.__doc__ or "").partition(": ")[2]
-        module.add_arguments(commands.add_parser(name, help=summary, description=summary))
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        )
+        if name == chosen:
+            module = import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
     return parser
 
 

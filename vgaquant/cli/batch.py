@@ -6,11 +6,13 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from vgaquant.cli.console import Failures, hushed_libraries, with_progress
 from vgaquant.errors import FileError, VgaquantError
 from vgaquant.formats.files import blaming
+from vgaquant.pipeline import build_palette
+from vgaquant.pixels import Rgb8
 
 _Result = TypeVar("_Result")
 
@@ -29,6 +31,27 @@ def run_batch(
             failures.report(result)
         else:
             yield path, result
+
+
+def build_shared_palette(
+    loader: Callable[[Path], Rgb8], inputs: list[Path], settings: dict[str, Any], failures: Failures
+) -> tuple[list[Path], Rgb8]:
+    """Return the inputs that could be read, and one palette for them all."""
+    readable: list[Path] = []
+
+    def pictures() -> Iterator[Rgb8]:
+        for path, pixels in run_batch(loader, inputs, failures, "counting colours"):
+            readable.append(path)
+            yield pixels
+        if not readable:
+            raise VgaquantError("no picture could be read")
+
+    wanted = {name: value for name, value in settings.items() if name not in ("remap", "strength")}
+    stream = pictures()
+    palette = build_palette(stream, **wanted)
+    for _ in stream:  # a fixed palette is built without a look at the pictures
+        pass
+    return readable, palette
 
 
 def _attempt(job: Callable[[Path], _Result], path: Path) -> _Result | FileError:

@@ -1,4 +1,4 @@
-"""`vgaquant compare`: run every method on one picture, and measure them."""
+"""The command `vgaquant compare`."""
 
 import argparse
 import json
@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from tabulate import tabulate
 
 from vgaquant.cli import options
 from vgaquant.cli.console import DONE, hushed_libraries
 from vgaquant.errors import UsageError
-from vgaquant.formats import load
 from vgaquant.formats.files import write_files
 from vgaquant.formats.fitting import MODE_13H
+from vgaquant.formats.loading import load
+from vgaquant.formats.sheet import Tile, contact_sheet
 from vgaquant.measure import psnr, worst_error
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
@@ -94,8 +96,6 @@ def _finite(value: object) -> object:
 
 
 def _table(results: list[_Result]) -> str:
-    from tabulate import tabulate  # only this command pays for loading it
-
     rows = [[figures.get(key) for key in _HEADINGS] for figures, _ in results]
     table = tabulate(rows, list(_HEADINGS.values()), floatfmt=".2f", missingval="-")
     refusals = [figures["error"] for figures, picture in results if picture is None]
@@ -103,8 +103,6 @@ def _table(results: list[_Result]) -> str:
 
 
 def _draw_sheet(path: Path, rgb8: Rgb8, heading: list[str], results: list[_Result]) -> None:
-    from vgaquant.formats.sheet import Tile, contact_sheet  # fonts are slow to load
-
     def remark(figures: dict[str, Any]) -> str:
         return figures.get("error") or f"{figures['colors']} colours, {figures['psnr']:.1f} dB"
 

@@ -1,4 +1,4 @@
-"""`vgaquant convert`: turn pictures into files that DOS programs can load."""
+"""The command `vgaquant convert`."""
 
 import argparse
 import os
@@ -11,16 +11,14 @@ from typing import Any
 import numpy as np
 
 from vgaquant.cli import options
-from vgaquant.cli.batch import run_batch
+from vgaquant.cli.batch import build_shared_palette, run_batch
 from vgaquant.cli.console import Failures
-from vgaquant.cli.palette import build_shared_palette
 from vgaquant.errors import UsageError
-from vgaquant.formats import load, save
 from vgaquant.formats.files import blaming, format_name
 from vgaquant.formats.finding import find_pictures, is_wildcard
 from vgaquant.formats.fitting import FITS, MODE_13H
-from vgaquant.formats.loading import load_art_or_pixels
-from vgaquant.formats.writers import FORMATS
+from vgaquant.formats.loading import load, load_art_or_pixels
+from vgaquant.formats.writers import FORMATS, save
 from vgaquant.measure import psnr
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
@@ -32,10 +30,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", metavar="INPUT", help="pictures, folders or wildcards")
     add("-o", "--output", required=True, metavar="FILE|FOLDER")
-    add("--format", metavar="EXT", help=f"{', '.join(FORMATS)} (by extension; pcx for a folder)")
+    add(
+        "--format",
+        metavar="EXT",
+        help=f"{', '.join(FORMATS)} (default: by extension; pcx for a folder)",
+    )
     add("--size", type=_size, default=MODE_13H, metavar="WxH|keep", help="(default: 320x200)")
-    add("--fit", choices=FITS, default="contain", help="add margins, crop or distort (contain)")
-    add("--pixel-aspect", type=_ratio, metavar="W:H", help="1:1 for Mode X sprites (by the size)")
+    add(
+        "--fit",
+        choices=FITS,
+        default="contain",
+        help="add margins, crop or distort (default: contain)",
+    )
+    add(
+        "--pixel-aspect",
+        type=_ratio,
+        metavar="W:H",
+        help="1:1 for Mode X sprites (default: by the size)",
+    )
     options.add_quantizer_options(parser)
     add_to_layout = options.add_layout_options(parser)
     add_to_layout("--palette", metavar="FILE|vga", help="map to this palette, or the BIOS's")

@@ -1,11 +1,12 @@
-"""`vgaquant demo`: show pictures and scenes on the software VGA."""
+"""The command `vgaquant demo`."""
 
 import argparse
-import os
 from pathlib import Path
 
 from vgaquant.cli import options
 from vgaquant.cli.console import FAILED, Failures
+from vgaquant.demo.run import Options, run_demo
+from vgaquant.demo.scenes import SCENES
 from vgaquant.driver import MODES
 from vgaquant.formats.finding import find_pictures
 
@@ -14,27 +15,29 @@ _SCREEN_SIZES = {"320x200": "13h", "320x240": "x"}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("pictures", nargs="*", metavar="PICTURE", help="pictures or folders (the bundled ones)")
+    add(
+        "pictures",
+        nargs="*",
+        metavar="PICTURE",
+        help="pictures or folders (default: the bundled ones)",
+    )
     add(
         "--scene",
         metavar="NAME|FILE.py",
-        help="load, cut, precision, fade, cycle, copper, modex, live",
+        help=f"{', '.join(SCENES)}, or your own",
     )
-    add("--mode", type=_mode, choices=MODES, default="13h", help="the video mode (13h)")
+    add("--mode", type=_mode, choices=MODES, default="13h", help="the video mode (default: 13h)")
     add("--window", type=options.dimensions, metavar="WxH", help="the window's size")
     add("--crt", action="store_true", help="show the doubled scan lines")
     add("--headless", action="store_true", help="open no window")
     add("--frames", type=options.number_between(1, 10**9), metavar="N", help="stop after N frames")
     add("--screenshot", type=Path, metavar="WINDOW.png", help="save the whole window at the end")
     add("--dump", type=Path, metavar="FRAME.png", help="save the card's frame at the end")
-    add("--record", type=Path, metavar="OUT.gif", help="record the card's frames")
+    add("--record", type=Path, metavar="OUT.gif", help="record the window")
     options.add_quantizer_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
-    from vgaquant.demo.run import Options, run_demo  # only this command needs pygame
-
     failures = Failures()
     pictures = find_pictures(args.pictures, failures.report)
     if args.pictures and not pictures:

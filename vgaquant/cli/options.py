@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import vgaquant as vq
 from vgaquant.errors import UsageError
-from vgaquant.formats import load_palette
 from vgaquant.palette import Palette
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 
@@ -46,11 +46,21 @@ def index_ranges(text: str) -> list[int]:
 def add_quantizer_options(parser: argparse.ArgumentParser, dither: str = "auto") -> None:
     add = parser.add_argument_group("quantizing").add_argument
     add("--colors", type=number_between(1, 256), metavar="N", help="1 to 256 (default: 256)")
-    add("--method", choices=METHODS, metavar="NAME", help=f"{', '.join(METHODS)} (the first)")
-    add("--dither", choices=DITHERS, metavar="NAME", help=f"{', '.join(DITHERS)} ({dither})")
-    add("--strength", type=number_between(0, 1, float), help="of the dither, 0 to 1 (1)")
-    add("--effort", choices=EFFORTS, help="how hard median-cut works (normal)")
-    add("--remap", choices=REMAPS, help="the box that holds a colour, or the nearest entry (best)")
+    add(
+        "--method",
+        choices=METHODS,
+        metavar="NAME",
+        help=f"{', '.join(METHODS)} (default: median-cut)",
+    )
+    add(
+        "--dither",
+        choices=DITHERS,
+        metavar="NAME",
+        help=f"{', '.join(DITHERS)} (default: {dither})",
+    )
+    add("--strength", type=number_between(0, 1, float), help="of the dither, 0 to 1 (default: 1)")
+    add("--effort", choices=EFFORTS, help="how hard median-cut works (default: normal)")
+    add("--remap", choices=REMAPS, help="the box that holds a colour, or the nearest entry")
 
 
 def quantizer_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -67,7 +77,12 @@ def add_layout_options(parser: argparse.ArgumentParser) -> Callable[..., object]
     add("--transparent", type=number_between(0, 255), metavar="INDEX", help="for clear pixels")
     add("--lock", type=Path, metavar="FILE", help="keep these colours, and choose the rest")
     add("--lock-only", type=index_ranges, metavar="0-31", help="which entries of --lock to keep")
-    add("--palette-bits", type=int, choices=(6, 8), help="depth of raw palette files (guessed)")
+    add(
+        "--palette-bits",
+        type=int,
+        choices=(6, 8),
+        help="depth of raw palette files (default: guess)",
+    )
     return add
 
 
@@ -87,7 +102,7 @@ def layout_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def read_palette(path: Path, bits: int | None) -> Palette:
-    palette = load_palette(path, bits)
+    palette = vq.load_palette(path, bits)
     mention_guess(path, palette)
     return palette
 

@@ -1,31 +1,31 @@
-"""`vgaquant palette`: build a palette from pictures, or convert a palette file."""
+"""The command `vgaquant palette`."""
 
 import argparse
-from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
+from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.cli import options
-from vgaquant.cli.batch import run_batch
+from vgaquant.cli.batch import build_shared_palette
 from vgaquant.cli.console import Failures, hushed_libraries
-from vgaquant.errors import UsageError, VgaquantError
-from vgaquant.formats import load, save_palette
+from vgaquant.errors import UsageError
 from vgaquant.formats.files import blaming, format_name
 from vgaquant.formats.finding import find_pictures
+from vgaquant.formats.loading import load
 from vgaquant.formats.palettes.reading import palette_of_picture, palette_or_picture
-from vgaquant.formats.palettes.writing import FORMATS
+from vgaquant.formats.palettes.writing import FORMATS, save_palette
 from vgaquant.palette import Palette
-from vgaquant.pipeline import build_palette
-from vgaquant.pixels import Rgb8
-from vgaquant.vga import BIOS_PALETTE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", metavar="INPUT", help="pictures, or one palette file, or vga")
     add("-o", "--output", type=Path, required=True, metavar="FILE")
-    add("--format", metavar="EXT", help=f"{', '.join(FORMATS)} (by extension; pal is raw 6-bit)")
+    add(
+        "--format",
+        metavar="EXT",
+        help=f"{', '.join(FORMATS)} (default: by extension; pal is raw 6-bit)",
+    )
     options.add_quantizer_options(parser)
     options.add_layout_options(parser)
 
@@ -45,27 +45,6 @@ def run(args: argparse.Namespace) -> int:
     save_palette(palette, args.output, format)
     print(f"{args.output}: {len(palette.colors)} colours")
     return failures.status
-
-
-def build_shared_palette(
-    loader: Callable[[Path], Rgb8], inputs: list[Path], settings: dict[str, Any], failures: Failures
-) -> tuple[list[Path], Rgb8]:
-    """Return the inputs that could be read, and one palette for them all."""
-    readable: list[Path] = []
-
-    def pictures() -> Iterator[Rgb8]:
-        for path, pixels in run_batch(loader, inputs, failures, "counting colours"):
-            readable.append(path)
-            yield pixels
-        if not readable:
-            raise VgaquantError("no picture could be read")
-
-    wanted = {name: value for name, value in settings.items() if name not in ("remap", "strength")}
-    stream = pictures()
-    palette = build_palette(stream, **wanted)
-    for _ in stream:  # a fixed palette is built without a look at the pictures
-        pass
-    return readable, palette
 
 
 def _existing_palette(path: Path, args: argparse.Namespace) -> Palette | None:

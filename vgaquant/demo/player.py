@@ -35,7 +35,7 @@ class Shot:
         self.card = copy.deepcopy(vga)
         self.stage = replace(stage, facts=dict(stage.facts), log=list(stage.log))
         self.scan_lines = vga.last_frame(scan_lines=True)
-        self.dac = read_palette(copy.deepcopy(vga))
+        self.dac = read_palette(self.card)
 
     @cached_property
     def frame(self) -> Rgb8:
@@ -63,16 +63,11 @@ class Player:
         self.stage.keys = keys
         frames_before = self.vga.frames_drawn
         self.ended = next(self._steps, _ENDED) is _ENDED
-        if not self._just_finished_a_frame(frames_before) or self.ended:
+        # A scene that has timed a frame of its own must not lose it to another wait.
+        if self.vga.frames_drawn == frames_before or not self.vga.in_vertical_blank:
             self.vga.wait_retrace()
-        if self.ended:  # this frame stays, so it should not be one caught halfway
+        if self.ended:  # the last frame stays, so it should not be one caught halfway
             self.vga.wait_retrace()
-
-    def _just_finished_a_frame(self, frames_before: int) -> bool:
-        """A scene that has timed its own frame must not lose it to another wait."""
-        if self.vga.frames_drawn == frames_before:
-            return False
-        return self.vga.scan_line >= len(self.vga.last_frame(scan_lines=True))
 
 
 def run_scene(

@@ -94,6 +94,7 @@ def _run_on_screen(window: Window, frames: int | None, recorder: Recorder | None
     while window.is_open and frames_shown != frames:
         if show.advance(_PATIENCE):
             frames_shown += 1
+            show.work_ahead()
         window.draw()
         if recorder:
             recorder.add(window.pixels(), _frame_seconds(show))

@@ -27,12 +27,16 @@ class Runner:
         self._thread = threading.Thread(target=self._serve, args=(scene, stage, mode), daemon=True)
         self._thread.start()
 
-    def next_frame(self, keys: list[str], patience: float | None) -> Shot | VgaquantError | None:
-        """Return the next frame, or None if it takes more than `patience` seconds. Takes `keys`."""
-        if self.asked_at is None:
+    def request_frame(self, keys: list[str]) -> None:
+        """Set the scene to work, unless it is at work already, and hand it the `keys`."""
+        if self.asked_at is None and not self.finished:
             self.asked_at = time.monotonic()
             self._requests.put(tuple(keys))
             keys.clear()
+
+    def next_frame(self, keys: list[str], patience: float | None) -> Shot | VgaquantError | None:
+        """Return the next frame, or None if it takes more than `patience` seconds."""
+        self.request_frame(keys)
         try:
             result, self.finished = self._results.get(timeout=patience)
         except queue.Empty:

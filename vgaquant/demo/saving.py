@@ -9,8 +9,8 @@ from PIL import GifImagePlugin, Image
 
 from vgaquant.demo.player import Shot
 from vgaquant.errors import UsageError
-from vgaquant.formats import save
 from vgaquant.formats.files import blaming, unused_name, write_files
+from vgaquant.formats.writers import save
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
 from vgaquant.pixels import Mask, Rgb8

@@ -116,6 +116,10 @@ class Show:
             self.error = result
         return result is not None
 
+    def work_ahead(self) -> None:
+        """Let the scene make its next frame while this one is being drawn."""
+        self._runner.request_frame(self.keys_for_scene)
+
     def _start(self) -> None:
         if self.scene not in SCENES:
             self.scene = str(self.scene_file)

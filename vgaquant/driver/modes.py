@@ -8,12 +8,13 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
+from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.checks import one_of, whole_number
 from vgaquant.driver.blit import clear
 from vgaquant.driver.palette import load_palette
 from vgaquant.driver.registers import write_bits, write_register
 from vgaquant.errors import UsageError
-from vgaquant.vga import BIOS_PALETTE, VGA, bios, crtc, ports, sequencer
+from vgaquant.vga import VGA, bios, crtc, ports, sequencer
 
 
 class _Setup(NamedTuple):

@@ -8,10 +8,10 @@ import os
 
 if os.environ.get("VGAQUANT_PURE", "0") in ("", "0"):
     try:
-        from vgaquant.kernels.native import BACKEND, cut, diffuse, histogram, remap
+        from vgaquant.kernels.native import BACKEND, cut, diffuse, histogram, pattern, remap
     except ImportError:
-        from vgaquant.kernels.pure import BACKEND, cut, diffuse, histogram, remap
+        from vgaquant.kernels.pure import BACKEND, cut, diffuse, histogram, pattern, remap
 else:
-    from vgaquant.kernels.pure import BACKEND, cut, diffuse, histogram, remap
+    from vgaquant.kernels.pure import BACKEND, cut, diffuse, histogram, pattern, remap
 
-__all__ = ["BACKEND", "cut", "diffuse", "histogram", "remap"]
+__all__ = ["BACKEND", "cut", "diffuse", "histogram", "pattern", "remap"]

@@ -29,3 +29,14 @@ def diffuse(
     entries: NDArray[np.int16] = ...,
     /,
 ) -> None: ...
+def pattern(
+    pixels: Bytes,
+    thresholds: Bytes,
+    spacing: Bytes,
+    indices: Bytes,
+    colors: Bytes,
+    metric: Metric,
+    keys: KeyTable = ...,
+    entries: NDArray[np.int16] = ...,
+    /,
+) -> None: ...

@@ -23,7 +23,7 @@ static const Type BYTES = {"uint8", "B", 1, 0}, RESULT = {"uint8", "B", 1, PyBUF
 
 /* The buffers that one call holds. */
 typedef struct {
-    Py_buffer views[7];
+    Py_buffer views[8];
     int count;
 } Held;
 
@@ -200,10 +200,36 @@ static PyObject *diffuse(PyObject *module, PyObject *args) {
     return finish(&held, status) ? Py_BuildValue("") : NULL;
 }
 
+static PyObject *pattern(PyObject *module, PyObject *args) {
+    PyObject *pixels_in, *thresholds_in, *spacing_in, *indices_in, *colors, *metric;
+    PyObject *keys = NULL, *entries = NULL;
+    if (!PyArg_ParseTuple(args, "OOOOOO|OO", &pixels_in, &thresholds_in, &spacing_in, &indices_in,
+                          &colors, &metric, &keys, &entries))
+        return NULL;
+    Held held = {0};
+    Palette palette = {0};
+    Status status = DONE;
+    take_palette(&held, colors, metric, keys, entries, &palette);
+    Py_buffer *pixels = take(&held, pixels_in, "pixels", BYTES, SHAPE(ANY, 3));
+    Py_ssize_t count = side(pixels, 0);
+    Py_buffer *thresholds = take(&held, thresholds_in, "thresholds", BYTES, SHAPE(count));
+    Py_buffer *spacing = take(&held, spacing_in, "spacing", BYTES, SHAPE(palette.count));
+    Py_buffer *indices = take(&held, indices_in, "indices", RESULT, SHAPE(count));
+    if (!PyErr_Occurred()) {
+        uint8_t spacings[256] = {0};
+        memcpy(spacings, spacing->buf, palette.count);
+        Py_BEGIN_ALLOW_THREADS
+        status = pattern_pixels(pixels->buf, count, &palette, thresholds->buf, spacings, indices->buf);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(&held, status) ? Py_BuildValue("") : NULL;
+}
+
 static PyMethodDef functions[] = {{"histogram", histogram, METH_VARARGS, NULL},
                                   {"cut", cut, METH_VARARGS, NULL},
                                   {"remap", remap, METH_VARARGS, NULL},
                                   {"diffuse", diffuse, METH_VARARGS, NULL},
+                                  {"pattern", pattern, METH_VARARGS, NULL},
                                   {NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};

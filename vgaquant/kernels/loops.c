@@ -173,38 +173,45 @@ Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, co
 
 /* ---- Nearest entry ----
  * The least of 256 * (|e|^2 - 2 p.e) + index names the first nearest entry in its low byte.
- * The -512 is split into -4 * e and 128 * p, so that both factors fit 16 bits. */
+ * The -512 is split into -4 * e and 128 * p, so that both factors fit 16 bits.
+ *
+ * The entries are sorted by shade, their place along the grey axis, and those of about the
+ * pixel's shade are tried first. The others need a look only if the difference in shade alone
+ * does not rule them out. */
 
-enum { LANES = 16 };
+enum { LANES = 16, WINDOW = 4 * LANES, FARTHEST = 1 << 20 };
 
 typedef struct Search {
     int16_t red_green[256][2], blue[256][2];
     int32_t base[256];
-    int padded_count;
-    int (*nearest)(const struct Search *, int, int, int);
+    int32_t shades[1 + 256 + 1]; /* of the sorted entries, between -FARTHEST and FARTHEST */
+    uint8_t window_for[256];     /* by shade >> shade_shift */
+    int grey[3], grey_cost, shade_shift, padded_count;
+    int32_t (*least_score)(const struct Search *, const int[3], int, int);
     const Palette *palette;
     Status status;
 } Search;
 
-static int nearest_plain(const Search *search, int red, int green, int blue) {
-    int16_t r = (int16_t)(128 * red), g = (int16_t)(128 * green), b = (int16_t)(128 * blue);
+static int32_t least_score_plain(const Search *search, const int color[3], int first, int end) {
+    int16_t r = (int16_t)(128 * color[0]), g = (int16_t)(128 * color[1]), b = (int16_t)(128 * color[2]);
     int32_t least = INT32_MAX;
-    for (int i = 0; i < search->padded_count; i++) {
+    for (int i = first; i < end; i++) {
         int32_t score = search->base[i] + r * search->red_green[i][0] +
                         g * search->red_green[i][1] + b * search->blue[i][0];
         least = score < least ? score : least;
     }
-    return least & 0xFF;
+    return least;
 }
 
 #ifdef MAY_HAVE_AVX2
 #define LOAD(array, i) _mm256_loadu_si256((const __m256i *)&(array)[i])
 
-__attribute__((target("avx2"))) static int nearest_avx2(const Search *search, int red, int green,
-                                                        int blue) {
-    __m256i rg = _mm256_set1_epi32(red << 7 | green << 23), b = _mm256_set1_epi32(blue << 7);
+__attribute__((target("avx2"))) static int32_t
+least_score_avx2(const Search *search, const int color[3], int first, int end) {
+    __m256i rg = _mm256_set1_epi32(color[0] << 7 | color[1] << 23);
+    __m256i b = _mm256_set1_epi32(color[2] << 7);
     __m256i least[2] = {_mm256_set1_epi32(INT32_MAX), _mm256_set1_epi32(INT32_MAX)};
-    for (int first = 0; first < search->padded_count; first += LANES)
+    for (; first < end; first += LANES)
         for (int half = 0; half < 2; half++) {
             int i = first + 8 * half;
             __m256i score = _mm256_add_epi32(_mm256_madd_epi16(rg, LOAD(search->red_green, i)),
@@ -215,7 +222,7 @@ __attribute__((target("avx2"))) static int nearest_avx2(const Search *search, in
     __m256i eight = _mm256_min_epi32(least[0], least[1]);
     __m128i four = _mm_min_epi32(_mm256_castsi256_si128(eight), _mm256_extracti128_si256(eight, 1));
     __m128i two = _mm_min_epi32(four, _mm_shuffle_epi32(four, 0x4E));
-    return _mm_cvtsi128_si32(_mm_min_epi32(two, _mm_shuffle_epi32(two, 0xB1))) & 0xFF;
+    return _mm_cvtsi128_si32(_mm_min_epi32(two, _mm_shuffle_epi32(two, 0xB1)));
 }
 #endif
 
@@ -226,57 +233,105 @@ const char *vector_instructions(void) {
     return "portable";
 }
 
-static void begin_search(Search *search, const Palette *palette) {
-    memset(search, 0, sizeof *search);
-    search->palette = palette;
-    search->padded_count = (palette->count + LANES - 1) / LANES * LANES;
-    for (int i = 0; i < search->padded_count; i++) {
-        int entry = i < palette->count ? i : 0;
-        const uint8_t *color = palette->colors[entry];
-        int64_t e[3] = {color[0], color[1], color[2]};
-        search->red_green[i][0] = (int16_t)(-4 * weighted(&palette->metric, e, 0));
-        search->red_green[i][1] = (int16_t)(-4 * weighted(&palette->metric, e, 1));
-        search->blue[i][0] = (int16_t)(-4 * weighted(&palette->metric, e, 2));
-        search->base[i] = 256 * (int32_t)cost(&palette->metric, e) + entry;
-    }
-    search->nearest = nearest_plain;
-#ifdef MAY_HAVE_AVX2
-    if (__builtin_cpu_supports("avx2")) search->nearest = nearest_avx2;
-#endif
+static int shade_of(const Search *search, int red, int green, int blue) {
+    return search->grey[0] * red + search->grey[1] * green + search->grey[2] * blue;
 }
 
-static inline int find(Search *search, int red, int green, int blue) {
+static int compare_ints(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
+
+static void begin_search(Search *search, const Palette *palette) {
+    const Metric *metric = &palette->metric;
+    const int64_t white[3] = {1, 1, 1};
+    int count = palette->count, order[256];
+    *search = (Search){.palette = palette, .least_score = least_score_plain};
+#ifdef MAY_HAVE_AVX2
+    if (__builtin_cpu_supports("avx2")) search->least_score = least_score_avx2;
+#endif
+    for (int c = 0; c < 3; c++) search->grey[c] = (int)weighted(metric, white, c);
+    search->grey_cost = (int)cost(metric, white);
+    while (1 << search->shade_shift < search->grey_cost) search->shade_shift++;
+
+    for (int entry = 0; entry < count; entry++) {
+        const uint8_t *color = palette->colors[entry];
+        order[entry] = 256 * shade_of(search, color[0], color[1], color[2]) + entry;
+    }
+    qsort(order, count, sizeof *order, compare_ints);
+    search->padded_count = (count + LANES - 1) / LANES * LANES;
+    for (int i = 0; i < search->padded_count; i++) {
+        int sorted = order[i < count ? i : count - 1], entry = sorted & 0xFF;
+        const uint8_t *color = palette->colors[entry];
+        int64_t e[3] = {color[0], color[1], color[2]};
+        search->red_green[i][0] = (int16_t)(-4 * weighted(metric, e, 0));
+        search->red_green[i][1] = (int16_t)(-4 * weighted(metric, e, 1));
+        search->blue[i][0] = (int16_t)(-4 * weighted(metric, e, 2));
+        search->base[i] = 256 * (int32_t)cost(metric, e) + entry;
+        search->shades[1 + i] = sorted >> 8;
+    }
+    search->shades[0] = -FARTHEST, search->shades[1 + search->padded_count] = FARTHEST;
+    for (int step = 0, darker = 0; step < 256 && count > WINDOW; step++) {
+        while (search->shades[1 + darker] >> search->shade_shift < step) darker++;
+        int first = (darker - WINDOW / 2 + LANES / 4) / (LANES / 2) * (LANES / 2);
+        search->window_for[step] = (uint8_t)clamp(first, 0, search->padded_count - WINDOW);
+    }
+}
+
+static inline int find(Search *search, const int color[3]) {
     const Palette *palette = search->palette;
     if (palette->entries) {
-        int entry = palette->entries[cell_key(&palette->grid, red, green, blue)];
+        int entry = palette->entries[cell_key(&palette->grid, color[0], color[1], color[2])];
         if (entry >= 0 && entry < palette->count) return entry;
         if (entry != -1) search->status = OUT_OF_RANGE;
     }
-    return search->nearest(search, red, green, blue);
+    if (palette->count > WINDOW) {
+        int shade = shade_of(search, color[0], color[1], color[2]);
+        int first = search->window_for[shade >> search->shade_shift & 0xFF];
+        int32_t score = search->least_score(search, color, first, first + WINDOW);
+        int below = shade - search->shades[first], above = search->shades[first + WINDOW + 1] - shade;
+        int64_t gap = below < above ? below : above, p[3] = {color[0], color[1], color[2]};
+        int64_t distance = (score >> 8) + cost(&palette->metric, p);
+        if (gap > 0 && gap * gap > search->grey_cost * distance) return score & 0xFF;
+    }
+    return search->least_score(search, color, 0, search->padded_count) & 0xFF;
 }
-
-enum { MEMO_BITS = 16 };
 
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices) {
     Search search;
     begin_search(&search, palette);
-    if (palette->entries || palette->count <= 4 * LANES || count < 1 << (MEMO_BITS - 1)) {
-        for (size_t i = 0; i < count; i++, pixels += 3)
-            indices[i] = (uint8_t)find(&search, pixels[0], pixels[1], pixels[2]);
-        return search.status;
-    }
-    /* With many pixels and a long search, it pays to remember colours: colour << 8 | entry. */
-    uint32_t *memos = calloc(1 << MEMO_BITS, sizeof *memos);
-    if (!memos) return NO_MEMORY;
-    memos[0] = find(&search, 0, 0, 0); /* an unused memo reads as black, which hashes to 0 */
     for (size_t i = 0; i < count; i++, pixels += 3) {
-        uint32_t color = (uint32_t)(pixels[0] << 16 | pixels[1] << 8 | pixels[2]);
-        uint32_t *memo = &memos[color * 2654435761u >> (32 - MEMO_BITS)];
-        if (*memo >> 8 != color) *memo = color << 8 | find(&search, pixels[0], pixels[1], pixels[2]);
-        indices[i] = (uint8_t)*memo;
+        int color[3] = {pixels[0], pixels[1], pixels[2]};
+        indices[i] = (uint8_t)find(&search, color);
     }
-    free(memos);
-    return DONE;
+    return search.status;
+}
+
+/* ---- Ordered dither ---- */
+
+enum { SPLITS = 3 };
+
+Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
+                      const uint8_t *thresholds, const uint8_t spacing[256], uint8_t *indices) {
+    Search search;
+    begin_search(&search, palette);
+    /* A pass of its own, since the guesses that go wrong below would hold the searches up. */
+    Status status = remap_pixels(pixels, count, palette, indices);
+    for (size_t i = 0; i < count; i++, pixels += 3) {
+        int color[3] = {pixels[0], pixels[1], pixels[2]}, unused = thresholds[i], found = indices[i];
+        for (int split = 0; split < SPLITS && unused < 128; split++) {
+            const uint8_t *entry = palette->colors[found];
+            int distance = 0;
+            for (int c = 0; c < 3; c++) distance = clamp(abs(color[c] - entry[c]), distance, 255);
+            int reach = clamp(spacing[found], 2 * distance, 16 * distance);
+            if (unused * reach >= 256 * distance) break;
+            for (int c = 0; c < 3; c++) {
+                int scaled = entry[c] * distance + (color[c] - entry[c]) * reach + distance / 2;
+                color[c] = clamp(scaled / distance, 0, 255);
+            }
+            unused = unused * reach / distance;
+            found = find(&search, color);
+        }
+        indices[i] = (uint8_t)found;
+    }
+    return status == DONE ? search.status : status;
 }
 
 /* ---- Error diffusion ----
@@ -316,8 +371,8 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
             }
             int found[STRIP];
             for (size_t y = first; y < end; y++) {
-                const int *color = wanted[y];
-                found[y] = find(&search, (color[0] + 8) >> 4, (color[1] + 8) >> 4, (color[2] + 8) >> 4);
+                int color[3] = {(wanted[y][0] + 8) >> 4, (wanted[y][1] + 8) >> 4, (wanted[y][2] + 8) >> 4};
+                found[y] = find(&search, color);
             }
             for (size_t y = first; y < end; y++) {
                 size_t x = diagonal - 2 * y, at = (top + y) * width + x;

@@ -50,4 +50,7 @@ Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
                      const uint8_t *caps, const int weights[4], uint8_t *indices);
 
+Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
+                      const uint8_t *thresholds, const uint8_t spacing[256], uint8_t *indices);
+
 #endif

@@ -32,3 +32,17 @@ def diffuse(rgb8: Bytes, palette: Palette, caps: Bytes, weights: Weights) -> Byt
         rgb8, caps, weights, indices, palette.colors, palette.metric, *(palette.lookup or ())
     )
     return indices
+
+
+def pattern(pixels: Bytes, palette: Palette, thresholds: Bytes, spacing: Bytes) -> Bytes:
+    indices = np.empty(len(pixels), np.uint8)
+    _loops.pattern(
+        pixels,
+        thresholds,
+        spacing,
+        indices,
+        palette.colors,
+        palette.metric,
+        *(palette.lookup or ()),
+    )
+    return indices

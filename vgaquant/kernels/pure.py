@@ -10,8 +10,9 @@ from vgaquant.kernels.types import NO_ENTRY, Bytes, KeyTable, Metric, Moments, P
 
 BACKEND = "NumPy"
 
-_CHUNK = 1 << 19  # pixels at a time; bounds the memory that a large picture needs
+_CHUNK = 1 << 18  # pixels at a time; bounds the memory that a large picture needs
 _MOST_DISTANCES = 1 << 16  # at a time; they fit the cache, and BLAS starts no threads for them
+_SPLITS = 3
 _UNCUTTABLE = -2  # rounding can take a real gain down to -1
 
 
@@ -137,6 +138,35 @@ def diffuse(rgb8: Bytes, palette: Palette, caps: Bytes, weights: Weights) -> Byt
         last[max(0, top - 1) : top + 1] = 0  # rows that have run off the right edge
         last[here] = np.minimum(np.maximum(wanted - entries.take(found, axis=0), -cap), cap)
     return indices.reshape(height, width)
+
+
+def pattern(pixels: Bytes, palette: Palette, thresholds: Bytes, spacing: Bytes) -> Bytes:
+    """Map (n, 3) pixels, each by itself, so that even thresholds of 0..255 mix their colours.
+
+    A colour is a mix of its entry and a point further out in the same direction, about as far
+    as that entry's `spacing`. The threshold picks one of the two. If it picks the point, that
+    is split in the same way, by the part of the threshold that is still unused.
+    """
+    find, entries = _finder(palette), palette.colors.astype(np.int32)
+    indices = np.empty(len(pixels), np.uint8)
+    for first in range(0, len(pixels), _CHUNK):
+        places = np.arange(first, min(first + _CHUNK, len(pixels)))
+        colors, unused = pixels[places].astype(np.int32), thresholds[places].astype(np.int32)
+        indices[places] = found = find(colors)
+        for _ in range(_SPLITS):
+            entry = entries.take(found, axis=0)
+            away = colors - entry
+            red, green, blue = np.abs(away).T
+            distance = np.maximum(np.maximum(red, green), blue)
+            # The point's share is 1/16 to 1/2: a rarer entry would show as stray dots.
+            reach = np.clip(spacing.take(found), 2 * distance, 16 * distance)
+            leaves = np.flatnonzero(unused * reach < 256 * distance)
+            places, reach, distance = places[leaves], reach[leaves], distance[leaves]
+            beyond = away[leaves] * reach[:, None] + (distance // 2)[:, None]
+            colors = np.clip(entry[leaves] + beyond // distance[:, None], 0, 255)
+            unused = unused[leaves] * reach // distance
+            indices[places] = found = find(colors)
+    return indices
 
 
 def _cell_keys(pixels: NDArray[np.integer], keys: KeyTable) -> NDArray[np.int32]:

@@ -66,7 +66,7 @@ class Clusters:
         return clusters
 
     def relocated(
-        self, bits: int, most: int, luck: np.random.Generator | None = None
+        self, bits: int, most: int, luck: "np.random.Generator | None" = None
     ) -> "Clusters":
         """Move up to `most` centres from where they save least to where the error is greatest.
 

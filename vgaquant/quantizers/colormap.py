@@ -1,6 +1,7 @@
 """What a method is asked for, and what it answers."""
 
 from collections.abc import Callable, Iterable, Mapping
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
@@ -50,8 +51,12 @@ class ColorMap(NamedTuple):
 
 class Method(NamedTuple):
     name: str
-    design: Callable[..., ColorMap]
     fewest_colors: int = 1
+
+    @property
+    def design(self) -> Callable[..., ColorMap]:
+        """The function in the method's own module, which is loaded on first use."""
+        return import_module(f"{__package__}.methods.{self.name.replace('-', '_')}").design
 
     def run(
         self, pixels: Iterable[Rgb8], request: Request, settings: Mapping[str, object]

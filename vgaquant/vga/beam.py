@@ -61,6 +61,10 @@ class Beam:
         self.timing = Timing.of(self._scanout, misc)
         self.settle()
 
+    @property
+    def between_frames(self) -> bool:
+        return self._raster is self.last_raster
+
     def catch_up(self) -> None:
         self._raster.catch_up()
 
@@ -104,7 +108,7 @@ class Beam:
             self.due = self._line_start + timing.line_time
 
     def _draw(self, lines: int) -> None:
-        if self._raster is self.last_raster:
+        if self.between_frames:
             return
         if lines < self.timing.visible_lines:
             self._raster.extend(lines)

@@ -13,7 +13,7 @@ from vgaquant.checks import byte_array, whole_number
 from vgaquant.errors import UsageError
 from vgaquant.vga.beam import PORT_ACCESS_TIME, SECOND
 from vgaquant.vga.board import Board
-from vgaquant.vga.ports import OPEN_BUS
+from vgaquant.vga.ports import DAC_DATA, OPEN_BUS
 from vgaquant.vga.raster import Raster
 
 Bytes = bytes | bytearray | memoryview | NDArray[np.integer] | Iterable[int]
@@ -77,8 +77,17 @@ class VGA:
 
     def outsb(self, port: int, data: Bytes) -> None:
         """Write each byte of `data` in turn to one port, like REP OUTSB."""
-        for value in _as_bytes(data):
-            self.outb(port, value)
+        values, beam = _as_bytes(data), self._board.beam
+        if port != DAC_DATA or self._recordings:
+            for value in values:
+                self.outb(port, value)
+            return
+        write = self._board.dac.write_data  # the same, but twice as fast, for a palette's sake
+        for value in values:
+            write(value)
+            beam.now += PORT_ACCESS_TIME
+            if beam.now >= beam.due:
+                beam.settle()
 
     def inb(self, port: int) -> int:
         """Read a byte from a port."""
@@ -133,6 +142,11 @@ class VGA:
     def scan_line(self) -> int:
         """The scan line that the beam is on; 0 is the top of the picture."""
         return self._board.beam.line
+
+    @property
+    def in_vertical_blank(self) -> bool:
+        """Whether the beam has finished one frame and not yet begun the next."""
+        return self._board.beam.between_frames
 
     @property
     def frames_drawn(self) -> int:

@@ -5,9 +5,9 @@ Not modelled: the snow that some DACs show when written during the picture.
 Sources: Thoegersen's VGADOC; where QEMU and DOSBox disagree, the behaviour of 86Box.
 """
 
+from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.depth import DAC_MAX
 from vgaquant.errors import DacMisuseError
-from vgaquant.vga.bios import BIOS_PALETTE
 
 COMPONENTS = ("red", "green", "blue")
 

@@ -1,5 +1,6 @@
 """One frame as the beam draws it: bands of pixels and bands of colours, joined on demand."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,13 @@ class Raster:
         self._colors: list[tuple[int, Colors]] = []
         self._width = self._rows = self._row_height = 0
         self.lines = 0
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Raster":
+        """Bands never change, so copies share them. A frame of copper bars holds hundreds."""
+        twin = copy.copy(self)
+        twin._scanout, twin._cursor = copy.deepcopy((self._scanout, self._cursor), memo)
+        twin._bands, twin._colors = self._bands.copy(), self._colors.copy()
+        return twin
 
     def extend(self, lines: int) -> None:
         """Note that the beam has drawn `lines` lines, the new ones in the present colours."""

@@ -26,9 +26,6 @@ class Colors(NamedTuple):
     entries: bytes
     pel_mask: int
 
-    def __deepcopy__(self, memo: object) -> "Colors":
-        return self  # immutable, and a frame of copper bars holds hundreds
-
 
 class Band(NamedTuple):
     """The pixel values on consecutive scan lines."""

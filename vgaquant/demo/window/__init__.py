@@ -1,5 +1,6 @@
 """The window: the only code that draws with pygame."""
 
+import numpy as np
 import pygame
 
 from vgaquant.demo.show import Show
@@ -57,16 +58,23 @@ class Window:
             return
         self._drawn = state
         self._layout = layout = self._lay_out()
-        pen = self._pen.on(self._surface, layout.text_size)
-        self._surface.fill(PAPER)
+        is_cramped = layout.window.size != self._surface.get_size()
+        canvas = pygame.Surface(layout.window.size, depth=32) if is_cramped else self._surface
+        for margin in layout.around_screen:
+            canvas.fill(PAPER, margin)
+        pen = self._pen.on(canvas, layout.text_size)
         monitor.draw(pen, layout, show.shot, view)
         sidebar.draw(pen, layout, show, view)
         chrome.draw(pen, layout, show, view)
+        if is_cramped:
+            self._surface.blit(canvas, (0, 0))
         if self._on_screen:
             pygame.display.flip()
 
     def pixels(self) -> Rgb8:
-        return pygame.surfarray.array3d(self._surface).swapaxes(0, 1)
+        width, height = self._surface.get_size()
+        rgb = pygame.image.tobytes(self._surface, "RGB")
+        return np.frombuffer(rgb, np.uint8).reshape(height, width, 3)
 
     def _lay_out(self) -> Layout:
         return Layout.of(self._surface.get_size(), self.show)

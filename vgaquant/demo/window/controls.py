@@ -19,7 +19,7 @@ from vgaquant.formats.finding import find_pictures
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS
 
 HELP = (
-    ("Left, Right", "previous or next picture; or drop a file or folder here"),
+    ("Left, Right, <, >", "previous or next picture; or drop a file or folder here"),
     ("Up, Down, +, -", "more or fewer colours"),
     ("M, D, E", "next method, dither or effort (Shift: previous)"),
     ("V", "next video mode"),
@@ -80,7 +80,7 @@ def handle(event: Event, show: Show, view: View, layout: Layout) -> None:
 def _key_name(event: Event) -> str:
     """Digits and signs go by the character typed, since keyboards put them in different places."""
     typed = getattr(event, "unicode", "")
-    if typed and typed in "0123456789+-?,.":
+    if typed and typed in "0123456789+-<>?,.":
         return typed
     return pygame.key.name(event.key)
 
@@ -91,8 +91,8 @@ def _change_show(key: str, modifiers: int, show: Show) -> bool:
     if key in _CYCLED_OPTIONS:
         name, choices = _CYCLED_OPTIONS[key]
         show.choose(name, _following(show.option(name), choices, direction))
-    elif key in ("left", "right"):
-        show.turn_picture(1 if key == "right" else -1)
+    elif key in ("left", "right", "<", ">"):
+        show.turn_picture(1 if key in ("right", ">") else -1)
     elif key in ("up", "+", "="):
         show.choose("colors", min((n for n in _COLOR_COUNTS if n > colors), default=colors))
     elif key in ("down", "-"):

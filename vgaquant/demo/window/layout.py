@@ -25,6 +25,16 @@ class Layout:
     tabs: dict[str, Rect]
     hints: Rect
 
+    @property
+    def around_screen(self) -> list[Rect]:
+        window, screen = self.window, self.screen
+        return [
+            Rect(0, 0, window.width, screen.top),
+            Rect(0, screen.top, screen.left, screen.height),
+            Rect(screen.right, screen.top, window.width - screen.right, screen.height),
+            Rect(0, screen.bottom, window.width, window.height - screen.bottom),
+        ]
+
     @classmethod
     def of(cls, size: tuple[int, int], show: Show) -> "Layout":
         width, height = map(max, size, _SMALLEST_SIZE)

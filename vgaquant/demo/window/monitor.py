@@ -38,13 +38,15 @@ def draw(pen: Pen, layout: Layout, shot: Shot, view: View) -> None:
         label = f"error: black is 0, white is {_HOTTEST_ERROR} or more"
     elif not shot.card.drawable:
         label = "not a 256-colour mode"
-    pen.surface.blit(_in_sight(pixels, layout, shot, view), screen)
+    _draw_in_sight(pixels, pen.surface.subsurface(screen), shot, view)
 
     wipe = shot.stage.wipe
     if view.divider is not None and original is not None:
         wipe = Wipe(original, view.divider, "original", "VGA")
     if wipe and not view.original:
-        _draw_wipe(pen, screen, _in_sight(wipe.pixels, layout, shot, view), wipe)
+        image = pygame.Surface(screen.size, 0, pen.surface)
+        _draw_in_sight(wipe.pixels, image, shot, view)
+        _draw_wipe(pen, screen, image, wipe)
     label = ", ".join(filter(None, [label, f"zoom {view.zoom}x" if view.zoom > 1 else ""]))
     _tag(
         pen, label, screen, bottomleft=(screen.left + pen.size // 2, screen.bottom - pen.size // 2)
@@ -58,14 +60,14 @@ def original_of(shot: Shot) -> Rgb8 | None:
     return original if original is not None and original.shape == shot.frame.shape else None
 
 
-def _in_sight(pixels: Rgb8, layout: Layout, shot: Shot, view: View) -> pygame.Surface:
+def _draw_in_sight(pixels: Rgb8, target: pygame.Surface, shot: Shot, view: View) -> None:
     if view.zoom > 1:
         # Whole rows of pixels, whether `pixels` has rows or scan lines.
         part = view.in_sight(pixels.shape[1], len(shot.frame))
         lines = max(1, len(pixels) // len(shot.frame))
         pixels = pixels[lines * part.top : lines * part.bottom, part.left : part.right]
     crt_lines = max(1, len(shot.scan_lines) // view.zoom) if view.crt else 0
-    return enlarge(pixels if pixels.size else shot.frame, layout.screen.size, crt_lines=crt_lines)
+    enlarge(pixels if pixels.size else shot.frame, target, crt_lines=crt_lines)
 
 
 def _marking(shot: Shot, entry: int) -> tuple[Rgb8, str]:

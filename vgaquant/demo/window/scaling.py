@@ -9,9 +9,9 @@ _SCAN_LINE_DEPTH = 0.42
 _CRT_GAIN = 1.2
 
 
-def enlarge(rgb8: Rgb8, size: tuple[int, int], *, crt_lines: int = 0) -> pygame.Surface:
-    """With `crt_lines`, look like a tube that draws so many scan lines."""
-    width, height = size
+def enlarge(rgb8: Rgb8, target: pygame.Surface, *, crt_lines: int = 0) -> None:
+    """Fill `target`. With `crt_lines`, look like a tube that draws so many scan lines."""
+    width, height = target.get_size()
     if crt_lines:
         rgb8 = _soften(rgb8)
     if width % rgb8.shape[1]:
@@ -19,13 +19,15 @@ def enlarge(rgb8: Rgb8, size: tuple[int, int], *, crt_lines: int = 0) -> pygame.
     rgb8 = _stretch(rgb8, height)
     if crt_lines:
         rgb8 = _with_scan_lines(rgb8, crt_lines)
-    narrow = pygame.Surface((rgb8.shape[1], height), depth=32)
+    narrow = pygame.Surface((rgb8.shape[1], height), 0, target)
     narrow.blit(as_surface(rgb8), (0, 0))
-    return pygame.transform.scale(narrow, size)
+    pygame.transform.scale(narrow, (width, height), target)
 
 
 def as_surface(rgb8: Rgb8) -> pygame.Surface:
-    return pygame.image.frombuffer(rgb8.tobytes(), (rgb8.shape[1], rgb8.shape[0]), "RGB")
+    return pygame.image.frombuffer(
+        np.ascontiguousarray(rgb8).data, (rgb8.shape[1], rgb8.shape[0]), "RGB"
+    )
 
 
 def _stretch(rows: Rgb8, count: int) -> Rgb8:

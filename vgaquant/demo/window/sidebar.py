@@ -6,6 +6,7 @@ import numpy as np
 import pygame
 from pygame import Rect
 
+from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.demo.scenes import PICTURE
 from vgaquant.demo.show import Show
 from vgaquant.demo.stage import Figure
@@ -14,7 +15,6 @@ from vgaquant.demo.window.scaling import as_surface
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, PAPER, RULE, Color, Pen
 from vgaquant.demo.window.view import View
 from vgaquant.depth import to_rgb8
-from vgaquant.vga import BIOS_PALETTE
 
 _EMS_FOR_KEYS = 15  # a narrower sidebar has no room to name the keys
 

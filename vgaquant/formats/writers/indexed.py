@@ -2,7 +2,8 @@
 
 import io
 
-from PIL import Image
+# Without these two, saving in their formats has Pillow load every format that it knows.
+from PIL import Image, PcxImagePlugin, TgaImagePlugin
 
 from vgaquant.formats.files import MalformedError
 from vgaquant.picture import IndexedPicture
@@ -11,11 +12,13 @@ _LONGEST_SHORT_SIDE = 0xFFFE  # sizes are 16-bit words, and PCX rounds its rows 
 
 
 def pcx(picture: IndexedPicture, name: str) -> bytes:
-    return _encode(_with_short_sides(picture), "PCX")
+    return _encode(_with_short_sides(picture), PcxImagePlugin.PcxImageFile.format)
 
 
 def tga(picture: IndexedPicture, name: str) -> bytes:
-    return _encode(_with_short_sides(picture), "TGA", orientation=1)  # top row first
+    return _encode(
+        _with_short_sides(picture), TgaImagePlugin.TgaImageFile.format, orientation=1
+    )  # top row first
 
 
 def bmp(picture: IndexedPicture, name: str) -> bytes:
