@@ -11,12 +11,12 @@ from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.checks import byte_array, one_of
 from vgaquant.depth import to_rgb8
 from vgaquant.errors import UsageError
-from vgaquant.kernels.types import EUCLIDEAN, Palette
+from vgaquant.kernels.types import Palette
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 from vgaquant.quantizers.colormap import Request
-from vgaquant.quantizers.dithers import auto
+from vgaquant.quantizers.dithers import Dither
 from vgaquant.quantizers.layout import Layout, Locked, PaletteLike
 from vgaquant.quantizers.methods import median_cut
 from vgaquant.quantizers.source import Source
@@ -62,7 +62,7 @@ def quantize(
             over black.
         settings: the method's own.
     """
-    dither = _check_options(method, dither, effort, dac_bits, strength)
+    apply_dither, metric, widen = _check_options(method, dither, effort, dac_bits, strength)
     if remap is None:
         remap = "fast" if effort == "fast" else "best"
     one_of("remap", remap, REMAPS)
@@ -75,11 +75,12 @@ def quantize(
     if exact is not None:
         source.hold(exact >= 0)
 
-    metric = auto.METRIC if dither == "auto" else EUCLIDEAN
     chosen, lookup = np.empty((0, 3), np.uint8), None
     if len(layout.free) and source.has_opaque_pixels:
-        widen = partial(auto.widen, source, strength) if dither == "auto" else None
-        request = Request(len(layout.free), dac_bits, effort, metric, layout.fixed_colors, widen)
+        for_source = partial(widen, source, strength) if widen else None
+        request = Request(
+            len(layout.free), dac_bits, effort, metric, layout.fixed_colors, for_source
+        )
         colormap = METHODS[method].run(source.opaque_pixels(), request, settings)
         chosen = colormap.shown(dac_bits)
         lookup = colormap.lookup() if remap == "fast" else None
@@ -88,7 +89,7 @@ def quantize(
 
     entries = np.concatenate([chosen, layout.fixed_colors])
     if len(entries):
-        found = DITHERS[dither](source, Palette(entries, metric, lookup), strength)
+        found = apply_dither(source, Palette(entries, metric, lookup), strength)
         indices = layout.place(found, len(chosen))
     else:
         indices = np.zeros(source.rgb8.shape[:2], np.uint8)
@@ -116,12 +117,11 @@ def build_palette(
     Only one picture is held at a time, so `images` may be a generator that loads them. Give
     the result to `quantize` as `palette`, with the same `dither`, `reserve` and `transparent`.
     """
-    dither = _check_options(method, dither, effort, 6, 1.0)
+    metric = _check_options(method, dither, effort, 6, 1.0).metric
     layout = Layout.plan(colors, 6, None, locked, reserve, transparent)
     sources = (Source(_as_array(image), cut_out=transparent is not None) for image in images)
     chosen = np.empty((0, 3), np.uint8)
     if len(layout.free):
-        metric = auto.METRIC if dither == "auto" else EUCLIDEAN
         request = Request(len(layout.free), 6, effort, metric, layout.fixed_colors)
         chosen = METHODS[method].run(_all_opaque_pixels(sources), request, settings).shown(6)
     return layout.palette(chosen)
@@ -133,7 +133,7 @@ def median_cut_steps(image: Picture, colors: int = 256) -> Iterator[median_cut.S
     return median_cut.steps(Source(_as_array(image), cut_out=False).rgb8, len(layout.free))
 
 
-def _check_options(method: str, dither: str, effort: str, dac_bits: int, strength: float) -> str:
+def _check_options(method: str, dither: str, effort: str, dac_bits: int, strength: float) -> Dither:
     """Return the dither that is in effect."""
     one_of("method", method, METHODS)
     one_of("dither", dither, DITHERS)
@@ -141,7 +141,7 @@ def _check_options(method: str, dither: str, effort: str, dac_bits: int, strengt
     one_of("dac_bits", dac_bits, (6, 8))
     if not isinstance(strength, int | float | np.integer | np.floating) or not 0 <= strength <= 1:
         raise UsageError(f"strength must be from 0 to 1, not {strength!r}")
-    return dither if strength else "none"
+    return DITHERS[dither if strength else "none"]
 
 
 def _as_array(image: Picture) -> Rgb8:

@@ -33,6 +33,7 @@ def pattern(
     pixels: Bytes,
     thresholds: Bytes,
     spacing: Bytes,
+    strength: int,
     indices: Bytes,
     colors: Bytes,
     metric: Metric,

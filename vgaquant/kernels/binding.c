@@ -203,9 +203,11 @@ static PyObject *diffuse(PyObject *module, PyObject *args) {
 static PyObject *pattern(PyObject *module, PyObject *args) {
     PyObject *pixels_in, *thresholds_in, *spacing_in, *indices_in, *colors, *metric;
     PyObject *keys = NULL, *entries = NULL;
-    if (!PyArg_ParseTuple(args, "OOOOOO|OO", &pixels_in, &thresholds_in, &spacing_in, &indices_in,
-                          &colors, &metric, &keys, &entries))
+    int strength;
+    if (!PyArg_ParseTuple(args, "OOOiOOO|OO", &pixels_in, &thresholds_in, &spacing_in, &strength,
+                          &indices_in, &colors, &metric, &keys, &entries))
         return NULL;
+    if (strength < 0 || strength > 256) return refuse("strength is from 0 to 256");
     Held held = {0};
     Palette palette = {0};
     Status status = DONE;
@@ -216,10 +218,9 @@ static PyObject *pattern(PyObject *module, PyObject *args) {
     Py_buffer *spacing = take(&held, spacing_in, "spacing", BYTES, SHAPE(palette.count));
     Py_buffer *indices = take(&held, indices_in, "indices", RESULT, SHAPE(count));
     if (!PyErr_Occurred()) {
-        uint8_t spacings[256] = {0};
-        memcpy(spacings, spacing->buf, palette.count);
         Py_BEGIN_ALLOW_THREADS
-        status = pattern_pixels(pixels->buf, count, &palette, thresholds->buf, spacings, indices->buf);
+        status = pattern_pixels(pixels->buf, count, &palette, thresholds->buf, spacing->buf,
+                                strength, indices->buf);
         Py_END_ALLOW_THREADS
     }
     return finish(&held, status) ? Py_BuildValue("") : NULL;

@@ -304,34 +304,46 @@ Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
     return search.status;
 }
 
-/* ---- Ordered dither ---- */
+/* ---- Ordered dither ----
+ * In batches and passes, so that no search has to wait for the one before. */
 
-enum { SPLITS = 3 };
+enum { BATCH = 256 };
 
 Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
-                      const uint8_t *thresholds, const uint8_t spacing[256], uint8_t *indices) {
+                      const uint8_t *thresholds, const uint8_t *spacing, int strength, uint8_t *indices) {
     Search search;
     begin_search(&search, palette);
-    /* A pass of its own, since the guesses that go wrong below would hold the searches up. */
-    Status status = remap_pixels(pixels, count, palette, indices);
-    for (size_t i = 0; i < count; i++, pixels += 3) {
-        int color[3] = {pixels[0], pixels[1], pixels[2]}, unused = thresholds[i], found = indices[i];
-        for (int split = 0; split < SPLITS && unused < 128; split++) {
-            const uint8_t *entry = palette->colors[found];
-            int distance = 0;
-            for (int c = 0; c < 3; c++) distance = clamp(abs(color[c] - entry[c]), distance, 255);
-            int reach = clamp(spacing[found], 2 * distance, 16 * distance);
-            if (unused * reach >= 256 * distance) break;
+    for (size_t first = 0; first < count; first += BATCH) {
+        int size = (int)(count - first < BATCH ? count - first : BATCH);
+        int own[BATCH], partner[BATCH], away[BATCH][3], color[BATCH][3];
+        for (int i = 0; i < size; i++)
+            for (int c = 0; c < 3; c++) color[i][c] = *pixels++;
+        for (int i = 0; i < size; i++) own[i] = find(&search, color[i]);
+        for (int i = 0; i < size; i++) {
+            const uint8_t *entry = palette->colors[own[i]];
+            int distance = 1;
             for (int c = 0; c < 3; c++) {
-                int scaled = entry[c] * distance + (color[c] - entry[c]) * reach + distance / 2;
-                color[c] = clamp(scaled / distance, 0, 255);
+                away[i][c] = color[i][c] - entry[c];
+                distance = clamp(abs(away[i][c]), distance, 255);
             }
-            unused = unused * reach / distance;
-            found = find(&search, color);
+            int sixteenths = clamp(16 * spacing[own[i]] / distance, 32, 128);
+            for (int c = 0; c < 3; c++)
+                color[i][c] = clamp(entry[c] + ((away[i][c] * sixteenths + 8) >> 4), 0, 255);
         }
-        indices[i] = (uint8_t)found;
+        for (int i = 0; i < size; i++) partner[i] = find(&search, color[i]);
+        for (int i = 0; i < size; i++) {
+            int step[3], towards = 0, length = 0;
+            for (int c = 0; c < 3; c++) {
+                step[c] = palette->colors[partner[i]][c] - palette->colors[own[i]][c];
+                towards += away[i][c] * step[c], length += step[c] * step[c];
+            }
+            int is_lighter = 3 * step[0] + 6 * step[1] + step[2] > 0;
+            int threshold = *thresholds++ ^ ((is_lighter - 1) & 0xFF);
+            int takes_partner = threshold * length < strength * towards;
+            *indices++ = (uint8_t)(own[i] + takes_partner * (partner[i] - own[i]));
+        }
     }
-    return status == DONE ? search.status : status;
+    return search.status;
 }
 
 /* ---- Error diffusion ----

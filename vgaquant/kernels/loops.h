@@ -51,6 +51,7 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
                      const uint8_t *caps, const int weights[4], uint8_t *indices);
 
 Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
-                      const uint8_t *thresholds, const uint8_t spacing[256], uint8_t *indices);
+                      const uint8_t *thresholds, const uint8_t *spacing, int strength,
+                      uint8_t *indices);
 
 #endif

@@ -34,12 +34,15 @@ def diffuse(rgb8: Bytes, palette: Palette, caps: Bytes, weights: Weights) -> Byt
     return indices
 
 
-def pattern(pixels: Bytes, palette: Palette, thresholds: Bytes, spacing: Bytes) -> Bytes:
+def pattern(
+    pixels: Bytes, palette: Palette, thresholds: Bytes, spacing: Bytes, strength: int
+) -> Bytes:
     indices = np.empty(len(pixels), np.uint8)
     _loops.pattern(
         pixels,
         thresholds,
         spacing,
+        strength,
         indices,
         palette.colors,
         palette.metric,

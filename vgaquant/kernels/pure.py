@@ -12,7 +12,7 @@ BACKEND = "NumPy"
 
 _CHUNK = 1 << 18  # pixels at a time; bounds the memory that a large picture needs
 _MOST_DISTANCES = 1 << 16  # at a time; they fit the cache, and BLAS starts no threads for them
-_SPLITS = 3
+_LIGHTNESS = np.array([3, 6, 1], np.int32)
 _UNCUTTABLE = -2  # rounding can take a real gain down to -1
 
 
@@ -140,32 +140,33 @@ def diffuse(rgb8: Bytes, palette: Palette, caps: Bytes, weights: Weights) -> Byt
     return indices.reshape(height, width)
 
 
-def pattern(pixels: Bytes, palette: Palette, thresholds: Bytes, spacing: Bytes) -> Bytes:
+def pattern(
+    pixels: Bytes, palette: Palette, thresholds: Bytes, spacing: Bytes, strength: int
+) -> Bytes:
     """Map (n, 3) pixels, each by itself, so that even thresholds of 0..255 mix their colours.
 
-    A colour is a mix of its entry and a point further out in the same direction, about as far
-    as that entry's `spacing`. The threshold picks one of the two. If it picks the point, that
-    is split in the same way, by the part of the threshold that is still unused.
+    A colour is mixed from its own entry and a partner: the entry of a point further out in the
+    same direction, about as far as its own entry's `spacing`. The partner's share is how far
+    the colour lies towards it, times `strength` / 256. Low thresholds take the lighter of the
+    two, so the pattern runs on unbroken where they swap roles.
     """
     find, entries = _finder(palette), palette.colors.astype(np.int32)
     indices = np.empty(len(pixels), np.uint8)
     for first in range(0, len(pixels), _CHUNK):
-        places = np.arange(first, min(first + _CHUNK, len(pixels)))
-        colors, unused = pixels[places].astype(np.int32), thresholds[places].astype(np.int32)
-        indices[places] = found = find(colors)
-        for _ in range(_SPLITS):
-            entry = entries.take(found, axis=0)
-            away = colors - entry
-            red, green, blue = np.abs(away).T
-            distance = np.maximum(np.maximum(red, green), blue)
-            # The point's share is 1/16 to 1/2: a rarer entry would show as stray dots.
-            reach = np.clip(spacing.take(found), 2 * distance, 16 * distance)
-            leaves = np.flatnonzero(unused * reach < 256 * distance)
-            places, reach, distance = places[leaves], reach[leaves], distance[leaves]
-            beyond = away[leaves] * reach[:, None] + (distance // 2)[:, None]
-            colors = np.clip(entry[leaves] + beyond // distance[:, None], 0, 255)
-            unused = unused[leaves] * reach // distance
-            indices[places] = found = find(colors)
+        part = slice(first, first + _CHUNK)
+        own = find(pixels[part])
+        entry = entries.take(own, axis=0)
+        away = pixels[part] - entry
+        red, green, blue = np.abs(away).T
+        distance = np.maximum(np.maximum(red, green), np.maximum(blue, 1))
+        # From 2 to 8 times as far out: a partner beyond that would show as stray dots.
+        sixteenths = np.clip(16 * spacing.take(own).astype(np.int32) // distance, 32, 128)
+        partner = find(np.clip(entry + ((away * sixteenths[:, None] + 8) >> 4), 0, 255))
+
+        step = entries.take(partner, axis=0) - entry
+        threshold = np.where(step @ _LIGHTNESS > 0, thresholds[part], 255 - thresholds[part])
+        towards, length = np.einsum("nc,nc->n", away, step), np.einsum("nc,nc->n", step, step)
+        indices[part] = np.where(threshold * length < strength * towards, partner, own)
     return indices
 
 

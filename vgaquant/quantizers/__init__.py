@@ -1,11 +1,7 @@
 """Choosing a palette (`methods`) and mapping pixels to it (`dithers`): the registry of both."""
 
-from collections.abc import Callable
-
-from vgaquant.kernels.types import Bytes, Palette
 from vgaquant.quantizers.colormap import Method
-from vgaquant.quantizers.dithers import auto, classic, ordered
-from vgaquant.quantizers.source import Source
+from vgaquant.quantizers.dithers import HUE_FIRST, Dither, auto, classic, ordered
 
 METHODS = {
     method.name: method
@@ -25,12 +21,12 @@ METHODS = {
     )
 }
 
-DITHERS: dict[str, Callable[[Source, Palette, float], Bytes]] = {
-    "auto": auto.dither,
-    "none": classic.none,
-    "floyd-steinberg": classic.floyd_steinberg,
-    "leptonica": classic.leptonica,
-    "ordered": ordered.dither,
+DITHERS = {
+    "auto": Dither(auto.dither, HUE_FIRST, auto.widen),
+    "none": Dither(classic.none),
+    "floyd-steinberg": Dither(classic.floyd_steinberg),
+    "leptonica": Dither(classic.leptonica),
+    "ordered": Dither(ordered.dither, HUE_FIRST),
 }
 
 EFFORTS = ("fast", "normal", "best")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 import vgaquant as vq
 from vgaquant.demo import Stage
 
-_LAMP_COLORS = np.array([(1.0, 0.25, 0.1), (0.1, 1.0, 0.25), (0.15, 0.3, 1.0)], np.float32)
+_LAMP_COLORS = np.array([(1.0, 0.55, 0.25), (0.35, 0.9, 0.55), (0.4, 0.5, 1.0)], np.float32)
 _LAMP_RADIUS = 95
 _DUSK = 0.22
 
@@ -47,12 +47,15 @@ def _lit(stage: Stage) -> Iterator[NDArray[np.uint8]]:
     picture = stage.picture().astype(np.float32).reshape(200, -1) + 12
     x, y = np.arange(320, dtype=np.float32), np.arange(200, dtype=np.float32)
     for frame in count():
-        light = np.full_like(picture, _DUSK)
+        downs, acrosses = [np.ones_like(y)], [np.full(3 * len(x), _DUSK, np.float32)]
         for lamp, color in enumerate(_LAMP_COLORS):
             angle = frame / (46 + 9 * lamp) + 2.1 * lamp
             across = np.exp(-np.square((x - 160 - 115 * float(np.cos(angle))) / _LAMP_RADIUS))
             down = np.exp(
                 -np.square(1.2 * (y - 100 - 62 * float(np.sin(1.3 * angle))) / _LAMP_RADIUS)
             )
-            light += np.outer(1.1 * down, np.outer(across, color))
-        yield np.minimum(picture * light, 255).astype(np.uint8).reshape(200, 320, 3)
+            downs.append(down)
+            acrosses.append(np.outer(across, color).ravel())
+        light = np.einsum("ly,lx->yx", downs, acrosses)
+        light *= picture
+        yield light.clip(0, 255, out=light).astype(np.uint8).reshape(200, 320, 3)

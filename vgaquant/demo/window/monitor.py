@@ -24,7 +24,8 @@ _HEAT = np.column_stack(
 def draw(pen: Pen, layout: Layout, shot: Shot, view: View) -> None:
     screen = layout.screen
     pygame.draw.rect(pen.surface, RULE, screen.inflate(2, 2), 1)
-    original = original_of(shot)
+    is_comparing = view.original or view.error_map or view.divider is not None
+    original = original_of(shot) if is_comparing else None
     pixels, label = shot.scan_lines, ""
     if view.original and original is not None:
         pixels, label = original, "original, true colour"

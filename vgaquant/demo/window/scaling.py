@@ -36,7 +36,8 @@ def _stretch(rows: Rgb8, count: int) -> Rgb8:
     first = starts // count
     overlap = (starts + len(rows) - (first + 1) * count).clip(0)
     stretched = rows.take(first, axis=0)
-    mixed = np.flatnonzero(overlap)
+    differs_from_next = np.append((rows[1:] != rows[:-1]).any(axis=(1, 2)), False)
+    mixed = np.flatnonzero(overlap * differs_from_next[first])
     share = (256 * overlap[mixed] // len(rows)).astype(np.uint16)[:, None, None]
     upper, lower = stretched[mixed], rows.take(first[mixed] + 1, axis=0)
     stretched[mixed] = (upper * (256 - share) + lower * share) >> 8

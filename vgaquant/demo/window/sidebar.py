@@ -15,6 +15,7 @@ from vgaquant.demo.window.scaling import as_surface
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, PAPER, RULE, Color, Pen
 from vgaquant.demo.window.view import View
 from vgaquant.depth import to_rgb8
+from vgaquant.pixels import pack
 
 _EMS_FOR_KEYS = 15  # a narrower sidebar has no room to name the keys
 
@@ -127,13 +128,14 @@ def _draw_palette(pen: Pen, layout: Layout, show: Show, view: View) -> None:
 
 def _draw_figure(pen: Pen, area: Rect, figure: Figure) -> None:
     side = min(area.size)
-    sheet = pygame.Surface((side, side), depth=32)
+    sheet = pygame.Surface((side, side), 0, 32, (0xFF0000, 0x00FF00, 0x0000FF, 0))
     sheet.fill(PANEL)
     dot = max(2, side // 200)
     x, y = (np.clip(figure.dots, 0, 1) * (side - dot)).astype(int).T
-    pixels = pygame.surfarray.pixels3d(sheet)
+    pixels = pygame.surfarray.pixels2d(sheet)
+    colors = pack(figure.dot_colors)
     for right, down in np.ndindex(dot, dot):
-        pixels[x + right, y + down] = figure.dot_colors
+        pixels[x + right, y + down] = colors
     del pixels  # unlocks the surface
     for path, color in zip(figure.paths, figure.path_colors, strict=False):
         pygame.draw.lines(sheet, color, False, (side * path).tolist(), 1 + side // 900)

@@ -27,6 +27,7 @@ class Pen:
 
     def __init__(self) -> None:
         self._font = lru_cache(maxsize=32)(self._load_font)
+        self._measure = lru_cache(maxsize=512)(self._find_width)
         self._rendered = lru_cache(maxsize=512)(self._render)
 
     def on(self, surface: pygame.Surface, size: int) -> "Pen":
@@ -38,7 +39,7 @@ class Pen:
         return round(1.4 * self.size)
 
     def width(self, text: str) -> int:
-        return self._measure(_printable(text), self.size)
+        return self._measure(text, self.size)
 
     def write(
         self, text: str, area: pygame.Rect, color: Color = INK, align: str = "midleft"
@@ -67,8 +68,8 @@ class Pen:
     def _load_font(size: int) -> pygame.font.Font:
         return pygame.font.Font(None, round(_OVERSIZE * size / _OWN_FONT_SCALE))
 
-    def _measure(self, text: str, size: int) -> int:
-        return -(-self._font(size).size(text)[0] // _OVERSIZE)
+    def _find_width(self, text: str, size: int) -> int:
+        return -(-self._font(size).size(_printable(text))[0] // _OVERSIZE)
 
     def _render(self, text: str, size: int, color: Color, width: int) -> pygame.Surface:
         text = _printable(text)

@@ -5,7 +5,7 @@
   a distant one.
 - A cap that follows the picture's typical error stops edges from throwing dots.
 - Areas of one flat colour are left alone.
-- Errors of hue cost more than errors of brightness, which grain hides better.
+- Errors of hue cost more than errors of brightness.
 
 The constants were chosen together, by SSIMULACRA2 and blurred error on photographs, ray-traced
 pictures and gradients at 16 and 256 colours.
@@ -17,13 +17,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant import kernels
-from vgaquant.kernels.types import Bytes, Metric, Palette
+from vgaquant.kernels.types import Bytes, Palette
 from vgaquant.pixels import Mask, Rgb8
+from vgaquant.quantizers.dithers import HUE_FIRST
 from vgaquant.quantizers.dithers.classic import diffuse
 from vgaquant.quantizers.source import Source
-
-# 2r² + 3g² + 2b² + (r - g)² + 2(g - b)²
-METRIC: Metric = np.array([[3, -1, 0], [-1, 6, -2], [0, -2, 4]], np.int32)
 
 _WEIGHTS = (78, 34, 64, 8)
 _CAP_IN_TYPICAL_ERRORS = 2.5
@@ -48,7 +46,7 @@ def widen(source: Source, strength: float, colors: Rgb8) -> NDArray[np.float64]:
     step = max(1, round(math.sqrt(height * width / _TRIAL_PIXELS)))
     trial = np.ascontiguousarray(source.rgb8[::step, ::step])
     held = None if source.held_or_flat is None else source.held_or_flat[::step, ::step]
-    indices = _diffuse(trial, held, Palette(colors, METRIC), strength).astype(np.intp)
+    indices = _diffuse(trial, held, Palette(colors, HUE_FIRST), strength).astype(np.intp)
 
     error = np.zeros((3, trial.shape[0] + 2, trial.shape[1] + 2), np.int16)
     inside = error[:, 1:-1, 1:-1]

@@ -10,8 +10,6 @@ from vgaquant import kernels
 from vgaquant.kernels.types import Bytes, Palette
 from vgaquant.quantizers.source import Source
 
-_NEVER = 255
-
 
 def _bayer_ranks() -> Bytes:
     ranks = np.zeros((1, 1), np.uint8)
@@ -20,18 +18,14 @@ def _bayer_ranks() -> Bytes:
     return ranks
 
 
-_THRESHOLDS = 4.0 * _bayer_ranks() + 2
+_THRESHOLDS = (4 * _bayer_ranks() + 2).astype(np.uint8)
 
 
 def dither(source: Source, palette: Palette, strength: float) -> Bytes:
     height, width, _ = source.rgb8.shape
-    tile = (np.minimum(_THRESHOLDS, _NEVER * strength) / strength).round().astype(np.uint8)
-    thresholds = np.tile(tile, (height // 8 + 1, width // 8 + 1))[:height, :width].copy()
-    if source.held is not None:
-        thresholds[source.held] = _NEVER
-    found = kernels.pattern(
-        source.rgb8.reshape(-1, 3), palette, thresholds.ravel(), _spacing(palette.colors)
-    )
+    thresholds = np.tile(_THRESHOLDS, (height // 8 + 1, width // 8 + 1))[:height, :width].ravel()
+    pixels, spacing = source.rgb8.reshape(-1, 3), _spacing(palette.colors)
+    found = kernels.pattern(pixels, palette, thresholds, spacing, round(256 * strength))
     return found.reshape(height, width)
 
 

@@ -32,7 +32,7 @@ _COARSE_GRID = Grid.of_dac_levels(5)
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
 _OVERSHOOT = 1.7
 _FREE_ROUNDS = 4
-_MOST_JUMPS = 6
+_SLACK = 2.5  # levels: a little over what the DAC's rounding alone leaves
 _MOST_TRIALS = 160
 _TRIAL_CELLS = 1_500_000  # cells times trials: bounds the search on a noisy picture
 
@@ -124,12 +124,15 @@ def _search(best: Clusters, bits: int) -> Clusters:
 
 
 def _follow(cells: Histogram, request: Request, start: Bytes) -> ColorMap:
-    """One gentle round from `start`. Only entries that are idle, or nearly so, jump."""
+    """One gentle round from `start`: idle entries jump, and others move only if they must."""
     bits = request.dac_bits
     centres = np.resize(to_rgb8(start) if bits == 6 else start, (request.colors, 3))
-    clusters = Clusters(cells, centres, request.metric, request.fixed)
-    clusters = clusters.filled(bits).relocated(bits, _MOST_JUMPS).stepped(bits)
-    return ColorMap(clusters.centres, cells.grid, clusters.entry_of_cell, cells.keys)
+    clusters = Clusters(cells, centres, request.metric, request.fixed).filled(bits)
+    means = clusters.means()
+    is_far = np.abs(means - clusters.centres).max(axis=1, keepdims=True) > _SLACK
+    return ColorMap(
+        np.where(is_far, means, clusters.centres), cells.grid, clusters.entry_of_cell, cells.keys
+    )
 
 
 def _darkest_first(clusters: Clusters) -> ColorMap:
