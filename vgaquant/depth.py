@@ -42,4 +42,4 @@ def snap(rgb8: ArrayLike, dac_bits: int) -> NDArray[np.uint8]:
     """Return the nearest 8-bit colours that a DAC of `dac_bits` can show."""
     if dac_bits == 6:
         return _SHOWN.take(to_dac6(rgb8))
-    return (np.clip(np.asarray(rgb8, float), 0, 255) + 0.5).astype(np.uint8)
+    return (np.clip(np.asarray(rgb8, float), 0, 255) + 0.5).astype(np.uint8, order="C")

@@ -66,6 +66,7 @@ def _start_display() -> bool:
     hints = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
     if sys.platform not in ("win32", "darwin") and not any(map(os.environ.get, hints)):
         return False
+    os.environ.setdefault("SDL_VIDEO_X11_WMCLASS", "vgaquant")  # or task bars say __main__.py
     try:
         pygame.display.init()
     except pygame.error:

@@ -16,6 +16,7 @@ from vgaquant.pixels import flatten, pack, unpack
 
 # A raw palette can start like a TGA or a PCX by chance, but not like these.
 _SURE_PICTURES = (b"\x89PNG", b"GIF8", b"\xff\xd8\xff\xe0", b"\xff\xd8\xff\xe1", b"FORM", b"RIFF")
+_USUAL_RAW_SIZES = (48, 768, 772)
 
 
 def load_palette(path: PathLike, bits: int | None = None) -> Palette:
@@ -46,8 +47,10 @@ def parse(data: bytes, suffix: str = "", bits: int | None = None) -> Palette | I
     try:
         return open_picture(io.BytesIO(data))
     except MalformedError as error:
-        is_damaged_picture = data.startswith(_SURE_PICTURES) or not binary.may_be_raw(data)
-        if is_damaged_picture and not isinstance(error, NotAPictureError):
+        looks_like_one_by_chance = len(data) in _USUAL_RAW_SIZES and not data.startswith(
+            _SURE_PICTURES
+        )
+        if not (looks_like_one_by_chance or isinstance(error, NotAPictureError)):
             raise
     if text.is_plain_text(data):
         raise MalformedError("line 1: not a colour, nor the start of a known palette format")

@@ -1,0 +1,246 @@
+"""The window, off screen, driven by events."""
+
+import threading
+from itertools import combinations, groupby
+from pathlib import Path
+
+import numpy as np
+import pygame
+import pytest
+from pygame.event import Event
+
+import vgaquant as vq
+from tests.helpers import ASSETS, asset, count_colors, eventually, read_picture, write_picture
+from vgaquant.demo.show import Show
+from vgaquant.demo.window import Window
+from vgaquant.demo.window.layout import Layout
+
+SIZES = [(800, 600), (1023, 777), (1280, 800), (1920, 1080), (900, 1400), (3840, 2160)]
+
+
+class Desk:
+    def __init__(self, pictures, scene, size, mode):
+        self.size = size
+        self.show = Show(pictures, {}, scene, mode)
+        self.window = Window(self.show, size, on_screen=False)
+        self.tick()
+
+    @property
+    def layout(self):
+        return Layout.of(self.size, self.show)
+
+    def tick(self, patience=None):
+        finished = self.show.advance(patience)
+        self.window.draw()
+        return finished
+
+    def send(self, kind, **attributes):
+        self.window.handle(Event(kind, **attributes))
+        self.tick()
+
+    def press(self, *names, mod=0):
+        for name in names:
+            self.send(pygame.KEYDOWN, key=pygame.key.key_code(name), mod=mod, unicode="")
+
+    def point(self, x, y, pressed=False):
+        self.send(pygame.MOUSEMOTION, pos=(x, y), buttons=(pressed, False, False))
+
+    def part(self, area):
+        return self.window.pixels()[area.top : area.bottom, area.left : area.right]
+
+    def screen(self):
+        """The middle of each of the card's pixels."""
+        pixels = self.part(self.layout.screen)
+        rows, columns = (
+            (2 * np.arange(count) + 1) * length // (2 * count)
+            for count, length in zip(self.show.shot.frame.shape[:2], pixels.shape, strict=False)
+        )
+        return pixels[rows][:, columns]
+
+
+@pytest.fixture
+def open_desk(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    pygame.display.init()
+    desks = []
+
+    def open_one(
+        pictures=(ASSETS / "lamp.png", ASSETS / "rings.png"),
+        scene=None,
+        size=(1280, 800),
+        mode="13h",
+    ):
+        desks.append(Desk(pictures, scene, size, mode))
+        return desks[-1]
+
+    yield open_one
+    for desk in desks:
+        desk.show.close()
+    pygame.quit()
+
+
+@pytest.fixture
+def desk(open_desk):
+    return open_desk()
+
+
+def test_shows_the_cards_frame_and_its_dac(desk):
+    picture = vq.quantize(asset("lamp"))
+    assert np.array_equal(desk.screen(), picture.to_rgb())
+    cell = desk.layout.palette.width // 16
+    swatches = desk.part(desk.layout.palette)[cell // 2 :: cell, cell // 2 :: cell]
+    assert np.array_equal(swatches.reshape(256, 3), picture.palette_rgb8)
+
+
+@pytest.mark.parametrize("size", SIZES, ids=str)
+def test_every_column_is_equally_wide_and_crisp(open_desk, size):
+    stripes = np.tile(np.array([0, 255], np.uint8), (200, 160))
+    desk = open_desk([write_picture(Path("stripes.png"), stripes)], size=size)
+    row = desk.part(desk.layout.screen)[50, :, 0]
+    assert [len(list(run)) for _, run in groupby(row)] == [len(row) // 320] * 320
+
+
+@pytest.mark.parametrize("size", SIZES, ids=str)
+@pytest.mark.parametrize(("scene", "mode"), [(None, "13h"), (None, "360x480"), ("cut", "13h")])
+def test_the_screen_is_4_by_3_and_nothing_overlaps(open_desk, size, scene, mode):
+    layout = open_desk(scene=scene, size=size, mode=mode).layout
+    parts = [layout.caption, layout.screen, layout.sidebar, layout.hints, *layout.tabs.values()]
+    assert 3 * layout.screen.width == 4 * layout.screen.height
+    assert all(pygame.Rect((0, 0), size).contains(part) for part in parts)
+    assert not any(one.colliderect(other) for one, other in combinations(parts, 2))
+    assert layout.sidebar.contains(layout.palette)
+    assert layout.text_size >= 12
+
+
+def test_a_window_too_small_for_anything_still_draws(open_desk):
+    desk = open_desk(scene="cut", size=(40, 30))
+    desk.press("h", "c", "z")
+    assert desk.window.pixels().shape == (30, 40, 3)
+
+
+def test_keys_choose_picture_method_dither_and_colours(desk):
+    desk.press("right", "m", "m", "d", "down", "down", "down", "up")
+    desk.press("m", mod=pygame.KMOD_SHIFT)
+    assert np.array_equal(desk.screen(), vq.quantize(asset("rings"), 64, "kruger", "none").to_rgb())
+
+
+def test_the_original_shows_while_its_key_is_held(desk):
+    before = desk.screen()
+    desk.press("o")
+    assert np.array_equal(desk.screen()[:180], asset("lamp")[:180])
+    desk.send(pygame.KEYUP, key=pygame.K_o)
+    assert np.array_equal(desk.screen(), before)
+
+
+def test_dragging_divides_original_from_vga(desk):
+    shown, screen = desk.screen(), desk.layout.screen
+    desk.point(*screen.center)
+    desk.point(screen.left + screen.width // 4, screen.centery, pressed=True)
+    desk.send(pygame.WINDOWLEAVE)
+    assert np.array_equal(desk.screen()[20:, :76], asset("lamp")[20:, :76])
+    assert np.array_equal(desk.screen()[20:, 84:], shown[20:, 84:])
+
+
+def test_zoom_keeps_the_pixel_under_the_pointer(desk):
+    desk.point(300, 500)
+    before = desk.window.view.pixel_pointed_at(desk.layout, desk.show.shot)
+    for _ in range(3):
+        desk.send(pygame.MOUSEWHEEL, y=1)
+    after = desk.window.view.pixel_pointed_at(desk.layout, desk.show.shot)
+    assert after == pytest.approx(before, abs=1)
+    assert count_colors(desk.screen()[:100]) < 60
+
+
+def test_pointing_at_a_pixel_marks_its_entry(desk):
+    plain, palette = desk.part(desk.layout.palette), desk.layout.palette
+    desk.point(desk.layout.screen.left + 3 * 200, desk.layout.screen.centery)
+    y, x = np.argwhere((desk.part(palette) != plain).any(axis=2)).mean(axis=0) // (
+        palette.width // 16
+    )
+    assert 16 * y + x == vq.quantize(asset("lamp")).indices[100, 200]
+
+
+def test_pointing_at_an_entry_marks_its_pixels(desk):
+    palette = desk.layout.palette
+    desk.point(palette.left + palette.width * 3 // 32, palette.top + palette.height * 5 // 32)
+    marked = desk.screen().min(axis=2) > 200
+    assert np.array_equal(marked[:185], vq.quantize(asset("lamp")).indices[:185] == 33)
+
+
+def test_the_error_map_is_brighter_with_fewer_colours(desk):
+    desk.press("x")
+    many = desk.screen().mean()
+    desk.press("down", "down", "down", "down")
+    assert desk.screen().mean() > 1.5 * many
+
+
+def test_the_crt_look_has_scan_lines_at_the_same_brightness(desk):
+    plain = desk.part(desk.layout.screen)
+    desk.press("c")
+    tube = desk.part(desk.layout.screen)
+    assert tube[0::2].mean() > 1.3 * tube[1::2].mean()
+    assert tube.mean() == pytest.approx(plain.mean(), rel=0.1)
+
+
+def test_saving_never_overwrites(desk):
+    desk.press("s", "down", "s")
+    assert np.array_equal(
+        vq.load_indexed("vgaquant-001.png").indices, vq.quantize(asset("lamp")).indices
+    )
+    assert count_colors(read_picture("vgaquant-002.png")) == 128
+
+
+def test_a_dropped_folder_is_shown_and_a_bad_file_is_a_message(desk):
+    Path("folder").mkdir()
+    write_picture("folder/a.png", asset("grid"))
+    Path("folder/b.png").write_text("broken")
+    desk.send(pygame.DROPFILE, file="folder")
+    good = desk.screen()
+    assert np.array_equal(good, vq.quantize(asset("grid")).to_rgb())
+    desk.press("right")
+    assert "b.png: not a picture" in str(desk.show.error)
+    assert not np.array_equal(desk.screen(), good)
+    desk.press("left")
+    assert np.array_equal(desk.screen(), good)
+
+
+def test_tabs_can_be_clicked(desk):
+    desk.send(pygame.MOUSEBUTTONDOWN, button=1, pos=desk.layout.tabs["modex"].center)
+    assert desk.show.shot.frame.shape == (240, 320, 3)
+
+
+def test_the_tour_visits_every_scene_and_comes_home(desk, monkeypatch):
+    monkeypatch.setattr("vgaquant.demo.show._TOUR_FRAMES", 2)
+    desk.press("t")
+    visited = [desk.show.scene for _ in range(20) if desk.tick()]
+    assert [name for name, _ in groupby(visited)] == [*desk.show.scenes[1:], "picture"]
+
+
+def filling(index):
+    return f"def scene(vga):\n    vga.write(0xA0000, bytes([{index}]) * 64000)\n    yield\n"
+
+
+def test_a_users_scene_reloads_when_saved_and_its_errors_keep_the_window_open(open_desk):
+    Path("mine.py").write_text(filling(1))
+    desk = open_desk(scene="mine.py")
+    assert desk.screen()[0, 0].tolist() == [0, 0, 170]
+    Path("mine.py").write_text(filling("oops"))
+    desk.tick()
+    assert "mine.py: line 2: NameError" in str(desk.show.error)
+    Path("mine.py").write_text(filling(15))
+    desk.tick()
+    assert desk.window.is_open
+    assert (desk.screen() == 255).all()
+
+
+def test_a_scene_that_never_yields_does_not_freeze_the_window_or_outlive_its_file(open_desk):
+    others = set(threading.enumerate())
+    Path("mine.py").write_text("def scene(vga):\n    yield\n    while True:\n        pass\n")
+    desk = open_desk(scene="mine.py")
+    [stuck] = set(threading.enumerate()) - others
+    assert not desk.tick(patience=0.02)
+    Path("mine.py").write_text(filling(15))
+    desk.tick()
+    assert (desk.screen() == 255).all()
+    eventually(lambda: not stuck.is_alive())

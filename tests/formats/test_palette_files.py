@@ -1,0 +1,107 @@
+import json
+
+import numpy as np
+import pytest
+
+import vgaquant as vq
+from tests.helpers import ASSETS, DATA, noise
+
+FOLDER = DATA / "palettes"
+MANIFEST = json.loads((FOLDER / "manifest.json").read_text())
+TEXT_FILES = [
+    "jasc_16.pal",
+    "gimp_256.gpl",
+    "gimp_rgba.gpl",
+    "lospec.hex",
+    "paintnet.txt",
+    "fractint.map",
+]
+
+
+def load_bytes(tmp_path, data, **options):
+    (tmp_path / "colours.dat").write_bytes(data)
+    return vq.load_palette(tmp_path / "colours.dat", **options)
+
+
+@pytest.mark.parametrize("entry", MANIFEST, ids=lambda entry: entry["file"])
+def test_loads_every_colour_in_order_whatever_the_extension(tmp_path, entry):
+    path = FOLDER / entry["file"]
+    palettes = [vq.load_palette(path)]
+    if path.name != "adobe_dark.act":  # only its extension tells it from a 6-bit palette
+        palettes.append(load_bytes(tmp_path, path.read_bytes()))
+    for palette in palettes:
+        assert palette.colors.tolist() == entry["colors"]
+        assert (palette.bits, palette.transparent) == (entry["bits"], entry["transparent_index"])
+
+
+@pytest.mark.parametrize("name", TEXT_FILES)
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.encode("utf-16"),
+        lambda text: text.encode("utf-16-be"),
+        lambda text: text.encode("utf-16-le"),
+        lambda text: text.replace("\n", "\r").encode(),
+        lambda text: text.replace("\n", " \r\n").encode() + b"\x1a",
+        lambda text: text.replace(" ", "\t").rstrip().encode(),
+        lambda text: text.swapcase().encode("cp1252", "replace"),
+    ],
+)
+def test_text_reads_the_same_however_it_was_saved(tmp_path, name, rewrite):
+    rewritten = load_bytes(tmp_path, rewrite((FOLDER / name).read_text("utf-8")))
+    assert np.array_equal(rewritten.colors, vq.load_palette(FOLDER / name).colors)
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("JASC-PAL\n0100\n2\n1 2 3\n4 5\n", "line 5: expected three numbers"),
+        ("JASC-PAL\n0100\n3\n1 2 3\n", "line 3: the count is 3, but 1"),
+        ("JASC-PAL\n0100\n1\n1 2 3\n4 5 6\n", "line 3: the count is 1, but 2"),
+        ("JASC-PAL\n0100\n", "line 2: the file ends"),
+        ("GIMP Palette\n#\n\n1 2 300 red\n", "line 4: 300 is above 255"),
+        ("GIMP Palette\n1 2 3\n-1 2 3\n", "line 3: expected three"),
+        ("GIMP Palette\n", "no colours"),
+        ("ff00zz\n00ff00\n0000ff\n", "line 1: expected six or eight hex digits"),
+        ("0 0 0\n1 1 1.5\n", "line 2"),
+        ("ffffff\n" * 257, "line 257: more than 256"),
+        ("two words\nof prose\n..", "line 1: not a colour"),
+    ],
+)
+def test_a_bad_line_is_reported_with_its_number(tmp_path, text, complaint):
+    with pytest.raises(vq.FileError, match=rf"colours\.dat: .*{complaint}"):
+        load_bytes(tmp_path, text.encode())
+
+
+@pytest.mark.parametrize("name", ["riff_256.pal", "animator_pro.col", "indexed.png", "indexed.pcx"])
+def test_a_cut_off_file_is_not_mistaken_for_a_raw_palette(tmp_path, name):
+    with pytest.raises(vq.FileError, match=r"cut off|not a pal"):
+        load_bytes(tmp_path, (FOLDER / name).read_bytes()[:132])
+
+
+def test_the_depth_of_a_raw_file_is_guessed_unless_given(tmp_path):
+    guessed, given = (load_bytes(tmp_path, b"\x3f\x00\x10", bits=bits) for bits in (None, 8))
+    assert (guessed.bits_guessed, guessed.dac6.tolist()) == (True, [[63, 0, 16]])
+    assert (given.bits_guessed, given.dac6.tolist()) == (False, [[15, 0, 4]])
+    with pytest.raises(vq.FileError, match="holds the value 64"):
+        load_bytes(tmp_path, b"\x40\x00\x10", bits=6)
+
+
+def test_a_photograph_is_no_palette():
+    with pytest.raises(vq.FileError, match="more than 256"):
+        vq.load_palette(ASSETS / "grid.png")
+
+
+@pytest.mark.parametrize("format", ["jasc", "gpl", "act", "hex", "png"])
+@pytest.mark.parametrize("count", [1, 3, 37, 256])
+def test_written_palettes_read_back_with_their_duplicates(tmp_path, format, count):
+    colors = noise(count, 3)
+    colors[-1] = colors[0]
+    vq.save_palette(vq.Palette(colors, bits=8), tmp_path / "out", format)
+    assert np.array_equal(vq.load_palette(tmp_path / "out").colors, colors)
+
+
+def test_a_raw_palette_is_always_768_bytes_of_levels(tmp_path):
+    vq.save_palette(vq.Palette([(255, 128, 4)], bits=8), tmp_path / "out.PAL")
+    assert (tmp_path / "out.PAL").read_bytes() == b"\x3f\x20\x01" + bytes(765)

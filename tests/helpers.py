@@ -1,0 +1,90 @@
+"""Pictures, measures and outside programs that several tests use."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import vgaquant as vq
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+ASSETS = ROOT / "assets"
+# Public pictures that are not ours to distribute: `photos/` and `inputs/`.
+PUBLIC = Path(os.environ.get("VGAQUANT_PUBLIC_PICTURES", ROOT.parent / "shared"))
+
+METHODS = [
+    *("median-cut", "kruger", "heckbert", "jfif", "mmcq", "octree", "octree-population"),
+    *("octcube", "gervautz", "popularity", "uniform", "kmeans"),
+]
+DITHERS = ["auto", "none", "floyd-steinberg", "leptonica", "ordered"]
+VGAQUANT = [sys.executable, "-m", "vgaquant"]
+
+
+def asset(name, size=(320, 200)):
+    return vq.load(ASSETS / f"{name}.png", size)
+
+
+def noise(*shape, seed=0, highest=255):
+    return np.random.default_rng(seed).integers(0, highest + 1, shape, np.uint8)
+
+
+def filled(color, height=8, width=8):
+    return np.full((height, width, len(color)), color, np.uint8)
+
+
+def count_colors(pixels):
+    return len(np.unique(np.asarray(pixels).reshape(-1, 3) @ np.array([1 << 16, 1 << 8, 1])))
+
+
+def block_means(pixels, side=8):
+    height, width = (length // side for length in pixels.shape[:2])
+    return (
+        pixels[: height * side, : width * side].reshape(height, side, width, side, 3).mean((1, 3))
+    )
+
+
+def write_picture(path, pixels, **options):
+    Image.fromarray(pixels).save(path, **options)
+    return path
+
+
+def read_picture(path):
+    with Image.open(path) as image:
+        return np.asarray(image.convert("RGB"))
+
+
+def needs(*programs):
+    """Skip without these programs. Under VGAQUANT_ALL_TESTS, as in CI, fail instead."""
+    missing = [program for program in programs if not shutil.which(program)]
+    return skip_unless(not missing, f"needs {', '.join(missing)}")
+
+
+def skip_unless(condition, reason):
+    return pytest.mark.skipif(
+        not condition and "VGAQUANT_ALL_TESTS" not in os.environ, reason=reason
+    )
+
+
+def output_of(*command, **options):
+    return subprocess.run(command, check=True, capture_output=True, **options).stdout
+
+
+def environment(**changes):
+    """For a child process that must import this checkout. None removes a variable."""
+    variables = os.environ | {"PYTHONPATH": str(ROOT)} | changes
+    return {name: value for name, value in variables.items() if value is not None}
+
+
+def eventually(condition, seconds=20):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition did not come true in time"
+        time.sleep(0.02)
+    return result

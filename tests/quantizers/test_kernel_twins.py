@@ -1,0 +1,138 @@
+"""The C kernels give the bytes of their NumPy definitions, and check what they are given."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import vgaquant as vq
+from tests.helpers import ASSETS, environment, noise, output_of
+from vgaquant.kernels import pure
+from vgaquant.kernels.types import EUCLIDEAN, Lookup, Palette
+from vgaquant.quantizers.dithers import HUE_FIRST
+from vgaquant.quantizers.histogram import Grid
+
+native = pytest.importorskip(
+    "vgaquant.kernels.native", reason="the extension is not built", exc_type=ImportError
+)
+
+GRID = Grid.of_top_bits(4, 5, 3)
+METRICS = [EUCLIDEAN, HUE_FIRST, np.diag([4, 9, 1]).astype(np.int32)]
+every_seed = pytest.mark.parametrize("seed", range(40))
+
+
+def random_case(seed):
+    """Narrow ranges make ties, and wide ones the largest sums."""
+    luck = np.random.default_rng(seed)
+    low, high = [(0, 256), (0, 6), (250, 256), (90, 140)][seed % 4]
+    shape = [(1, 1), (1, 70), (70, 1), (9, 2), *luck.integers(2, 60, (5, 2))][seed % 9]
+    count = luck.choice([1, 2, 16, 17, 64, 65, 100, 255, 256])
+    entries = luck.integers(-1, count, GRID.size, np.int16)
+    palette = Palette(
+        luck.integers(low, high, (count, 3), np.uint8),
+        METRICS[seed % 3],
+        Lookup(GRID.keys, entries) if seed % 5 == 0 else None,
+    )
+    return luck, luck.integers(low, high, (*shape, 3), np.uint8), palette
+
+
+def assert_twins_agree(name, *arguments):
+    np.testing.assert_equal(getattr(native, name)(*arguments), getattr(pure, name)(*arguments))
+
+
+@every_seed
+def test_histogram_and_cut(seed):
+    luck, rgb, palette = random_case(seed)
+    assert_twins_agree("histogram", rgb.reshape(-1, 3), GRID.keys)
+    levels = rgb.reshape(-1, 3)
+    counts = luck.integers(1, [3, (1 << 22) // len(levels)][seed % 2], (len(levels), 1))
+    moments = np.hstack([counts, counts * levels])
+    assert_twins_agree("cut", levels, moments, len(palette.colors), palette.metric)
+
+
+@every_seed
+def test_remap_diffuse_and_pattern(seed):
+    luck, rgb, palette = random_case(seed)
+    pixels = np.vstack([rgb.reshape(-1, 3), noise(500, 3, seed=seed)])
+    assert_twins_agree("remap", pixels, palette)
+    caps = luck.choice(np.array([0, 3, 25, 255], np.uint8), rgb.shape[:2])
+    assert_twins_agree("diffuse", rgb, palette, caps, tuple(luck.integers(0, 257, 4).tolist()))
+    thresholds, spacing = noise(len(pixels)), noise(len(palette.colors), seed=seed)
+    assert_twins_agree("pattern", pixels, palette, thresholds, spacing, int(luck.integers(257)))
+
+
+def test_whole_pictures_are_the_same_bytes_without_the_extension():
+    program = (
+        "import sys, zlib, vgaquant as vq, vgaquant.kernels\n"
+        "rgb = vq.load(sys.argv[1], (160, 100))\n"
+        "print(vgaquant.kernels.BACKEND)\n"
+        "for options in ({}, {'effort': 'fast'}, {'colors': 16, 'effort': 'best'},\n"
+        "                {'dither': 'ordered'}, {'method': 'kmeans', 'dac_bits': 8}):\n"
+        "    print(zlib.crc32(vq.quantize(rgb, **options).to_rgb()))"
+    )
+    in_c, in_numpy = (
+        output_of(
+            sys.executable, "-c", program, ASSETS / "grid.png", env=environment(VGAQUANT_PURE=flag)
+        ).splitlines()
+        for flag in "01"
+    )
+    assert (in_c[0][:1], in_numpy[0]) == (b"C", b"NumPy")
+    assert in_c[1:] == in_numpy[1:]
+
+
+def test_threads_do_not_disturb_each_other():
+    pictures = [noise(60, 80, 3, seed=seed) for seed in range(16)]
+
+    def shown(rgb):
+        return vq.quantize(rgb).to_rgb()
+
+    with ThreadPoolExecutor(8) as pool:
+        np.testing.assert_equal(list(pool.map(shown, pictures)), list(map(shown, pictures)))
+
+
+PIXELS, CAPS, GOOD = noise(6, 3), noise(2, 3), Palette(noise(4, 3))
+ONES = np.ones((6, 4), np.int64)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("remap", (PIXELS.astype(np.int8), GOOD)),
+        ("remap", (noise(6, 4), GOOD)),
+        ("remap", (noise(6, 3, 1), GOOD)),
+        ("remap", (noise(6), GOOD)),
+        ("remap", (PIXELS[::2], GOOD)),
+        ("remap", (PIXELS.tolist(), GOOD)),
+        ("remap", (PIXELS, Palette(noise(0, 3)))),
+        ("remap", (PIXELS, Palette(noise(257, 3)))),
+        ("remap", (PIXELS, GOOD._replace(metric=11 * EUCLIDEAN))),
+        ("remap", (PIXELS, GOOD._replace(lookup=Lookup(GRID.keys, np.zeros(9, np.int16))))),
+        (
+            "remap",
+            (PIXELS, GOOD._replace(lookup=Lookup(GRID.keys, np.full(GRID.size, 4, np.int16)))),
+        ),
+        (
+            "remap",
+            (PIXELS, GOOD._replace(lookup=Lookup(GRID.keys, np.full(GRID.size, -2, np.int16)))),
+        ),
+        ("histogram", (PIXELS, -GRID.keys)),
+        ("histogram", (PIXELS, GRID.keys << 16)),
+        ("histogram", (PIXELS, GRID.keys.astype(np.int64))),
+        ("cut", (PIXELS, ONES[:5], 4, EUCLIDEAN)),
+        ("cut", (PIXELS[:0], ONES[:0], 4, EUCLIDEAN)),
+        ("cut", (PIXELS, 0 * ONES, 4, EUCLIDEAN)),
+        ("cut", (PIXELS, ONES << 22, 4, EUCLIDEAN)),
+        ("cut", (PIXELS, ONES * (1, 256, 1, 1), 4, EUCLIDEAN)),
+        ("cut", (PIXELS, ONES * (1, 1, -1, 1), 4, EUCLIDEAN)),
+        ("cut", (PIXELS, ONES, 257, EUCLIDEAN)),
+        ("diffuse", (noise(3, 2, 3), GOOD, CAPS, (1, 1, 1, 1))),
+        ("diffuse", (noise(2, 3, 3), GOOD, CAPS, (1, 1, 1, 257))),
+        ("pattern", (PIXELS, GOOD, noise(5), noise(4), 256)),
+        ("pattern", (PIXELS, GOOD, noise(6), noise(3), 256)),
+        ("pattern", (PIXELS, GOOD, noise(6), noise(4), 257)),
+    ],
+)
+def test_the_extension_refuses_what_it_cannot_use(name, arguments):
+    with pytest.raises((TypeError, ValueError)):
+        getattr(native, name)(*arguments)
