@@ -29,7 +29,7 @@ def test_keys_mouse_and_resizing(tmp_path, x_display):
     with subprocess.Popen(command, cwd=tmp_path, env=variables) as demo:
         try:
             wait_for(vq.quantize(lamp).to_rgb())
-            window = xdotool("search", "--onlyvisible", "--class", "^vgaquant$").split()[0]
+            window = xdotool("mousemove", 600, 400, "getmouselocation").split("window:")[1].strip()
             xdotool("windowfocus", "--sync", window, "mousemove", "--window", window, 1100, 700)
             xdotool("key", "Right", "key", "Down")
             shown = vq.quantize(rings, 128).to_rgb()

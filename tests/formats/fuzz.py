@@ -10,6 +10,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["vgaquant"]):
+    import vgaquant.formats.palettes.reading  # noqa: F401 (it brings in every reader)
     from tests.formats.test_own_readers import SEED_FILES, assert_read_or_refused
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def test_loads_every_colour_in_order_whatever_the_extension(tmp_path, entry):
         lambda text: text.encode("utf-16-be"),
         lambda text: text.encode("utf-16-le"),
         lambda text: text.replace("\n", "\r").encode(),
-        lambda text: text.replace("\n", " \r\n").encode() + b"\x1a",
+        lambda text: text.replace("\n", " \r\n").encode() + b"\x1a\r\n",
         lambda text: text.replace(" ", "\t").rstrip().encode(),
         lambda text: text.swapcase().encode("cp1252", "replace"),
     ],
@@ -77,7 +77,7 @@ def test_a_bad_line_is_reported_with_its_number(tmp_path, text, complaint):
 @pytest.mark.parametrize("name", ["riff_256.pal", "animator_pro.col", "indexed.png", "indexed.pcx"])
 def test_a_cut_off_file_is_not_mistaken_for_a_raw_palette(tmp_path, name):
     with pytest.raises(vq.FileError, match=r"cut off|not a pal"):
-        load_bytes(tmp_path, (FOLDER / name).read_bytes()[:132])
+        load_bytes(tmp_path, (FOLDER / name).read_bytes()[:96])
 
 
 def test_the_depth_of_a_raw_file_is_guessed_unless_given(tmp_path):

@@ -56,8 +56,9 @@ def test_remap_diffuse_and_pattern(seed):
     luck, rgb, palette = random_case(seed)
     pixels = np.vstack([rgb.reshape(-1, 3), noise(500, 3, seed=seed)])
     assert_twins_agree("remap", pixels, palette)
-    caps = luck.choice(np.array([0, 3, 25, 255], np.uint8), rgb.shape[:2])
-    assert_twins_agree("diffuse", rgb, palette, caps, tuple(luck.integers(0, 257, 4).tolist()))
+    shares = luck.choice(np.array([0, 3, 128, 255], np.uint8), rgb.shape[:2])
+    weights = tuple(luck.integers(0, 257, 4).tolist())
+    assert_twins_agree("diffuse", rgb, palette, shares, weights, int(luck.choice([0, 64, 4080])))
     thresholds, spacing = noise(len(pixels)), noise(len(palette.colors), seed=seed)
     assert_twins_agree("pattern", pixels, palette, thresholds, spacing, int(luck.integers(257)))
 
@@ -91,7 +92,7 @@ def test_threads_do_not_disturb_each_other():
         np.testing.assert_equal(list(pool.map(shown, pictures)), list(map(shown, pictures)))
 
 
-PIXELS, CAPS, GOOD = noise(6, 3), noise(2, 3), Palette(noise(4, 3))
+PIXELS, SHARES, GOOD = noise(6, 3), noise(2, 3), Palette(noise(4, 3))
 ONES = np.ones((6, 4), np.int64)
 
 
@@ -126,8 +127,9 @@ ONES = np.ones((6, 4), np.int64)
         ("cut", (PIXELS, ONES * (1, 256, 1, 1), 4, EUCLIDEAN)),
         ("cut", (PIXELS, ONES * (1, 1, -1, 1), 4, EUCLIDEAN)),
         ("cut", (PIXELS, ONES, 257, EUCLIDEAN)),
-        ("diffuse", (noise(3, 2, 3), GOOD, CAPS, (1, 1, 1, 1))),
-        ("diffuse", (noise(2, 3, 3), GOOD, CAPS, (1, 1, 1, 257))),
+        ("diffuse", (noise(3, 2, 3), GOOD, SHARES, (1, 1, 1, 1), 0)),
+        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 257), 0)),
+        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 1), -1)),
         ("pattern", (PIXELS, GOOD, noise(5), noise(4), 256)),
         ("pattern", (PIXELS, GOOD, noise(6), noise(3), 256)),
         ("pattern", (PIXELS, GOOD, noise(6), noise(4), 257)),

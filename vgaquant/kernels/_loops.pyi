@@ -20,8 +20,9 @@ def remap(
 ) -> None: ...
 def diffuse(
     rgb8: Bytes,
-    caps: Bytes,
+    shares: Bytes,
     weights: Weights,
+    cap: int,
     indices: Bytes,
     colors: Bytes,
     metric: Metric,

@@ -18,8 +18,8 @@ typedef struct {
 } Type;
 
 static const Type BYTES = {"uint8", "B", 1, 0}, RESULT = {"uint8", "B", 1, PyBUF_WRITABLE},
-                  INT16 = {"int16", "h", 2, 0}, INT32 = {"int32", "il", 4, 0},
-                  INT64 = {"int64", "lq", 8, 0};
+                  ENTRIES = {"int16", "h", 2, 0}, INTS = {"int32", "il", 4, 0},
+                  MOMENTS = {"int64", "lq", 8, 0};
 
 /* The buffers that one call holds. */
 typedef struct {
@@ -37,7 +37,8 @@ static Py_buffer *take(Held *held, PyObject *array, const char *name, Type type,
                        const Py_ssize_t *shape) {
     Py_buffer *view = &held->views[held->count];
     if (PyErr_Occurred()) return NULL;
-    if (PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | type.flags)) return NULL;
+    if (PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | type.flags))
+        return NULL;
     held->count++;
     if ((size_t)view->itemsize != type.size || strlen(view->format) != 1 ||
         !strchr(type.formats, *view->format) || (uintptr_t)view->buf % type.size) {
@@ -64,14 +65,15 @@ static int finish(Held *held, Status status) {
 }
 
 static void take_grid(Held *held, PyObject *array, Grid *grid) {
-    Py_buffer *view = take(held, array, "keys", INT32, SHAPE(3, 256));
+    Py_buffer *view = take(held, array, "keys", INTS, SHAPE(3, 256));
     if (!view) return;
     memcpy(grid->keys, view->buf, sizeof grid->keys);
     int64_t size = 1;
     for (int channel = 0; channel < 3; channel++) {
         uint32_t highest = 0; /* unsigned, so a negative key counts as too large */
         for (int value = 0; value < 256; value++)
-            if ((uint32_t)grid->keys[channel][value] > highest) highest = grid->keys[channel][value];
+            if ((uint32_t)grid->keys[channel][value] > highest)
+                highest = grid->keys[channel][value];
         size += highest;
     }
     if (size > MOST_CELLS) refuse("keys are out of range");
@@ -79,7 +81,7 @@ static void take_grid(Held *held, PyObject *array, Grid *grid) {
 }
 
 static void take_metric(Held *held, PyObject *array, Metric *metric) {
-    Py_buffer *view = take(held, array, "metric", INT32, SHAPE(3, 3));
+    Py_buffer *view = take(held, array, "metric", INTS, SHAPE(3, 3));
     if (!view) return;
     memcpy(metric->m, view->buf, sizeof metric->m);
     int64_t total = 0;
@@ -100,7 +102,7 @@ static void take_palette(Held *held, PyObject *colors, PyObject *metric, PyObjec
     memcpy(palette->colors, view->buf, view->len);
     if (!keys) return;
     take_grid(held, keys, &palette->grid);
-    view = take(held, entries, "entries", INT16, SHAPE(palette->grid.size));
+    view = take(held, entries, "entries", ENTRIES, SHAPE(palette->grid.size));
     if (view) palette->entries = view->buf;
 }
 
@@ -142,7 +144,7 @@ static PyObject *cut(PyObject *module, PyObject *args) {
     take_metric(&held, metric_in, &metric);
     Py_buffer *levels = take(&held, levels_in, "levels", BYTES, SHAPE(ANY, 3));
     Py_ssize_t count = side(levels, 0);
-    Py_buffer *moments = take(&held, moments_in, "moments", INT64, SHAPE(count, 4));
+    Py_buffer *moments = take(&held, moments_in, "moments", MOMENTS, SHAPE(count, 4));
     Py_buffer *box_of_cell = take(&held, box_of_cell_in, "box_of_cell", RESULT, SHAPE(count));
     Py_buffer *parents = take(&held, parents_in, "parents", RESULT, SHAPE(ANY));
     if (parents && (count < 1 || count > MOST_CELLS || parents->len < 1 || parents->len > 256))
@@ -177,24 +179,27 @@ static PyObject *remap(PyObject *module, PyObject *args) {
 }
 
 static PyObject *diffuse(PyObject *module, PyObject *args) {
-    PyObject *pixels_in, *caps_in, *indices_in, *colors, *metric, *keys = NULL, *entries = NULL;
-    int weights[4];
-    if (!PyArg_ParseTuple(args, "OO(iiii)OOO|OO", &pixels_in, &caps_in, &weights[0], &weights[1],
-                          &weights[2], &weights[3], &indices_in, &colors, &metric, &keys, &entries))
+    PyObject *pixels_in, *shares_in, *indices_in, *colors, *metric, *keys = NULL, *entries = NULL;
+    int weights[4], cap;
+    if (!PyArg_ParseTuple(args, "OO(iiii)iOOO|OO", &pixels_in, &shares_in, &weights[0], &weights[1],
+                          &weights[2], &weights[3], &cap, &indices_in, &colors, &metric, &keys,
+                          &entries))
         return NULL;
     for (int i = 0; i < 4; i++)
         if (weights[i] < 0 || weights[i] > 256) return refuse("weights are from 0 to 256");
+    if (cap < 0 || cap > 16 * 255) return refuse("cap is from 0 to 4080");
     Held held = {0};
     Palette palette = {0};
     Status status = DONE;
     Py_buffer *pixels = take(&held, pixels_in, "rgb8", BYTES, SHAPE(ANY, ANY, 3));
     Py_ssize_t height = side(pixels, 0), width = side(pixels, 1);
-    Py_buffer *caps = take(&held, caps_in, "caps", BYTES, SHAPE(height, width));
+    Py_buffer *shares = take(&held, shares_in, "shares", BYTES, SHAPE(height, width));
     Py_buffer *indices = take(&held, indices_in, "indices", RESULT, SHAPE(height, width));
     take_palette(&held, colors, metric, keys, entries, &palette);
     if (!PyErr_Occurred() && pixels->len) {
         Py_BEGIN_ALLOW_THREADS
-        status = diffuse_error(pixels->buf, width, height, &palette, caps->buf, weights, indices->buf);
+        status = diffuse_error(pixels->buf, width, height, &palette, shares->buf, weights, cap,
+                               indices->buf);
         Py_END_ALLOW_THREADS
     }
     return finish(&held, status) ? Py_BuildValue("") : NULL;
@@ -226,12 +231,10 @@ static PyObject *pattern(PyObject *module, PyObject *args) {
     return finish(&held, status) ? Py_BuildValue("") : NULL;
 }
 
-static PyMethodDef functions[] = {{"histogram", histogram, METH_VARARGS, NULL},
-                                  {"cut", cut, METH_VARARGS, NULL},
-                                  {"remap", remap, METH_VARARGS, NULL},
-                                  {"diffuse", diffuse, METH_VARARGS, NULL},
-                                  {"pattern", pattern, METH_VARARGS, NULL},
-                                  {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {
+    {"histogram", histogram, METH_VARARGS, NULL}, {"cut", cut, METH_VARARGS, NULL},
+    {"remap", remap, METH_VARARGS, NULL},         {"diffuse", diffuse, METH_VARARGS, NULL},
+    {"pattern", pattern, METH_VARARGS, NULL},     {NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};
 

@@ -18,11 +18,13 @@ static int32_t cell_key(const Grid *grid, int red, int green, int blue) {
 }
 
 static int64_t weighted(const Metric *metric, const int64_t d[3], int channel) {
-    return metric->m[channel][0] * d[0] + metric->m[channel][1] * d[1] + metric->m[channel][2] * d[2];
+    return metric->m[channel][0] * d[0] + metric->m[channel][1] * d[1] +
+           metric->m[channel][2] * d[2];
 }
 
 static int64_t cost(const Metric *metric, const int64_t d[3]) {
-    return d[0] * weighted(metric, d, 0) + d[1] * weighted(metric, d, 1) + d[2] * weighted(metric, d, 2);
+    return d[0] * weighted(metric, d, 0) + d[1] * weighted(metric, d, 1) +
+           d[2] * weighted(metric, d, 2);
 }
 
 /* ---- Histogram ---- */
@@ -30,14 +32,14 @@ static int64_t cost(const Metric *metric, const int64_t d[3]) {
 Status count_pixels(const uint8_t *pixels, size_t count, const Grid *grid, Histogram *histogram) {
     size_t most = count < (size_t)grid->size ? count : (size_t)grid->size;
     uint32_t *slots = histogram->slots = calloc(grid->size, sizeof *slots);
-    int64_t(*moments)[4] = histogram->moments = malloc((most + 1) * sizeof *moments);
+    int64_t (*moments)[4] = histogram->moments = malloc((most + 1) * sizeof *moments);
     if (!slots || !moments) return NO_MEMORY;
 
     uint32_t cells = 0;
     for (const uint8_t *end = pixels + 3 * count; pixels < end; pixels += 3) {
         int red = pixels[0], green = pixels[1], blue = pixels[2];
         uint32_t *slot = &slots[cell_key(grid, red, green, blue)];
-        if (!*slot) memset(moments[*slot = ++cells], 0, sizeof *moments);
+        if (!*slot) memset(moments[ *slot = ++cells], 0, sizeof *moments);
         int64_t *cell = moments[*slot];
         cell[0] += 1, cell[1] += red, cell[2] += green, cell[3] += blue;
     }
@@ -50,7 +52,8 @@ void list_cells(const Histogram *histogram, int32_t *keys, int64_t *moments) {
     for (int32_t key = 0; listed < histogram->cells; key++) {
         if (!histogram->slots[key]) continue;
         keys[listed] = key;
-        memcpy(moments + 4 * listed++, histogram->moments[histogram->slots[key]], 4 * sizeof *moments);
+        memcpy(moments + 4 * listed++, histogram->moments[histogram->slots[key]],
+               4 * sizeof *moments);
     }
 }
 
@@ -92,7 +95,8 @@ static void find_best_cut(Box *box, const Metric *metric, uint32_t slices[3][256
         }
     }
     int64_t count = total[0], mean[3], rest[3];
-    for (int c = 0; c < 3; c++) mean[c] = total[c + 1] / total[0], rest[c] = total[c + 1] % total[0];
+    for (int c = 0; c < 3; c++)
+        mean[c] = total[c + 1] / total[0], rest[c] = total[c + 1] % total[0];
     int64_t already = cost(metric, rest) / count;
 
     for (int axis = 0; axis < 3; axis++) {
@@ -104,7 +108,8 @@ static void find_best_cut(Box *box, const Metric *metric, uint32_t slices[3][256
             int64_t lower[3], upper[3];
             for (int c = 0; c < 3; c++)
                 lower[c] = below[c + 1] - mean[c] * below[0], upper[c] = rest[c] - lower[c];
-            int64_t gain = cost(metric, lower) / below[0] + cost(metric, upper) / (count - below[0]);
+            int64_t gain =
+                cost(metric, lower) / below[0] + cost(metric, upper) / (count - below[0]);
             gain -= already;
             if (gain > box->gain) box->gain = gain, box->axis = axis, box->last_level = level;
         }
@@ -193,7 +198,8 @@ typedef struct Search {
 } Search;
 
 static int32_t least_score_plain(const Search *search, const int color[3], int first, int end) {
-    int16_t r = (int16_t)(128 * color[0]), g = (int16_t)(128 * color[1]), b = (int16_t)(128 * color[2]);
+    int16_t r = (int16_t)(128 * color[0]), g = (int16_t)(128 * color[1]),
+            b = (int16_t)(128 * color[2]);
     int32_t least = INT32_MAX;
     for (int i = first; i < end; i++) {
         int32_t score = search->base[i] + r * search->red_green[i][0] +
@@ -286,7 +292,8 @@ static inline int find(Search *search, const int color[3]) {
         int shade = shade_of(search, color[0], color[1], color[2]);
         int first = search->window_for[shade >> search->shade_shift & 0xFF];
         int32_t score = search->least_score(search, color, first, first + WINDOW);
-        int below = shade - search->shades[first], above = search->shades[first + WINDOW + 1] - shade;
+        int below = shade - search->shades[first],
+            above = search->shades[first + WINDOW + 1] - shade;
         int64_t gap = below < above ? below : above, p[3] = {color[0], color[1], color[2]};
         int64_t distance = (score >> 8) + cost(&palette->metric, p);
         if (gap > 0 && gap * gap > search->grey_cost * distance) return score & 0xFF;
@@ -310,7 +317,8 @@ Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
 enum { BATCH = 256 };
 
 Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
-                      const uint8_t *thresholds, const uint8_t *spacing, int strength, uint8_t *indices) {
+                      const uint8_t *thresholds, const uint8_t *spacing, int strength,
+                      uint8_t *indices) {
     Search search;
     begin_search(&search, palette);
     for (size_t first = 0; first < count; first += BATCH) {
@@ -355,7 +363,7 @@ enum { STRIP = 8 };
 typedef int Error[3];
 
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
-                     const uint8_t *caps, const int weights[4], uint8_t *indices) {
+                     const uint8_t *shares, const int weights[4], int cap, uint8_t *indices) {
     /* The errors of a strip and of the row above it, each row with a zero at both ends. */
     size_t pitch = width + 2;
     Error *errors = calloc(((height < STRIP ? height : STRIP) + 1) * pitch, sizeof *errors);
@@ -374,23 +382,27 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
                 size_t x = diagonal - 2 * y, at = (top + y) * width + x;
                 Error *above = errors + y * pitch + x + 1, *here = above + pitch;
                 Error own = {pixels[3 * at], pixels[3 * at + 1], pixels[3 * at + 2]};
-                int takes_error = -(caps[at] > 0);
+                int takes_error = -(shares[at] > 0);
                 for (int c = 0; c < 3; c++) {
                     int carried = right * here[-1][c] + below_left * above[1][c] +
                                   below * above[0][c] + below_right * above[-1][c];
-                    wanted[y][c] = clamp(16 * own[c] + ((carried + 128) >> 8 & takes_error), 0, 16 * 255);
+                    wanted[y][c] =
+                        clamp(16 * own[c] + ((carried + 128) >> 8 & takes_error), 0, 16 * 255);
                 }
             }
             int found[STRIP];
             for (size_t y = first; y < end; y++) {
-                int color[3] = {(wanted[y][0] + 8) >> 4, (wanted[y][1] + 8) >> 4, (wanted[y][2] + 8) >> 4};
+                int color[3] = {(wanted[y][0] + 8) >> 4, (wanted[y][1] + 8) >> 4,
+                                (wanted[y][2] + 8) >> 4};
                 found[y] = find(&search, color);
             }
             for (size_t y = first; y < end; y++) {
                 size_t x = diagonal - 2 * y, at = (top + y) * width + x;
-                int *here = errors[(y + 1) * pitch + x + 1], cap = 8 * caps[at];
-                for (int c = 0; c < 3; c++)
-                    here[c] = clamp(wanted[y][c] - 16 * palette->colors[found[y]][c], -cap, cap);
+                int *here = errors[(y + 1) * pitch + x + 1], share = shares[at];
+                for (int c = 0; c < 3; c++) {
+                    int error = clamp(wanted[y][c] - 16 * palette->colors[found[y]][c], -cap, cap);
+                    here[c] = (error * share + 64) >> 7;
+                }
                 indices[at] = (uint8_t)found[y];
             }
         }

@@ -26,10 +26,10 @@ def remap(pixels: Bytes, palette: Palette) -> Bytes:
     return indices
 
 
-def diffuse(rgb8: Bytes, palette: Palette, caps: Bytes, weights: Weights) -> Bytes:
-    indices = np.empty(caps.shape, np.uint8)
+def diffuse(rgb8: Bytes, palette: Palette, shares: Bytes, weights: Weights, cap: int) -> Bytes:
+    indices = np.empty(shares.shape, np.uint8)
     _loops.diffuse(
-        rgb8, caps, weights, indices, palette.colors, palette.metric, *(palette.lookup or ())
+        rgb8, shares, weights, cap, indices, palette.colors, palette.metric, *(palette.lookup or ())
     )
     return indices
 

@@ -105,16 +105,16 @@ def remap(pixels: Bytes, palette: Palette) -> Bytes:
     return indices
 
 
-def diffuse(rgb8: Bytes, palette: Palette, caps: Bytes, weights: Weights) -> Bytes:
+def diffuse(rgb8: Bytes, palette: Palette, shares: Bytes, weights: Weights, cap: int) -> Bytes:
     """Map (h, w, 3) pixels row by row, left to right, passing each one's error on.
 
-    Errors are kept in sixteenths of a level. `caps` limits, in half levels, the error that each
-    pixel passes on in a channel; a pixel whose cap is 0 takes none either.
+    Errors are kept in sixteenths of a level, and limited to `cap` of them in a channel. `shares`
+    are the 128ths of it that each pixel passes on; a pixel whose share is 0 takes none either.
 
     A pixel depends only on pixels with a smaller x + 2y, so each such diagonal is one step.
     """
-    height, width = caps.shape
-    pixels, flat_caps = rgb8.reshape(-1, 3), caps.reshape(-1, 1)
+    height, width = shares.shape
+    pixels, flat_shares = rgb8.reshape(-1, 3), shares.reshape(-1, 1)
     find = _finder(palette)
     entries = 16 * palette.colors.astype(np.int32)
     right, below_left, below, below_right = weights
@@ -127,16 +127,17 @@ def diffuse(rgb8: Bytes, palette: Palette, caps: Bytes, weights: Weights) -> Byt
         top, bottom = max(0, (diagonal - width + 2) // 2), min(height, diagonal // 2 + 1)
         here, above = slice(top + 1, bottom + 1), slice(top, bottom)
         places = diagonal + row_offsets[above]
-        cap = 8 * flat_caps.take(places, axis=0).astype(np.int32)
+        share = flat_shares.take(places, axis=0).astype(np.int32)
         carried = right * last[here] + below_left * last[above]
         carried += below * second[above] + below_right * third[above] + 128
-        wanted = (carried >> 8) * (cap > 0) + 16 * pixels.take(places, axis=0).astype(np.int32)
+        wanted = (carried >> 8) * (share > 0) + 16 * pixels.take(places, axis=0).astype(np.int32)
         wanted = np.minimum(np.maximum(wanted, 0), 16 * 255)
         indices[places] = found = find((wanted + 8) >> 4)
 
         last, second, third = third, last, second
         last[max(0, top - 1) : top + 1] = 0  # rows that have run off the right edge
-        last[here] = np.minimum(np.maximum(wanted - entries.take(found, axis=0), -cap), cap)
+        error = np.minimum(np.maximum(wanted - entries.take(found, axis=0), -cap), cap)
+        last[here] = (error * share + 64) >> 7
     return indices.reshape(height, width)
 
 

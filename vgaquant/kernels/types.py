@@ -24,6 +24,9 @@ EUCLIDEAN: Metric = np.eye(3, dtype=np.int32)
 MOST_CUT_PIXELS = 1 << 22
 """The total count up to which `cut` stays within 64 bits."""
 
+WHOLE_SHARE = 128
+"""Of a pixel's error, for `diffuse`."""
+
 NO_ENTRY = -1
 
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from vgaquant.pixels import LEAST_OPAQUE_ALPHA, Mask, Rgb8, bands, flatten
 from vgaquant.quantizers.flatness import find_flat_areas
+from vgaquant.quantizers.smoothness import find_smooth_areas
 
 
 class Source:
@@ -39,6 +40,10 @@ class Source:
         if flat is None or self.held is None:
             return self.held if flat is None else flat
         return flat | self.held
+
+    @cached_property
+    def smooth(self) -> Mask:
+        return find_smooth_areas(self.rgb8)
 
     @property
     def has_opaque_pixels(self) -> bool:

@@ -68,7 +68,7 @@ def _lines(data: bytes) -> list[_Line]:
     if len(data) > _LARGEST_FILE:
         return []
     text = data.decode(_encoding(data), errors="replace").lstrip("\ufeff")
-    text = text.rstrip("\x1a")  # DOS's end-of-file mark
+    text = text.rstrip("\x1a \t\r\n")  # 1Ah is DOS's end-of-file mark
     if _CONTROL.search(text):
         return []
     lines = enumerate(re.split(r"\r\n?|\n", text.lower()), start=1)

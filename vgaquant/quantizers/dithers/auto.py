@@ -1,10 +1,10 @@
 """The default dither: error diffusion that removes banding and adds little speckle.
 
-- Only about three quarters of the error is passed on. What builds up is then a few times a
-  pixel's own error, so it can reach the next entry however the palette is spaced, and never
-  a distant one.
+- Only part of the error is passed on. What builds up is then a few times a pixel's own error,
+  so it can reach the next entry however the palette is spaced, and never a distant one.
+- The part is large where the picture is smooth and would band, small where it has detail, and
+  nothing in areas of one flat colour.
 - A cap that follows the picture's typical error stops edges from throwing dots.
-- Areas of one flat colour are left alone.
 - Errors of hue cost more than errors of brightness.
 
 The constants were chosen together, by SSIMULACRA2 and blurred error on photographs, ray-traced
@@ -17,14 +17,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant import kernels
-from vgaquant.kernels.types import Bytes, Palette
-from vgaquant.pixels import Mask, Rgb8
+from vgaquant.kernels.types import WHOLE_SHARE, Bytes, Palette
+from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.dithers import HUE_FIRST
-from vgaquant.quantizers.dithers.classic import diffuse
 from vgaquant.quantizers.source import Source
 
-_WEIGHTS = (78, 34, 64, 8)
-_CAP_IN_TYPICAL_ERRORS = 2.5
+_WEIGHTS = (110, 46, 90, 10)
+_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS = 0.65, 0.91
+_CAP_IN_TYPICAL_ERRORS = 3.0
 _LEAST_CAP = 4.0  # levels: one step of the DAC
 _CAP_SAMPLES = 2_000
 _TRIAL_PIXELS = 16_000
@@ -32,7 +32,7 @@ _WIDENING = 1.4
 
 
 def dither(source: Source, palette: Palette, strength: float) -> Bytes:
-    return _diffuse(source.rgb8, source.held_or_flat, palette, strength)
+    return _diffuse(source.rgb8, _shares(source, strength), palette)
 
 
 def widen(source: Source, strength: float, colors: Rgb8) -> NDArray[np.float64]:
@@ -44,16 +44,14 @@ def widen(source: Source, strength: float, colors: Rgb8) -> NDArray[np.float64]:
     """
     height, width, _ = source.rgb8.shape
     step = max(1, round(math.sqrt(height * width / _TRIAL_PIXELS)))
-    trial = np.ascontiguousarray(source.rgb8[::step, ::step])
-    held = None if source.held_or_flat is None else source.held_or_flat[::step, ::step]
-    indices = _diffuse(trial, held, Palette(colors, HUE_FIRST), strength).astype(np.intp)
+    trial, shares = source.rgb8[::step, ::step].copy(), _shares(source, strength, step)
+    indices = _diffuse(trial, shares, Palette(colors, HUE_FIRST)).astype(np.intp)
 
     error = np.zeros((3, trial.shape[0] + 2, trial.shape[1] + 2), np.int16)
     inside = error[:, 1:-1, 1:-1]
     inside[:] = trial.transpose(2, 0, 1)
     inside -= colors.T.take(indices, axis=1)
-    if held is not None:
-        inside *= ~held
+    inside *= shares > 0
     error = error[:, :-2] + error[:, 1:-1] + error[:, 2:]
     error = error[:, :, :-2] + error[:, :, 1:-1] + error[:, :, 2:]
 
@@ -62,11 +60,23 @@ def widen(source: Source, strength: float, colors: Rgb8) -> NDArray[np.float64]:
     return colors.astype(float) + _WIDENING * strength * np.transpose(pulls) / (9 * uses[:, None])
 
 
-def _diffuse(rgb8: Rgb8, held: Mask | None, palette: Palette, strength: float) -> Bytes:
-    step = rgb8.size // 3 // _CAP_SAMPLES | 1
-    samples = rgb8.reshape(-1, 3)[::step]
-    samples = samples.copy() if held is None else samples[~held.reshape(-1)[::step]]
+def _shares(source: Source, strength: float, step: int = 1) -> Bytes:
+    """How much of its error each `step`-th pixel passes on."""
+    least, most = (
+        np.uint8(round(WHOLE_SHARE * strength * share))
+        for share in (_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS)
+    )
+    shares = source.smooth[::step, ::step] * (most - least)
+    shares += least
+    if source.held_or_flat is not None:
+        shares *= ~source.held_or_flat[::step, ::step]
+    return shares
+
+
+def _diffuse(rgb8: Rgb8, shares: Bytes, palette: Palette) -> Bytes:
+    step = shares.size // _CAP_SAMPLES | 1
+    samples = rgb8.reshape(-1, 3)[::step][shares.ravel()[::step] > 0]
     errors = samples - palette.colors.take(kernels.remap(samples, palette), axis=0).astype(int)
     typical = math.sqrt(np.square(errors).sum() / max(1, errors.size))
-    cap = max(_LEAST_CAP, _CAP_IN_TYPICAL_ERRORS * typical)
-    return diffuse(rgb8, held, palette, _WEIGHTS, cap, strength)
+    cap = min(max(_LEAST_CAP, _CAP_IN_TYPICAL_ERRORS * typical), 255)
+    return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, round(16 * cap))
