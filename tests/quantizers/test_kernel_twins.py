@@ -58,7 +58,8 @@ def test_remap_diffuse_and_pattern(seed):
     assert_twins_agree("remap", pixels, palette)
     shares = luck.choice(np.array([0, 3, 128, 255], np.uint8), rgb.shape[:2])
     weights = tuple(luck.integers(0, 257, 4).tolist())
-    assert_twins_agree("diffuse", rgb, palette, shares, weights, int(luck.choice([0, 64, 4080])))
+    caps = luck.choice(np.array([0, 64, 4080], np.int16), len(palette.colors))
+    assert_twins_agree("diffuse", rgb, palette, shares, weights, caps)
     thresholds, spacing = noise(len(pixels)), noise(len(palette.colors), seed=seed)
     assert_twins_agree("pattern", pixels, palette, thresholds, spacing, int(luck.integers(257)))
 
@@ -93,7 +94,7 @@ def test_threads_do_not_disturb_each_other():
 
 
 PIXELS, SHARES, GOOD = noise(6, 3), noise(2, 3), Palette(noise(4, 3))
-ONES = np.ones((6, 4), np.int64)
+ONES, CAPS = np.ones((6, 4), np.int64), np.ones(4, np.int16)
 
 
 @pytest.mark.parametrize(
@@ -127,9 +128,9 @@ ONES = np.ones((6, 4), np.int64)
         ("cut", (PIXELS, ONES * (1, 256, 1, 1), 4, EUCLIDEAN)),
         ("cut", (PIXELS, ONES * (1, 1, -1, 1), 4, EUCLIDEAN)),
         ("cut", (PIXELS, ONES, 257, EUCLIDEAN)),
-        ("diffuse", (noise(3, 2, 3), GOOD, SHARES, (1, 1, 1, 1), 0)),
-        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 257), 0)),
-        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 1), -1)),
+        ("diffuse", (noise(3, 2, 3), GOOD, SHARES, (1, 1, 1, 1), CAPS)),
+        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 257), CAPS)),
+        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 1), CAPS[:3])),
         ("pattern", (PIXELS, GOOD, noise(5), noise(4), 256)),
         ("pattern", (PIXELS, GOOD, noise(6), noise(3), 256)),
         ("pattern", (PIXELS, GOOD, noise(6), noise(4), 257)),

@@ -17,7 +17,6 @@ from vgaquant.demo.window import Window
 from vgaquant.formats.files import unused_name
 
 _PATIENCE = 0.03  # seconds that the window waits for a frame before it looks after itself
-_IDLE_SECONDS = 0.1  # between looks at a scene's file, and at the age of a notice
 _HEADLESS_FRAMES = 70
 _SLOWEST_RATE, _FASTEST_RATE = 20, 140  # Hz: nonsense in the CRTC must not hang the window
 
@@ -102,8 +101,6 @@ def _run_on_screen(window: Window, frames: int | None, recorder: Recorder | None
 
         due = max(due + _frame_seconds(show), time.perf_counter())
         time.sleep(max(0, due - time.perf_counter()))
-        if show.is_still and not (frames or recorder):
-            window.handle(pygame.event.wait(round(1000 * _IDLE_SECONDS)))
         for event in pygame.event.get():
             window.handle(event)
 

@@ -22,7 +22,7 @@ def diffuse(
     rgb8: Bytes,
     shares: Bytes,
     weights: Weights,
-    cap: int,
+    caps: NDArray[np.int16],
     indices: Bytes,
     colors: Bytes,
     metric: Metric,

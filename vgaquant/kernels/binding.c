@@ -18,7 +18,7 @@ typedef struct {
 } Type;
 
 static const Type BYTES = {"uint8", "B", 1, 0}, RESULT = {"uint8", "B", 1, PyBUF_WRITABLE},
-                  ENTRIES = {"int16", "h", 2, 0}, INTS = {"int32", "il", 4, 0},
+                  SHORTS = {"int16", "h", 2, 0}, INTS = {"int32", "il", 4, 0},
                   MOMENTS = {"int64", "lq", 8, 0};
 
 /* The buffers that one call holds. */
@@ -102,7 +102,7 @@ static void take_palette(Held *held, PyObject *colors, PyObject *metric, PyObjec
     memcpy(palette->colors, view->buf, view->len);
     if (!keys) return;
     take_grid(held, keys, &palette->grid);
-    view = take(held, entries, "entries", ENTRIES, SHAPE(palette->grid.size));
+    view = take(held, entries, "entries", SHORTS, SHAPE(palette->grid.size));
     if (view) palette->entries = view->buf;
 }
 
@@ -179,15 +179,15 @@ static PyObject *remap(PyObject *module, PyObject *args) {
 }
 
 static PyObject *diffuse(PyObject *module, PyObject *args) {
-    PyObject *pixels_in, *shares_in, *indices_in, *colors, *metric, *keys = NULL, *entries = NULL;
-    int weights[4], cap;
-    if (!PyArg_ParseTuple(args, "OO(iiii)iOOO|OO", &pixels_in, &shares_in, &weights[0], &weights[1],
-                          &weights[2], &weights[3], &cap, &indices_in, &colors, &metric, &keys,
+    PyObject *pixels_in, *shares_in, *caps_in, *indices_in, *colors, *metric, *keys = NULL,
+                                                                              *entries = NULL;
+    int weights[4];
+    if (!PyArg_ParseTuple(args, "OO(iiii)OOOO|OO", &pixels_in, &shares_in, &weights[0], &weights[1],
+                          &weights[2], &weights[3], &caps_in, &indices_in, &colors, &metric, &keys,
                           &entries))
         return NULL;
     for (int i = 0; i < 4; i++)
         if (weights[i] < 0 || weights[i] > 256) return refuse("weights are from 0 to 256");
-    if (cap < 0 || cap > 16 * 255) return refuse("cap is from 0 to 4080");
     Held held = {0};
     Palette palette = {0};
     Status status = DONE;
@@ -196,10 +196,11 @@ static PyObject *diffuse(PyObject *module, PyObject *args) {
     Py_buffer *shares = take(&held, shares_in, "shares", BYTES, SHAPE(height, width));
     Py_buffer *indices = take(&held, indices_in, "indices", RESULT, SHAPE(height, width));
     take_palette(&held, colors, metric, keys, entries, &palette);
+    Py_buffer *caps = take(&held, caps_in, "caps", SHORTS, SHAPE(palette.count));
     if (!PyErr_Occurred() && pixels->len) {
         Py_BEGIN_ALLOW_THREADS
-        status = diffuse_error(pixels->buf, width, height, &palette, shares->buf, weights, cap,
-                               indices->buf);
+        status = diffuse_error(pixels->buf, width, height, &palette, shares->buf, weights,
+                               caps->buf, indices->buf);
         Py_END_ALLOW_THREADS
     }
     return finish(&held, status) ? Py_BuildValue("") : NULL;

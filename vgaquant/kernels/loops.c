@@ -363,7 +363,8 @@ enum { STRIP = 8 };
 typedef int Error[3];
 
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
-                     const uint8_t *shares, const int weights[4], int cap, uint8_t *indices) {
+                     const uint8_t *shares, const int weights[4], const int16_t *caps,
+                     uint8_t *indices) {
     /* The errors of a strip and of the row above it, each row with a zero at both ends. */
     size_t pitch = width + 2;
     Error *errors = calloc(((height < STRIP ? height : STRIP) + 1) * pitch, sizeof *errors);
@@ -399,6 +400,7 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
             for (size_t y = first; y < end; y++) {
                 size_t x = diagonal - 2 * y, at = (top + y) * width + x;
                 int *here = errors[(y + 1) * pitch + x + 1], share = shares[at];
+                int cap = clamp(caps[found[y]], 0, 16 * 255);
                 for (int c = 0; c < 3; c++) {
                     int error = clamp(wanted[y][c] - 16 * palette->colors[found[y]][c], -cap, cap);
                     here[c] = (error * share + 64) >> 7;

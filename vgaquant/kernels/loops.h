@@ -48,7 +48,8 @@ Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, co
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices);
 
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
-                     const uint8_t *shares, const int weights[4], int cap, uint8_t *indices);
+                     const uint8_t *shares, const int weights[4], const int16_t *caps,
+                     uint8_t *indices);
 
 Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
                       const uint8_t *thresholds, const uint8_t *spacing, int strength,

@@ -26,10 +26,19 @@ def remap(pixels: Bytes, palette: Palette) -> Bytes:
     return indices
 
 
-def diffuse(rgb8: Bytes, palette: Palette, shares: Bytes, weights: Weights, cap: int) -> Bytes:
+def diffuse(
+    rgb8: Bytes, palette: Palette, shares: Bytes, weights: Weights, caps: NDArray[np.int16]
+) -> Bytes:
     indices = np.empty(shares.shape, np.uint8)
     _loops.diffuse(
-        rgb8, shares, weights, cap, indices, palette.colors, palette.metric, *(palette.lookup or ())
+        rgb8,
+        shares,
+        weights,
+        caps,
+        indices,
+        palette.colors,
+        palette.metric,
+        *(palette.lookup or ()),
     )
     return indices
 

@@ -105,11 +105,14 @@ def remap(pixels: Bytes, palette: Palette) -> Bytes:
     return indices
 
 
-def diffuse(rgb8: Bytes, palette: Palette, shares: Bytes, weights: Weights, cap: int) -> Bytes:
+def diffuse(
+    rgb8: Bytes, palette: Palette, shares: Bytes, weights: Weights, caps: NDArray[np.int16]
+) -> Bytes:
     """Map (h, w, 3) pixels row by row, left to right, passing each one's error on.
 
-    Errors are kept in sixteenths of a level, and limited to `cap` of them in a channel. `shares`
-    are the 128ths of it that each pixel passes on; a pixel whose share is 0 takes none either.
+    Errors are kept in sixteenths of a level, and limited in each channel to the `caps` of the
+    entry chosen. `shares` are the 128ths of it that each pixel passes on; a pixel whose share is
+    0 takes none either.
 
     A pixel depends only on pixels with a smaller x + 2y, so each such diagonal is one step.
     """
@@ -136,6 +139,7 @@ def diffuse(rgb8: Bytes, palette: Palette, shares: Bytes, weights: Weights, cap:
 
         last, second, third = third, last, second
         last[max(0, top - 1) : top + 1] = 0  # rows that have run off the right edge
+        cap = caps.take(found)[:, None]
         error = np.minimum(np.maximum(wanted - entries.take(found, axis=0), -cap), cap)
         last[here] = (error * share + 64) >> 7
     return indices.reshape(height, width)

@@ -33,7 +33,7 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
             with vga.record() as traffic:
                 vq.driver.load_palette(vga, [color], first=index)
             for access, meaning in zip(traffic, _MEANINGS, strict=True):
-                log.append(f"{access}\t{meaning} {access.value}")
+                log.append(f"{access}\t{meaning}")
             stage.facts = {"entries": f"{index + 1} of {len(picture.palette)}"}
             yield from [None] * max(2, 256 // len(picture.palette))
 

@@ -30,7 +30,6 @@ class Window:
         if on_screen:
             pygame.display.set_caption("vgaquant")
             pygame.display.set_icon(sidebar.icon())
-            pygame.key.set_repeat(350, 60)
             self._surface = pygame.display.set_mode(size or _size_for_desktop(), pygame.RESIZABLE)
         else:
             self._surface = pygame.Surface(size or DEFAULT_SIZE, depth=32)
@@ -41,8 +40,6 @@ class Window:
         return not self.view.quitting
 
     def handle(self, event: pygame.event.Event) -> None:
-        if event.type == pygame.NOEVENT:
-            return
         controls.handle(event, self.show, self.view, self._layout)
         if self._on_screen and self.view.full_screen != (self._windowed_size is not None):
             self._switch_full_screen()

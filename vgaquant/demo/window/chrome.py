@@ -5,6 +5,7 @@ from pathlib import Path
 import pygame
 from pygame import Rect
 
+from vgaquant.demo.scenes import PICTURE
 from vgaquant.demo.show import Show
 from vgaquant.demo.window.controls import HELP
 from vgaquant.demo.window.layout import Layout
@@ -17,13 +18,14 @@ _MOST_MESSAGE_LINES = 8
 def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
     pen.write(str(show.shot.stage.caption), layout.caption)
     _draw_tabs(pen, layout, show)
-    if show.error:
-        advice = " Save the file to try again." if show.scene_file == Path(show.scene) else ""
-        _draw_message(pen, layout.screen, f"{show.error}.{advice}", ALARM, 0.5)
-    elif remark := view.notice or ("working…" if show.is_busy else show.explanation):
-        _draw_message(pen, layout.screen, remark, ACCENT, 0.85)
+    explanation = show.explanation if show.scene == PICTURE else ""
     if view.help:
         _draw_help(pen, layout.screen)
+    elif show.error:
+        advice = " Save the file to try again." if show.scene_file == Path(show.scene) else ""
+        _draw_message(pen, layout.screen, f"{show.error}.{advice}", ALARM, 0.5)
+    elif remark := view.notice or ("working…" if show.is_busy else explanation):
+        _draw_message(pen, layout.screen, remark, ACCENT, 0.85)
 
 
 def _draw_tabs(pen: Pen, layout: Layout, show: Show) -> None:

@@ -59,7 +59,8 @@ def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
         for (label, value, key), row in zip(_settings(show), rows, strict=False):
             _draw_pair(pen, row, label, value, key if row.width >= _EMS_FOR_KEYS * pen.size else "")
         _draw_rule(pen, next(rows, None))
-    for (label, fact), row in zip(stage.facts.items(), rows, strict=False):
+    facts = {} if show.error else stage.facts  # they would be those of the last good picture
+    for (label, fact), row in zip(facts.items(), rows, strict=False):
         _draw_pair(pen, row, str(label), str(fact))
     if stage.log:
         _draw_rule(pen, next(rows, None))

@@ -61,7 +61,7 @@ class View:
 
     def pixel_pointed_at(self, layout: Layout, shot: Shot) -> Point | None:
         screen = layout.screen
-        if not self.pointer or not screen.collidepoint(self.pointer):
+        if self.help or not self.pointer or not screen.collidepoint(self.pointer):
             return None
         part = self.in_sight(shot.entries.shape[1], shot.entries.shape[0])
         return (

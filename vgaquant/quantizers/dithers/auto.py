@@ -4,7 +4,7 @@
   so it can reach the next entry however the palette is spaced, and never a distant one.
 - The part is large where the picture is smooth and would band, small where it has detail, and
   nothing in areas of one flat colour.
-- A cap that follows the picture's typical error stops edges from throwing dots.
+- Each entry caps the error at a multiple of what is typical for it, which stops stray dots.
 - Errors of hue cost more than errors of brightness.
 
 The constants were chosen together, by SSIMULACRA2 and blurred error on photographs, ray-traced
@@ -23,10 +23,10 @@ from vgaquant.quantizers.dithers import HUE_FIRST
 from vgaquant.quantizers.source import Source
 
 _WEIGHTS = (110, 46, 90, 10)
-_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS = 0.65, 0.91
-_CAP_IN_TYPICAL_ERRORS = 3.0
-_LEAST_CAP = 4.0  # levels: one step of the DAC
-_CAP_SAMPLES = 2_000
+_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS = 0.67, 0.88
+_CAP_IN_TYPICAL_ERRORS = 2.0
+_LEAST_CAP = 3.5  # levels: about one step of the DAC
+_CAP_SAMPLES = 4_000
 _TRIAL_PIXELS = 16_000
 _WIDENING = 1.4
 
@@ -76,7 +76,14 @@ def _shares(source: Source, strength: float, step: int = 1) -> Bytes:
 def _diffuse(rgb8: Rgb8, shares: Bytes, palette: Palette) -> Bytes:
     step = shares.size // _CAP_SAMPLES | 1
     samples = rgb8.reshape(-1, 3)[::step][shares.ravel()[::step] > 0]
-    errors = samples - palette.colors.take(kernels.remap(samples, palette), axis=0).astype(int)
-    typical = math.sqrt(np.square(errors).sum() / max(1, errors.size))
-    cap = min(max(_LEAST_CAP, _CAP_IN_TYPICAL_ERRORS * typical), 255)
-    return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, round(16 * cap))
+    return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, _caps(samples, palette))
+
+
+def _caps(samples: Rgb8, palette: Palette) -> NDArray[np.int16]:
+    """Scale each entry's typical error in its worst channel, leaning on the mean if it is rare."""
+    entries, count = kernels.remap(samples, palette).astype(np.intp), len(palette.colors)
+    squares = np.square(samples.T - palette.colors.T.take(entries, axis=1).astype(float))
+    sums = np.array([np.bincount(entries, channel, count) for channel in squares])
+    overall = sums.mean(axis=0).sum() / max(1, len(samples))
+    typical = np.sqrt((sums.max(axis=0) + overall) / (np.bincount(entries, minlength=count) + 1))
+    return (16 * np.clip(_CAP_IN_TYPICAL_ERRORS * typical, _LEAST_CAP, 255)).astype(np.int16)

@@ -27,4 +27,5 @@ def _diffuse(
     shares = np.full(source.rgb8.shape[:2], round(WHOLE_SHARE * strength), np.uint8)
     if source.held is not None:
         shares *= ~source.held
-    return kernels.diffuse(source.rgb8, palette, shares, weights, round(16 * cap))
+    caps = np.full(len(palette.colors), 16 * cap, np.int16)
+    return kernels.diffuse(source.rgb8, palette, shares, weights, caps)
