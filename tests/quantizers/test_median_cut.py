@@ -31,6 +31,15 @@ def test_uses_exactly_as_many_colours_as_asked(effort, dither, colors, spare, hi
         assert len(picture.palette) == count_colors(picture.to_rgb()) == colors
 
 
+@pytest.mark.parametrize("effort", ["fast", "normal"])
+@pytest.mark.parametrize("seed", range(12))
+def test_no_entry_is_lost_to_values_halfway_between_two_levels(effort, seed):
+    rgb = noise(12, 12, 3, seed=seed, highest=12) * 2
+    colors = count_colors(vq.to_dac6(rgb)) - 1
+    assert count_colors(vq.quantize(rgb, colors, effort=effort, dither="none").to_rgb()) == colors
+    assert count_colors(vq.quantize(rgb, colors, effort=effort).palette) == colors
+
+
 @pytest.mark.parametrize("name", ["gradient", "sky", "wheel", "cartoon", "noise"])
 @pytest.mark.parametrize("dither", ["none", "auto"])
 def test_wastes_no_entry_on_drawn_pictures(name, dither):

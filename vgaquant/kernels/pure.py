@@ -44,14 +44,16 @@ def cut(levels: Bytes, moments: Moments, boxes: int, metric: Metric) -> tuple[By
     """
     span = int(levels.max()) + 1
     # For each cell, the 3 axes x 4 moments that it adds to in a box's table of slices.
-    slots = (4 * span * np.arange(3) + levels)[:, :, None] + span * np.arange(4)
-    amounts = np.repeat(moments[:, None, :].astype(float), 3, axis=1)
+    slots = levels[:, :, None] + span * np.arange(12, dtype=np.uint16).reshape(3, 4)
+    amounts = moments.astype(float)
 
     def best_cut(cells: NDArray[np.intp]) -> _Cut:
         if len(cells) == 1:
             return _Cut(_UNCUTTABLE, 0, 0)
         slices = np.bincount(
-            slots.take(cells, axis=0).ravel(), amounts.take(cells, axis=0).ravel(), 12 * span
+            slots.take(cells, axis=0).ravel(),
+            amounts.take(cells.repeat(3), axis=0).ravel(),
+            12 * span,
         )
         return _best_cut(slices.astype(np.int64).reshape(3, 4, span), metric)
 

@@ -49,15 +49,19 @@ class Clusters:
     def filled(self, bits: int) -> "Clusters":
         """Move each centre that has no pixels to the colour that is served worst."""
         clusters = self
-        for _ in self.centres:  # each pass settles at least one for good
-            idle = np.flatnonzero(clusters.totals[: len(self.centres), 0] == 0)
-            if not len(idle):
-                break
+        while not (has_pixels := clusters.totals[:, 0] > 0)[: len(self.centres)].all():
             wanted = snap(self.cells.means, bits)
+            packed, present = pack(wanted), pack(clusters.entries)
+            # An entry on a colour of the picture stays, even if it loses that colour in a tie.
+            # Moved ones are such entries, so every pass settles some for good.
+            first = np.unique(present, return_index=True)[1]
+            stays = has_pixels.copy()
+            stays[first] |= np.isin(present[first], packed)
+            idle = np.flatnonzero(~stays[: len(self.centres)])
+
             by_need = np.argsort(-clusters._excess_errors(wanted), kind="stable")
-            packed = pack(wanted)[by_need]
-            first = np.sort(np.unique(packed, return_index=True)[1])
-            new = by_need[first[~np.isin(packed[first], pack(clusters.entries))]][: len(idle)]
+            by_need = by_need[np.sort(np.unique(packed[by_need], return_index=True)[1])]
+            new = by_need[~np.isin(packed[by_need], present)][: len(idle)]
             if not len(new):
                 break
             centres = clusters.centres.copy()
