@@ -13,6 +13,7 @@ from benchmarks.report import print_table
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
+from vgaquant.demo.run import start_display
 from vgaquant.demo.scenes import PICTURE, SCENES
 from vgaquant.demo.show import Show
 from vgaquant.demo.stage import bundled_pictures
@@ -25,7 +26,7 @@ _FRAMES, _LONG_RUN = 1000, 10_000
 def _frame_times(scene):
     """Yield the milliseconds that the scene, the card and the drawing take for each frame."""
     show = Show(bundled_pictures(), {}, scene, "13h")
-    window = Window(show, DEFAULT_SIZE, on_screen="DISPLAY" in os.environ)
+    window = Window(show, DEFAULT_SIZE, on_screen=start_display())
     try:
         while True:
             start = time.perf_counter()

@@ -13,7 +13,8 @@ DAC_MAX = 63
 
 _LEVELS = np.arange(DAC_MAX + 1)
 _SHOWN = (_LEVELS << 2 | _LEVELS >> 4).astype(np.uint8)
-_MIDPOINTS = (_SHOWN[:-1].astype(float) + _SHOWN[1:]) / 2
+# The nearest level to each multiple of one half, on which all the midpoints between levels lie.
+_NEAREST = np.searchsorted(_SHOWN[:-1].astype(int) + _SHOWN[1:], range(511)).astype(np.uint8)
 
 
 def to_rgb8(dac6: ArrayLike) -> NDArray[np.uint8]:
@@ -26,7 +27,7 @@ def to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
 
     A value halfway between two levels takes the lower, so that `v * 4 + 2` stays level `v`.
     """
-    return np.searchsorted(_MIDPOINTS, np.asarray(rgb8)).astype(np.uint8)
+    return _NEAREST.take(np.ceil(2 * np.asarray(rgb8, float)).astype(np.intp), mode="clip")
 
 
 def stored_to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:

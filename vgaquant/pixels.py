@@ -1,6 +1,6 @@
 """Helpers for arrays of true-colour pixels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,13 @@ def bands(height: int, width: int) -> Iterator[slice]:
     rows = max(1, _BAND_PIXELS // width)
     for top in range(0, height, rows):
         yield slice(top, min(top + rows, height))
+
+
+def at_most(count: int, runs: Iterable[Rgb8]) -> Iterator[Rgb8]:
+    """Yield runs of (n, 3) pixels, cut so that none is longer than `count`."""
+    for run in runs:
+        for first in range(0, len(run), count):
+            yield run[first : first + count]
 
 
 def pack(rgb8: Rgb8) -> NDArray[np.int32]:

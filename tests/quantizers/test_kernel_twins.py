@@ -44,7 +44,7 @@ def assert_twins_agree(name, *arguments):
 @every_seed
 def test_histogram_and_cut(seed):
     luck, rgb, palette = random_case(seed)
-    assert_twins_agree("histogram", rgb.reshape(-1, 3), GRID.keys)
+    assert_twins_agree("histogram", rgb.reshape(-1, 3), GRID.keys, 1 + seed % 3)
     levels = rgb.reshape(-1, 3)
     counts = luck.integers(1, [3, (1 << 22) // len(levels)][seed % 2], (len(levels), 1))
     moments = np.hstack([counts, counts * levels])
@@ -119,6 +119,7 @@ ONES, CAPS = np.ones((6, 4), np.int64), np.ones(4, np.int16)
             (PIXELS, GOOD._replace(lookup=Lookup(GRID.keys, np.full(GRID.size, -2, np.int16)))),
         ),
         ("histogram", (PIXELS, -GRID.keys)),
+        ("histogram", (PIXELS, GRID.keys, 0)),
         ("histogram", (PIXELS, GRID.keys << 16)),
         ("histogram", (PIXELS, GRID.keys.astype(np.int64))),
         ("cut", (PIXELS, ONES[:5], 4, EUCLIDEAN)),

@@ -45,7 +45,7 @@ def run_demo(options: Options, report: Callable[[Exception], None]) -> None:
     show = Show(pictures, options.quantizing, options.scene, options.mode)
     recorder = Recorder(options.record) if options.record else None
     try:
-        on_screen = not options.headless and _start_display()
+        on_screen = not options.headless and start_display()
         window = Window(show, options.window_size, on_screen=on_screen, crt=options.crt)
         if on_screen:
             _run_on_screen(window, options.frames, recorder)
@@ -60,7 +60,7 @@ def run_demo(options: Options, report: Callable[[Exception], None]) -> None:
         pygame.quit()
 
 
-def _start_display() -> bool:
+def start_display() -> bool:
     """Return whether there is a screen that someone could see."""
     hints = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
     if sys.platform not in ("win32", "darwin") and not any(map(os.environ.get, hints)):
@@ -70,6 +70,8 @@ def _start_display() -> bool:
         pygame.display.init()
     except pygame.error:
         return False
+    if pygame.display.get_driver() == "x11":  # with no GPU, SDL's detour by OpenGL is far slower
+        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
     return pygame.display.get_driver() not in ("dummy", "offscreen")
 
 

@@ -108,7 +108,9 @@ static void take_palette(Held *held, PyObject *colors, PyObject *metric, PyObjec
 
 static PyObject *histogram(PyObject *module, PyObject *args) {
     PyObject *pixels_in, *keys_in, *keys = NULL, *moments = NULL, *result = NULL;
-    if (!PyArg_ParseTuple(args, "OO", &pixels_in, &keys_in)) return NULL;
+    int step;
+    if (!PyArg_ParseTuple(args, "OOi", &pixels_in, &keys_in, &step)) return NULL;
+    if (step < 1 || step > 256) return refuse("step is from 1 to 256");
     Held held = {0};
     Grid grid;
     Histogram counted = {0};
@@ -117,7 +119,7 @@ static PyObject *histogram(PyObject *module, PyObject *args) {
     take_grid(&held, keys_in, &grid);
     if (!PyErr_Occurred()) {
         Py_BEGIN_ALLOW_THREADS
-        status = count_pixels(pixels->buf, pixels->shape[0], &grid, &counted);
+        status = count_pixels(pixels->buf, pixels->shape[0], step, &grid, &counted);
         Py_END_ALLOW_THREADS
     }
     if (finish(&held, status) &&

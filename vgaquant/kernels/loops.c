@@ -23,43 +23,45 @@ static int64_t weighted(const Metric *metric, const int64_t d[3], int channel) {
 }
 
 static int64_t cost(const Metric *metric, const int64_t d[3]) {
-    return d[0] * weighted(metric, d, 0) + d[1] * weighted(metric, d, 1) +
-           d[2] * weighted(metric, d, 2);
+    const int32_t (*m)[3] = metric->m;
+    return d[0] * (m[0][0] * d[0] + 2 * (m[0][1] * d[1] + m[0][2] * d[2])) +
+           d[1] * (m[1][1] * d[1] + 2 * m[1][2] * d[2]) + d[2] * m[2][2] * d[2];
 }
 
 /* ---- Histogram ---- */
 
-Status count_pixels(const uint8_t *pixels, size_t count, const Grid *grid, Histogram *histogram) {
+Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid *grid,
+                    Histogram *histogram) {
+    if (count > MOST_COUNTED_PIXELS) return OUT_OF_RANGE;
     size_t most = count < (size_t)grid->size ? count : (size_t)grid->size;
     uint32_t *slots = histogram->slots = calloc(grid->size, sizeof *slots);
-    int64_t (*moments)[4] = histogram->moments = malloc((most + 1) * sizeof *moments);
-    if (!slots || !moments) return NO_MEMORY;
+    uint64_t (*pairs)[2] = histogram->pairs = malloc((most + 1) * sizeof *pairs);
+    if (!slots || !pairs) return NO_MEMORY;
 
     uint32_t cells = 0;
-    for (const uint8_t *end = pixels + 3 * count; pixels < end; pixels += 3) {
-        int red = pixels[0], green = pixels[1], blue = pixels[2];
+    for (size_t i = 0; i < 3 * count; i += 3 * step) {
+        uint8_t red = pixels[i], green = pixels[i + 1], blue = pixels[i + 2];
         uint32_t *slot = &slots[cell_key(grid, red, green, blue)];
-        if (!*slot) memset(moments[ *slot = ++cells], 0, sizeof *moments);
-        int64_t *cell = moments[*slot];
-        cell[0] += 1, cell[1] += red, cell[2] += green, cell[3] += blue;
+        if (!*slot) memset(pairs[ *slot = ++cells], 0, sizeof *pairs);
+        uint64_t *cell = pairs[*slot];
+        cell[0] += 1 | (uint64_t)red << 32, cell[1] += green | (uint64_t)blue << 32;
     }
     histogram->cells = cells;
     return DONE;
 }
 
 void list_cells(const Histogram *histogram, int32_t *keys, int64_t *moments) {
-    size_t listed = 0;
-    for (int32_t key = 0; listed < histogram->cells; key++) {
-        if (!histogram->slots[key]) continue;
-        keys[listed] = key;
-        memcpy(moments + 4 * listed++, histogram->moments[histogram->slots[key]],
-               4 * sizeof *moments);
-    }
+    const uint32_t *slots = histogram->slots;
+    size_t cells = histogram->cells, listed = 0;
+    for (int32_t key = 0; listed < cells; key++) keys[listed] = key, listed += slots[key] != 0;
+    for (size_t i = 0; i < cells; i++)
+        for (int m = 0; m < 4; m++)
+            *moments++ = (uint32_t)(histogram->pairs[slots[keys[i]]][m / 2] >> m % 2 * 32);
 }
 
 void free_histogram(Histogram *histogram) {
     free(histogram->slots);
-    free(histogram->moments);
+    free(histogram->pairs);
 }
 
 /* ---- Box cutting ---- */
@@ -129,6 +131,16 @@ static Cell *partition(const Box *box) {
     return upper;
 }
 
+/* A knock-out tournament by gain, with box n at leaf 256 + n and the winner at node 1. Leaves
+ * with no box yet hold 0, which on the right never wins. */
+static void promote(uint8_t winners[2 * 256], const Box *list, int box) {
+    winners[256 + box] = (uint8_t)box;
+    for (int node = (256 + box) / 2; node; node /= 2) {
+        uint8_t left = winners[2 * node], right = winners[2 * node + 1];
+        winners[node] = right > left && list[right].gain > list[left].gain ? right : left;
+    }
+}
+
 static int cell_in_range(const Cell *cell, const int64_t moments[4], int64_t pixels_so_far) {
     int sound = moments[0] >= 1 && moments[0] <= MOST_CUT_PIXELS - pixels_so_far;
     for (int m = 0; m < 4 && sound; m++)
@@ -154,18 +166,18 @@ Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, co
     uint32_t slices[3][256][4] = {{{0}}};
     Box list[256] = {{cells, cells + count, 0, 0, 0}};
     find_best_cut(&list[0], metric, slices);
+    uint8_t winners[2 * 256] = {0};
     parents[0] = 0;
     int made = 1;
     for (; made < *boxes; made++) {
-        int best = 0;
-        int64_t most = UNCUTTABLE;
-        for (int box = 0; box < made; box++)
-            if (list[box].gain > most) best = box, most = list[box].gain;
-        if (most == UNCUTTABLE) break;
+        int best = winners[1];
+        if (list[best].gain == UNCUTTABLE) break;
         list[made].end = list[best].end;
         list[made].first = list[best].end = partition(&list[best]);
         find_best_cut(&list[best], metric, slices);
         find_best_cut(&list[made], metric, slices);
+        promote(winners, list, best);
+        promote(winners, list, made);
         parents[made] = (uint8_t)best;
     }
     for (int box = 0; box < made; box++)
@@ -243,12 +255,19 @@ static int shade_of(const Search *search, int red, int green, int blue) {
     return search->grey[0] * red + search->grey[1] * green + search->grey[2] * blue;
 }
 
-static int compare_ints(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
+/* For distinct values. At this size, counting the smaller ones beats qsort. */
+static void sort(const int *values, int count, int *sorted) {
+    for (int i = 0; i < count; i++) {
+        int rank = 0;
+        for (int other = 0; other < count; other++) rank += values[other] < values[i];
+        sorted[rank] = values[i];
+    }
+}
 
 static void begin_search(Search *search, const Palette *palette) {
     const Metric *metric = &palette->metric;
     const int64_t white[3] = {1, 1, 1};
-    int count = palette->count, order[256];
+    int count = palette->count, unsorted[256], order[256];
     *search = (Search){.palette = palette, .least_score = least_score_plain};
 #ifdef MAY_HAVE_AVX2
     if (__builtin_cpu_supports("avx2")) search->least_score = least_score_avx2;
@@ -259,9 +278,9 @@ static void begin_search(Search *search, const Palette *palette) {
 
     for (int entry = 0; entry < count; entry++) {
         const uint8_t *color = palette->colors[entry];
-        order[entry] = 256 * shade_of(search, color[0], color[1], color[2]) + entry;
+        unsorted[entry] = 256 * shade_of(search, color[0], color[1], color[2]) + entry;
     }
-    qsort(order, count, sizeof *order, compare_ints);
+    sort(unsorted, count, order);
     search->padded_count = (count + LANES - 1) / LANES * LANES;
     for (int i = 0; i < search->padded_count; i++) {
         int sorted = order[i < count ? i : count - 1], entry = sorted & 0xFF;
@@ -304,9 +323,14 @@ static inline int find(Search *search, const int color[3]) {
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices) {
     Search search;
     begin_search(&search, palette);
+    const int16_t *entries = palette->entries;
+    unsigned colors = palette->count;
     for (size_t i = 0; i < count; i++, pixels += 3) {
-        int color[3] = {pixels[0], pixels[1], pixels[2]};
-        indices[i] = (uint8_t)find(&search, color);
+        /* `find` would look the cell up too, but reloads all it needs after each byte stored. */
+        unsigned entry = colors;
+        if (entries) entry = entries[cell_key(&palette->grid, pixels[0], pixels[1], pixels[2])];
+        if (entry >= colors) entry = find(&search, (const int[]){pixels[0], pixels[1], pixels[2]});
+        indices[i] = (uint8_t)entry;
     }
     return search.status;
 }

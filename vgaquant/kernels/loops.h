@@ -6,7 +6,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { MOST_CELLS = 1 << 21, MOST_CUT_PIXELS = 1 << 22, MOST_METRIC = 32 };
+enum {
+    MOST_CELLS = 1 << 21,
+    MOST_COUNTED_PIXELS = 1 << 24,
+    MOST_CUT_PIXELS = 1 << 22,
+    MOST_METRIC = 32
+};
 
 typedef enum { DONE, NO_MEMORY, OUT_OF_RANGE } Status;
 
@@ -28,16 +33,18 @@ typedef struct {
     const int16_t *entries; /* grid.size of them, or NULL to take the nearest */
 } Palette;
 
-/* The cell with a given key is moments[slots[key]]; slot 0 stands for an empty cell. */
+/* The cell with a given key is pairs[slots[key]], which holds its four moments in 32 bits each.
+ * Slot 0 stands for an empty cell. */
 typedef struct {
     uint32_t *slots;
-    int64_t (*moments)[4];
+    uint64_t (*pairs)[2];
     size_t cells;
 } Histogram;
 
 const char *vector_instructions(void);
 
-Status count_pixels(const uint8_t *pixels, size_t count, const Grid *grid, Histogram *histogram);
+Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid *grid,
+                    Histogram *histogram);
 void list_cells(const Histogram *histogram, int32_t *keys, int64_t *moments);
 void free_histogram(Histogram *histogram);
 

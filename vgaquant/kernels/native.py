@@ -9,8 +9,8 @@ from vgaquant.kernels.types import Bytes, KeyTable, Metric, Moments, Palette, We
 BACKEND = f"C, {_loops.INSTRUCTIONS}"
 
 
-def histogram(pixels: Bytes, keys: KeyTable) -> tuple[NDArray[np.int32], Moments]:
-    cell_keys, moments = _loops.histogram(pixels, keys)
+def histogram(pixels: Bytes, keys: KeyTable, step: int = 1) -> tuple[NDArray[np.int32], Moments]:
+    cell_keys, moments = _loops.histogram(pixels, keys, step)
     return np.frombuffer(cell_keys, np.int32), np.frombuffer(moments, np.int64).reshape(-1, 4)
 
 

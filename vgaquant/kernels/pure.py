@@ -16,8 +16,9 @@ _LIGHTNESS = np.array([3, 6, 1], np.int32)
 _UNCUTTABLE = -2  # rounding can take a real gain down to -1
 
 
-def histogram(pixels: Bytes, keys: KeyTable) -> tuple[NDArray[np.int32], Moments]:
-    """Return the keys of the cells that (n, 3) pixels occupy, ascending, and their moments."""
+def histogram(pixels: Bytes, keys: KeyTable, step: int = 1) -> tuple[NDArray[np.int32], Moments]:
+    """Count every `step`-th of (n, 3) pixels. Returns the cells' keys, ascending, and moments."""
+    pixels = pixels[::step]
     size = int(keys.max(axis=1).sum()) + 1
     moments = np.zeros((4, size))  # exact: a float64 holds whole numbers up to 2**53
     for first in range(0, len(pixels), _CHUNK):

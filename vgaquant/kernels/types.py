@@ -21,6 +21,9 @@ Metric = NDArray[np.int32]
 
 EUCLIDEAN: Metric = np.eye(3, dtype=np.int32)
 
+MOST_COUNTED_PIXELS = 1 << 24
+"""The pixels in one call up to which the sums of `histogram` stay within 32 bits."""
+
 MOST_CUT_PIXELS = 1 << 22
 """The total count up to which `cut` stays within 64 bits."""
 

@@ -1,7 +1,9 @@
 """What a method is asked for, and what it answers."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +51,11 @@ class ColorMap(NamedTuple):
         return Lookup(self.grid.keys, table)
 
 
+@cache
+def _module_of(method: str) -> ModuleType:
+    return import_module(f"{__package__}.methods.{method.replace('-', '_')}")
+
+
 class Method(NamedTuple):
     name: str
     fewest_colors: int = 1
@@ -56,7 +63,7 @@ class Method(NamedTuple):
     @property
     def design(self) -> Callable[..., ColorMap]:
         """The function in the method's own module, which is loaded on first use."""
-        return import_module(f"{__package__}.methods.{self.name.replace('-', '_')}").design
+        return _module_of(self.name).design
 
     def run(
         self, pixels: Iterable[Rgb8], request: Request, settings: Mapping[str, object]

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from vgaquant import kernels
 from vgaquant.depth import to_dac6
-from vgaquant.kernels.types import Bytes, KeyTable, Moments
-from vgaquant.pixels import Rgb8, bands, pack, unpack
+from vgaquant.kernels.types import MOST_COUNTED_PIXELS, Bytes, KeyTable, Moments
+from vgaquant.pixels import Rgb8, at_most, pack, unpack
 
 _VALUES = np.arange(256)
+_SORTED_AT_ONCE = 1 << 18
 
 
 class Grid(NamedTuple):
@@ -57,21 +58,21 @@ class Histogram:
 
     @cached_property
     def means(self) -> NDArray[np.float64]:
-        return self.moments[:, 1:] / self.moments[:, :1]
+        return (self._moment_rows[1:] / self._moment_rows[0]).T
 
     @cached_property
     def colors(self) -> Rgb8:
         """The means, rounded. Each lies inside its cell."""
-        return (self.means + 0.5).astype(np.uint8)
+        return (self.means + 0.5).astype(np.uint8, order="C")
 
     @cached_property
     def levels(self) -> Bytes:
         """(n, 3): where each cell lies on the grid."""
         if self.grid is None:
             return self.colors
-        levels = np.empty_like(self.colors)
-        for channel, table in enumerate(self.grid.levels):
-            levels[:, channel] = table.take(self.colors[:, channel])
+        levels = np.empty((len(self), 3), np.uint8)
+        for channel, means in enumerate(self.means.T.astype(np.intp)):
+            levels[:, channel] = self.grid.levels[channel].take(means)
         return levels
 
     def totals(self, groups: NDArray[np.integer], count: int) -> NDArray[np.float64]:
@@ -89,9 +90,10 @@ class Histogram:
         return np.ascontiguousarray(self.moments.T, float)
 
 
-def count_cells(pixels: Iterable[Rgb8], grid: Grid) -> Histogram:
-    """Count runs of (n, 3) pixels into the cells of `grid`."""
-    return Histogram(grid, *_merged(kernels.histogram(run, grid.keys) for run in pixels))
+def count_cells(pixels: Iterable[Rgb8], grid: Grid, step: int = 1) -> Histogram:
+    """Count runs of (n, 3) pixels, or every `step`-th of them, into the cells of `grid`."""
+    runs = at_most(MOST_COUNTED_PIXELS, pixels)
+    return Histogram(grid, *_merged(kernels.histogram(run, grid.keys, step) for run in runs))
 
 
 def count_colors(pixels: Iterable[Rgb8]) -> Histogram:
@@ -101,7 +103,7 @@ def count_colors(pixels: Iterable[Rgb8]) -> Histogram:
         keys, counts = np.unique(pack(run), return_counts=True)
         return keys, np.column_stack([counts, unpack(keys) * counts[:, None]]).astype(np.int64)
 
-    return Histogram(None, *_merged(count(run[at]) for run in pixels for at in bands(len(run), 1)))
+    return Histogram(None, *_merged(map(count, at_most(_SORTED_AT_ONCE, pixels))))
 
 
 def _merged(

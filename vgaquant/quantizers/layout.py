@@ -17,6 +17,8 @@ from vgaquant.pixels import Rgb8, bands, pack
 PaletteLike: TypeAlias = Palette | ArrayLike
 Locked: TypeAlias = PaletteLike | Mapping[int, ArrayLike]
 
+_INDICES = np.arange(256, dtype=np.uint8)
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -53,7 +55,7 @@ class Layout:
             is_open[whole_number("transparent", transparent, 0, 255)] = False
             room, least_length = room - 1, int(transparent) + 1
 
-        shown, stored = np.zeros((2, 256, 3), np.uint8)
+        shown, stored = np.zeros((256, 3), np.uint8), np.zeros((256, 3), np.uint8)
         is_known = np.zeros(256, bool)
         if (known := locked if given is None else given) is not None:
             indices, palette = _entries(known, dac_bits)
@@ -61,23 +63,21 @@ class Layout:
             stored[indices] = palette.rgb8
             shown[indices] = to_rgb8(palette.dac6) if dac_bits == 6 else palette.rgb8
 
-        usable = np.flatnonzero(is_open & is_known)
+        usable = _INDICES[is_open & is_known]
         if given is None and len(usable) > room:
             raise UsageError(f"{len(usable)} locked entries do not fit in {colors} colours")
         fixed = usable[:room]
-        free = np.flatnonzero(is_open & ~is_known)[: room - len(fixed) if given is None else 0]
+        free = _INDICES[is_open & ~is_known][: room - len(fixed) if given is None else 0]
         if not len(fixed) + len(free):
             raise UsageError("no palette entry is left for the picture")
         if known is not None:
-            kept = np.flatnonzero(is_known) if len(fixed) == len(usable) else fixed
+            kept = _INDICES[is_known] if len(fixed) == len(usable) else fixed
             least_length = max(least_length, int(kept[-1]) + 1)
-        return cls(
-            dac_bits, free.astype(np.uint8), fixed.astype(np.uint8), least_length, shown, stored
-        )
+        return cls(dac_bits, free, fixed, least_length, shown, stored)
 
     @property
     def fixed_colors(self) -> Rgb8:
-        return self.shown[self.fixed]
+        return self.shown.take(self.fixed, axis=0)
 
     def exact_matches(self, rgb8: Rgb8) -> NDArray[np.int16] | None:
         """Return the first fixed index that has each pixel's very colour, or -1."""
@@ -96,7 +96,7 @@ class Layout:
     def place(self, entries: Bytes, chosen: int) -> Bytes:
         """Turn numbers of entries, `chosen` free ones and then the fixed, into their indices."""
         table = self.free[:chosen].tobytes() + self.fixed.tobytes()
-        if table == bytes(range(len(table))):
+        if table == _INDICES[: len(table)].tobytes():
             return entries
         indices = bytearray(entries.data).translate(table.ljust(256))
         return np.frombuffer(indices, np.uint8).reshape(entries.shape)

@@ -57,7 +57,16 @@ class Raster:
         step, height = (1, self.lines) if scan_lines else (self._row_height, self._rows)
         lines = step * np.arange(height)
         starts, colors = zip(*self._colors, strict=True)
-        return _colored(pixels[lines], colors, np.searchsorted(starts, lines, side="right") - 1)
+        pixels, colors_of_row = pixels[lines], np.searchsorted(starts, lines, side="right") - 1
+        if not scan_lines:
+            return _colored(pixels, colors, colors_of_row)
+        # Most scan lines repeat the one above, and copying is cheaper than colouring.
+        is_new = np.append(
+            True, (pixels[1:] != pixels[:-1]).any(axis=1) | np.diff(colors_of_row).astype(bool)
+        )
+        return _colored(pixels[is_new], colors, colors_of_row[is_new]).take(
+            is_new.cumsum() - 1, axis=0
+        )
 
 
 def _colored(

@@ -55,7 +55,7 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
 
 def _frames_for(boxes: int) -> int:
     """The first cuts are worth watching one by one."""
-    return max(1, min(28, 110 // boxes))
+    return max(1, min(28, 80 // boxes))
 
 
 def _cube(

@@ -17,7 +17,7 @@ from vgaquant.demo.window.view import View
 from vgaquant.depth import to_rgb8
 from vgaquant.pixels import pack
 
-_EMS_FOR_KEYS = 15  # a narrower sidebar has no room to name the keys
+_ROOMY_EMS = 16  # a narrower sidebar leaves out the keys and the port
 
 
 def icon() -> pygame.Surface:
@@ -46,18 +46,13 @@ def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
                 sidebar.bottom - palette.bottom - gap,
             ),
         )
-        pen.write(
-            "the DAC, read back through port 3C9h"
-            if palette.width > 14 * pen.size
-            else "the DAC, read back",
-            next(rows),
-            FAINT,
-        )
+        is_roomy = palette.width >= _ROOMY_EMS * pen.size
+        pen.write("the DAC, read back" + is_roomy * " through port 3C9h", next(rows), FAINT)
         _draw_rule(pen, next(rows))
 
     if show.scene == PICTURE:
         for (label, value, key), row in zip(_settings(show), rows, strict=False):
-            _draw_pair(pen, row, label, value, key if row.width >= _EMS_FOR_KEYS * pen.size else "")
+            _draw_pair(pen, row, label, value, key if row.width >= _ROOMY_EMS * pen.size else "")
         _draw_rule(pen, next(rows, None))
     facts = {} if show.error else stage.facts  # they would be those of the last good picture
     for (label, fact), row in zip(facts.items(), rows, strict=False):

@@ -17,20 +17,20 @@ from operator import add
 import numpy as np
 
 from vgaquant.checks import one_of
-from vgaquant.pixels import Rgb8, bands
+from vgaquant.pixels import Rgb8, at_most
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.cubes import Cube, cube_grid, deepest_holders
 
 _FULL_DEPTH = 8
 _ROOT = 1
+_LISTED_AT_ONCE = 1 << 15
 
 
 def design(pixels: Iterable[Rgb8], request: Request, *, fold: str = "fewest") -> ColorMap:
     one_of("fold", fold, ("fewest", "most"))
     tree = _Tree(request.colors, fold)
-    for run in pixels:
-        for part in bands(len(run), 8):
-            tree.insert(run[part])
+    for run in at_most(_LISTED_AT_ONCE, pixels):
+        tree.insert(run)
 
     moments = np.array(list(tree.leaves.values()))
     colors = moments[:, 1:] / moments[:, :1]

@@ -4,7 +4,7 @@
 2. Again and again, make the one cut that removes most error (the criterion of Wu, 1991).
 3. Refine by k-means, at the end with the entries held on the DAC's levels.
 
-`effort="fast"` uses cells twice as wide and stops after step 2. `effort="best"` goes on to move
+`effort="fast"` counts every third pixel, in cells twice as wide, and stops after step 2. `effort="best"` goes on to move
 entries about at random, from a fixed seed, and keeps the moves that help.
 
 Least squares favours large areas: at very few colours a small vivid spot can be lost.
@@ -30,6 +30,7 @@ _DAC_GRID = Grid.of_dac_levels(6)
 _COARSE_GRID = Grid.of_dac_levels(5)
 
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
+_FAST_STEP, _FEWEST_TO_SAMPLE = 3, 48_000  # pixels
 _OVERSHOOT = 1.7
 _FREE_ROUNDS = 4
 _SLACK = 2.5  # levels: a little over what the DAC's rounding alone leaves
@@ -61,8 +62,10 @@ def _count(pixels: Iterable[Rgb8], request: Request) -> Histogram:
     if not isinstance(pixels, list):  # many pictures, which can be read only once
         return count_cells(pixels, _DAC_GRID)
     enough = _LEAST_CELLS_A_COLOR * request.colors + len(request.fixed)
-    if request.effort == "fast" and len(cells := count_cells(pixels, _COARSE_GRID)) > enough:
-        return cells
+    if request.effort == "fast":
+        step = _FAST_STEP if sum(map(len, pixels)) >= _FEWEST_TO_SAMPLE else 1
+        if len(cells := count_cells(pixels, _COARSE_GRID, step)) > enough:
+            return cells
     cells = count_cells(pixels, _DAC_GRID)
     return count_colors(pixels) if request.dac_bits == 8 and len(cells) <= 4 * enough else cells
 
@@ -81,7 +84,7 @@ def _cut(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Bytes]:
     if (pixels := int(cells.counts.sum())) > MOST_CUT_PIXELS:
         # Only proportions matter. Rounding up keeps every cell, and adds at most 1 to each.
         counts = np.ceil(cells.counts * ((MOST_CUT_PIXELS - 2 * len(cells)) / pixels))[:, None]
-        moments = np.hstack([counts, np.rint(counts * cells.means)]).astype(np.int64)
+        moments = np.hstack([counts, np.rint(counts * cells.means)]).astype(np.int64, order="C")
     return kernels.cut(cells.levels, moments, boxes, metric)
 
 

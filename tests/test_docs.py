@@ -1,0 +1,63 @@
+"""The manual's examples run, and its links lead somewhere.
+
+A `python` block is run, or saved if its first line names a file. Each line of a `console` block
+is run. Both happen in order, in a folder with the pictures that the examples name.
+"""
+
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.helpers import ROOT, asset, environment, noise, output_of, write_picture
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, command):
+    Path("art").mkdir()
+    for name in ("photo.jpg", "in.tga", "art/a.png", "art/b.png"):
+        write_picture(name, asset("lamp", (160, 120)))
+    write_picture("sprite.png", np.dstack([asset("rings", (40, 40)), noise(40, 40)]))
+
+    names = {}
+    for language, text in EXAMPLE.findall(page.read_text("utf-8")):
+        if file := re.match(r"# (\w+\.py)\n", text):
+            Path(file[1]).write_text(text)
+        elif language == "python":
+            exec(compile(text, page.name, "exec"), names)
+        else:
+            for program, *arguments in map(shlex.split, text.splitlines()):
+                if program == "pytest":
+                    output_of(
+                        sys.executable,
+                        "-m",
+                        "pytest",
+                        "-p",
+                        "vgaquant.testing",
+                        *arguments,
+                        env=environment(),
+                    )
+                else:
+                    status, _, complaints = command(*arguments)
+                    assert (program, status, complaints) == ("vgaquant", 0, "")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    for file, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", page.read_text("utf-8")):
+        assert (page.parent / file).is_file(), file
+        if anchor:
+            headings = re.findall(
+                r"^#+ (.*)", (page.parent / file).read_text("utf-8"), re.MULTILINE
+            )
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
