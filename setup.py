@@ -18,7 +18,9 @@ setup(
     ext_modules=[
         Extension(
             "vgaquant.kernels._loops",
-            sources=["vgaquant/kernels/binding.c", "vgaquant/kernels/loops.c"],
+            sources=[
+                f"vgaquant/kernels/{name}.c" for name in ("binding", "cut", "histogram", "mapping")
+            ],
             depends=["vgaquant/kernels/loops.h"],
             py_limited_api=True,
             optional=True,

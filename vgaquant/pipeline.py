@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vgaquant.bios_palette import BIOS_PALETTE
-from vgaquant.checks import byte_array, one_of
+from vgaquant.checks import byte_array, one_of, whole_number
 from vgaquant.depth import to_rgb8
 from vgaquant.errors import UsageError
-from vgaquant.kernels.types import Palette
+from vgaquant.kernels.types import Target
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 from vgaquant.quantizers.colormap import Request
+from vgaquant.quantizers.cut_steps import Step, steps
 from vgaquant.quantizers.dithers import Dither
 from vgaquant.quantizers.layout import Layout, Locked, PaletteLike
-from vgaquant.quantizers.methods import median_cut
 from vgaquant.quantizers.source import Source
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def quantize(
 
     entries = np.concatenate([chosen, layout.fixed_colors])
     if len(entries):
-        found = apply_dither(source, Palette(entries, metric, lookup), strength)
+        found = apply_dither(source, Target(entries, metric, lookup), strength)
         indices = layout.place(found, len(chosen))
     else:
         indices = np.zeros(source.rgb8.shape[:2], np.uint8)
@@ -127,10 +127,11 @@ def build_palette(
     return layout.palette(chosen)
 
 
-def median_cut_steps(image: Picture, colors: int = 256) -> Iterator[median_cut.Step]:
+def median_cut_steps(image: Picture, colors: int = 256) -> Iterator[Step]:
     """Yield median cut's state after each cut, from one box to `colors`, before any refining."""
-    layout = Layout.plan(colors, 6, None, None, (), None)
-    return median_cut.steps(Source(_as_array(image), cut_out=False).rgb8, len(layout.free))
+    return steps(
+        Source(_as_array(image), cut_out=False).rgb8, whole_number("colors", colors, 1, 256)
+    )
 
 
 def _check_options(method: str, dither: str, effort: str, dac_bits: int, strength: float) -> Dither:

@@ -9,7 +9,7 @@ import pytest
 import vgaquant as vq
 from tests.helpers import ASSETS, environment, noise, output_of
 from vgaquant.kernels import pure
-from vgaquant.kernels.types import EUCLIDEAN, Lookup, Palette
+from vgaquant.kernels.types import EUCLIDEAN, Lookup, Target
 from vgaquant.quantizers.dithers import HUE_FIRST
 from vgaquant.quantizers.histogram import Grid
 
@@ -29,7 +29,7 @@ def random_case(seed):
     shape = [(1, 1), (1, 70), (70, 1), (9, 2), *luck.integers(2, 60, (5, 2))][seed % 9]
     count = luck.choice([1, 2, 16, 17, 64, 65, 100, 255, 256])
     entries = luck.integers(-1, count, GRID.size, np.int16)
-    palette = Palette(
+    palette = Target(
         luck.integers(low, high, (count, 3), np.uint8),
         METRICS[seed % 3],
         Lookup(GRID.keys, entries) if seed % 5 == 0 else None,
@@ -93,7 +93,7 @@ def test_threads_do_not_disturb_each_other():
         np.testing.assert_equal(list(pool.map(shown, pictures)), list(map(shown, pictures)))
 
 
-PIXELS, SHARES, GOOD = noise(6, 3), noise(2, 3), Palette(noise(4, 3))
+PIXELS, SHARES, GOOD = noise(6, 3), noise(2, 3), Target(noise(4, 3))
 ONES, CAPS = np.ones((6, 4), np.int64), np.ones(4, np.int16)
 
 
@@ -106,8 +106,8 @@ ONES, CAPS = np.ones((6, 4), np.int64), np.ones(4, np.int16)
         ("remap", (noise(6), GOOD)),
         ("remap", (PIXELS[::2], GOOD)),
         ("remap", (PIXELS.tolist(), GOOD)),
-        ("remap", (PIXELS, Palette(noise(0, 3)))),
-        ("remap", (PIXELS, Palette(noise(257, 3)))),
+        ("remap", (PIXELS, Target(noise(0, 3)))),
+        ("remap", (PIXELS, Target(noise(257, 3)))),
         ("remap", (PIXELS, GOOD._replace(metric=11 * EUCLIDEAN))),
         ("remap", (PIXELS, GOOD._replace(lookup=Lookup(GRID.keys, np.zeros(9, np.int16))))),
         (

@@ -1,4 +1,4 @@
-/* Python's door to loops.c: checks every argument, then runs the loop without the GIL.
+/* Python's door to the loops: checks every argument, then runs the loop without the GIL.
  * Whatever is used as an index is copied or checked where it is used, so another thread that
  * changes an array meanwhile can spoil a result but never memory. */
 #define Py_LIMITED_API 0x030B0000

@@ -41,6 +41,26 @@ typedef struct {
     size_t cells;
 } Histogram;
 
+static inline int clamp(int value, int lowest, int highest) {
+    value = value < lowest ? lowest : value;
+    return value > highest ? highest : value;
+}
+
+static inline int32_t cell_key(const Grid *grid, int red, int green, int blue) {
+    return grid->keys[0][red] + grid->keys[1][green] + grid->keys[2][blue];
+}
+
+static inline int64_t weighted(const Metric *metric, const int64_t d[3], int channel) {
+    return metric->m[channel][0] * d[0] + metric->m[channel][1] * d[1] +
+           metric->m[channel][2] * d[2];
+}
+
+static inline int64_t cost(const Metric *metric, const int64_t d[3]) {
+    const int32_t (*m)[3] = metric->m;
+    return d[0] * (m[0][0] * d[0] + 2 * (m[0][1] * d[1] + m[0][2] * d[2])) +
+           d[1] * (m[1][1] * d[1] + 2 * m[1][2] * d[2]) + d[2] * m[2][2] * d[2];
+}
+
 const char *vector_instructions(void);
 
 Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid *grid,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.kernels import _loops
-from vgaquant.kernels.types import Bytes, KeyTable, Metric, Moments, Palette, Weights
+from vgaquant.kernels.types import Bytes, KeyTable, Metric, Moments, Target, Weights
 
 BACKEND = f"C, {_loops.INSTRUCTIONS}"
 
@@ -20,14 +20,14 @@ def cut(levels: Bytes, moments: Moments, boxes: int, metric: Metric) -> tuple[By
     return box_of_cell, parents[:made]
 
 
-def remap(pixels: Bytes, palette: Palette) -> Bytes:
+def remap(pixels: Bytes, palette: Target) -> Bytes:
     indices = np.empty(len(pixels), np.uint8)
     _loops.remap(pixels, indices, palette.colors, palette.metric, *(palette.lookup or ()))
     return indices
 
 
 def diffuse(
-    rgb8: Bytes, palette: Palette, shares: Bytes, weights: Weights, caps: NDArray[np.int16]
+    rgb8: Bytes, palette: Target, shares: Bytes, weights: Weights, caps: NDArray[np.int16]
 ) -> Bytes:
     indices = np.empty(shares.shape, np.uint8)
     _loops.diffuse(
@@ -44,7 +44,7 @@ def diffuse(
 
 
 def pattern(
-    pixels: Bytes, palette: Palette, thresholds: Bytes, spacing: Bytes, strength: int
+    pixels: Bytes, palette: Target, thresholds: Bytes, spacing: Bytes, strength: int
 ) -> Bytes:
     indices = np.empty(len(pixels), np.uint8)
     _loops.pattern(

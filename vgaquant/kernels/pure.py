@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.kernels.types import NO_ENTRY, Bytes, KeyTable, Metric, Moments, Palette, Weights
+from vgaquant.kernels.types import NO_ENTRY, Bytes, KeyTable, Metric, Moments, Target, Weights
 
 BACKEND = "NumPy"
 
@@ -99,7 +99,7 @@ def _best_cut(slices: NDArray[np.int64], metric: Metric) -> _Cut:
     return _Cut(int(explained[axis, level] - whole @ metric @ whole // count), axis, level)
 
 
-def remap(pixels: Bytes, palette: Palette) -> Bytes:
+def remap(pixels: Bytes, palette: Target) -> Bytes:
     """Return the entry for each of (n, 3) pixels."""
     find = _finder(palette)
     indices = np.empty(len(pixels), np.uint8)
@@ -109,7 +109,7 @@ def remap(pixels: Bytes, palette: Palette) -> Bytes:
 
 
 def diffuse(
-    rgb8: Bytes, palette: Palette, shares: Bytes, weights: Weights, caps: NDArray[np.int16]
+    rgb8: Bytes, palette: Target, shares: Bytes, weights: Weights, caps: NDArray[np.int16]
 ) -> Bytes:
     """Map (h, w, 3) pixels row by row, left to right, passing each one's error on.
 
@@ -149,7 +149,7 @@ def diffuse(
 
 
 def pattern(
-    pixels: Bytes, palette: Palette, thresholds: Bytes, spacing: Bytes, strength: int
+    pixels: Bytes, palette: Target, thresholds: Bytes, spacing: Bytes, strength: int
 ) -> Bytes:
     """Map (n, 3) pixels, each by itself, so that even thresholds of 0..255 mix their colours.
 
@@ -182,7 +182,7 @@ def _cell_keys(pixels: NDArray[np.integer], keys: KeyTable) -> NDArray[np.int32]
     return keys[0].take(pixels[:, 0]) + keys[1].take(pixels[:, 1]) + keys[2].take(pixels[:, 2])
 
 
-def _finder(palette: Palette) -> Callable[[NDArray[np.integer]], NDArray[np.integer]]:
+def _finder(palette: Target) -> Callable[[NDArray[np.integer]], NDArray[np.integer]]:
     """Return a function from (n, 3) colours to their entries."""
     # |p - e|² = |p|² - 2 p·e + |e|², and |p|² is the same for every entry. The rest is a
     # matrix product of whole numbers below 2**24, which float32 holds exactly.

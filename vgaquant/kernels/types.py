@@ -40,8 +40,8 @@ class Lookup(NamedTuple):
     entries: NDArray[np.int16]
 
 
-class Palette(NamedTuple):
-    """Colours, and how to choose one: by `lookup`, or else the first nearest by `metric`."""
+class Target(NamedTuple):
+    """A palette to map to, and how to choose from it: by `lookup`, or else the first nearest by `metric`."""
 
     colors: Bytes
     metric: Metric = EUCLIDEAN

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from vgaquant import kernels
 from vgaquant.depth import snap
-from vgaquant.kernels.types import EUCLIDEAN, Bytes, Metric, Palette
+from vgaquant.kernels.types import EUCLIDEAN, Bytes, Metric, Target
 from vgaquant.pixels import Rgb8, pack
 from vgaquant.quantizers.histogram import Histogram
 
@@ -23,7 +23,7 @@ class Clusters:
     ) -> None:
         self.cells, self.centres, self.metric, self.fixed = cells, centres, metric, fixed
         self.entries: Rgb8 = np.concatenate([centres, fixed])
-        self.entry_of_cell: Bytes = kernels.remap(cells.colors, Palette(self.entries, metric))
+        self.entry_of_cell: Bytes = kernels.remap(cells.colors, Target(self.entries, metric))
         self.totals = cells.totals(self.entry_of_cell, len(self.entries))
 
     def moved_to(self, centres: Rgb8) -> "Clusters":

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant import kernels
-from vgaquant.kernels.types import WHOLE_SHARE, Bytes, Palette
+from vgaquant.kernels.types import WHOLE_SHARE, Bytes, Target
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.dithers import HUE_FIRST
 from vgaquant.quantizers.source import Source
@@ -31,7 +31,7 @@ _TRIAL_PIXELS = 16_000
 _WIDENING = 1.4
 
 
-def dither(source: Source, palette: Palette, strength: float) -> Bytes:
+def dither(source: Source, palette: Target, strength: float) -> Bytes:
     return _diffuse(source.rgb8, _shares(source, strength), palette)
 
 
@@ -45,7 +45,7 @@ def widen(source: Source, strength: float, colors: Rgb8) -> NDArray[np.float64]:
     height, width, _ = source.rgb8.shape
     step = max(1, round(math.sqrt(height * width / _TRIAL_PIXELS)))
     trial, shares = source.rgb8[::step, ::step].copy(), _shares(source, strength, step)
-    indices = _diffuse(trial, shares, Palette(colors, HUE_FIRST)).astype(np.intp)
+    indices = _diffuse(trial, shares, Target(colors, HUE_FIRST)).astype(np.intp)
 
     error = np.zeros((3, trial.shape[0] + 2, trial.shape[1] + 2), np.int16)
     inside = error[:, 1:-1, 1:-1]
@@ -73,13 +73,13 @@ def _shares(source: Source, strength: float, step: int = 1) -> Bytes:
     return shares
 
 
-def _diffuse(rgb8: Rgb8, shares: Bytes, palette: Palette) -> Bytes:
+def _diffuse(rgb8: Rgb8, shares: Bytes, palette: Target) -> Bytes:
     step = shares.size // _CAP_SAMPLES | 1
     samples = rgb8.reshape(-1, 3)[::step][shares.ravel()[::step] > 0]
     return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, _caps(samples, palette))
 
 
-def _caps(samples: Rgb8, palette: Palette) -> NDArray[np.int16]:
+def _caps(samples: Rgb8, palette: Target) -> NDArray[np.int16]:
     """Scale each entry's typical error in its worst channel, leaning on the mean if it is rare."""
     entries, count = kernels.remap(samples, palette).astype(np.intp), len(palette.colors)
     squares = np.square(samples.T - palette.colors.T.take(entries, axis=1).astype(float))

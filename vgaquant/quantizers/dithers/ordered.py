@@ -7,7 +7,7 @@ animation stay still. `kernels.pure.pattern` says how a threshold chooses among 
 import numpy as np
 
 from vgaquant import kernels
-from vgaquant.kernels.types import Bytes, Palette
+from vgaquant.kernels.types import Bytes, Target
 from vgaquant.quantizers.source import Source
 
 
@@ -21,7 +21,7 @@ def _bayer_ranks() -> Bytes:
 _THRESHOLDS = (4 * _bayer_ranks() + 2).astype(np.uint8)
 
 
-def dither(source: Source, palette: Palette, strength: float) -> Bytes:
+def dither(source: Source, palette: Target, strength: float) -> Bytes:
     height, width, _ = source.rgb8.shape
     thresholds = np.tile(_THRESHOLDS, (height // 8 + 1, width // 8 + 1))[:height, :width].ravel()
     pixels, spacing = source.rgb8.reshape(-1, 3), _spacing(palette.colors)

@@ -15,7 +15,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from vgaquant import kernels
-from vgaquant.kernels.types import Palette
+from vgaquant.kernels.types import Target
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.boxes import BLUE, GREEN, RED, Box, centre_means
 from vgaquant.quantizers.colormap import ColorMap, Request
@@ -43,7 +43,7 @@ def design(pixels: Iterable[Rgb8], request: Request) -> ColorMap:
     colors = centre_means(cells, boxes, _BITS).shown(8)
     centres = ((cells.levels + 0.5) * _CELL_WIDTHS).astype(np.uint8)
     metric = np.diag(np.square(_WEIGHTS)).astype(np.int32)
-    return ColorMap(colors, _GRID, kernels.remap(centres, Palette(colors, metric)), cells.keys)
+    return ColorMap(colors, _GRID, kernels.remap(centres, Target(colors, metric)), cells.keys)
 
 
 def _extents(box: Box) -> list[int]:

@@ -4,29 +4,27 @@
 2. Again and again, make the one cut that removes most error (the criterion of Wu, 1991).
 3. Refine by k-means, at the end with the entries held on the DAC's levels.
 
-`effort="fast"` counts every third pixel, in cells twice as wide, and stops after step 2. `effort="best"` goes on to move
-entries about at random, from a fixed seed, and keeps the moves that help.
+`effort="fast"` counts every third pixel, in cells twice as wide, and stops after step 2.
+`effort="best"` goes on to move entries at random, from a fixed seed, and keeps moves that help.
 
 Least squares favours large areas: at very few colours a small vivid spot can be lost.
 """
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vgaquant import kernels
 from vgaquant.checks import palette_array
-from vgaquant.depth import snap, to_dac6, to_rgb8
-from vgaquant.kernels.types import EUCLIDEAN, MOST_CUT_PIXELS, Bytes, Metric, Palette
-from vgaquant.picture import IndexedPicture
+from vgaquant.depth import snap, to_rgb8
+from vgaquant.kernels.types import EUCLIDEAN, MOST_CUT_PIXELS, Bytes, Metric, Target
 from vgaquant.pixels import Rgb8, pack
 from vgaquant.quantizers.clusters import Clusters
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.histogram import Grid, Histogram, count_cells, count_colors
 
-_DAC_GRID = Grid.of_dac_levels(6)
+DAC_GRID = Grid.of_dac_levels(6)
 _COARSE_GRID = Grid.of_dac_levels(5)
 
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
@@ -47,7 +45,7 @@ def design(pixels: Iterable[Rgb8], request: Request, *, start: ArrayLike | None 
         return _darkest_first(Clusters(cells, exact, EUCLIDEAN, request.fixed))
 
     boxes = min(256, request.colors + len(request.fixed))
-    box_of_cell, parents = _cut(cells, boxes, request.metric)
+    box_of_cell, parents = cut_boxes(cells, boxes, request.metric)
     means = cells.group_means(box_of_cell, len(parents))
     if len(request.fixed):
         means = means[_most_needed(means, np.bincount(box_of_cell, cells.counts), request)]
@@ -60,13 +58,13 @@ def design(pixels: Iterable[Rgb8], request: Request, *, start: ArrayLike | None 
 def _count(pixels: Iterable[Rgb8], request: Request) -> Histogram:
     """Count on the coarsest grid that the request allows and that has cells enough."""
     if not isinstance(pixels, list):  # many pictures, which can be read only once
-        return count_cells(pixels, _DAC_GRID)
+        return count_cells(pixels, DAC_GRID)
     enough = _LEAST_CELLS_A_COLOR * request.colors + len(request.fixed)
     if request.effort == "fast":
         step = _FAST_STEP if sum(map(len, pixels)) >= _FEWEST_TO_SAMPLE else 1
         if len(cells := count_cells(pixels, _COARSE_GRID, step)) > enough:
             return cells
-    cells = count_cells(pixels, _DAC_GRID)
+    cells = count_cells(pixels, DAC_GRID)
     return count_colors(pixels) if request.dac_bits == 8 and len(cells) <= 4 * enough else cells
 
 
@@ -79,7 +77,7 @@ def _exact_palette(cells: Histogram, request: Request) -> Rgb8 | None:
     return colors if len(colors) <= request.colors else None
 
 
-def _cut(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Bytes]:
+def cut_boxes(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Bytes]:
     moments = cells.moments
     if (pixels := int(cells.counts.sum())) > MOST_CUT_PIXELS:
         # Only proportions matter. Rounding up keeps every cell, and adds at most 1 to each.
@@ -92,7 +90,7 @@ def _most_needed(
     means: NDArray[np.float64], counts: NDArray[np.number], request: Request
 ) -> NDArray[np.intp]:
     """Choose the boxes that the fixed entries serve worst."""
-    nearest = kernels.remap(snap(means, 8), Palette(request.fixed, request.metric))
+    nearest = kernels.remap(snap(means, 8), Target(request.fixed, request.metric))
     errors = counts * np.square(means - request.fixed[nearest]).sum(axis=1)
     return np.argsort(-errors, kind="stable")[: request.colors]
 
@@ -146,37 +144,3 @@ def _darkest_first(clusters: Clusters) -> ColorMap:
     cells = clusters.cells
     entries = new_place.take(clusters.entry_of_cell)
     return ColorMap(clusters.centres[order], cells.grid, entries, cells.keys)
-
-
-class Step(NamedTuple):
-    """Median cut with n boxes. The last box has just been cut from box `parent`."""
-
-    picture: IndexedPicture
-    low: Rgb8
-    """(n, 3): the darkest corner of each box."""
-    high: Rgb8
-    parent: int
-
-
-def steps(rgb8: Rgb8, colors: int) -> Iterator[Step]:
-    cells = count_cells([rgb8.reshape(-1, 3)], _DAC_GRID)
-    last_box_of_cell, parents = _cut(cells, colors, EUCLIDEAN)
-    count = len(parents)
-    last = ColorMap(
-        cells.group_means(last_box_of_cell, count), _DAC_GRID, last_box_of_cell, cells.keys
-    )
-    last_box = kernels.remap(rgb8.reshape(-1, 3), Palette(last.shown(6), lookup=last.lookup()))
-
-    holder = np.arange(count)  # for each of the last boxes, the box of this step that holds it
-    holders = [holder]
-    for box in range(count - 1, 0, -1):
-        holders.append(holder := np.where(holder == box, parents[box], holder))
-    for newest, holder in enumerate(reversed(holders)):
-        box_of_cell = holder.take(last_box_of_cell)
-        low, high = np.full((3, newest + 1), 255, np.uint8), np.zeros((3, newest + 1), np.uint8)
-        for channel, values in enumerate(cells.colors.T):
-            np.minimum.at(low[channel], box_of_cell, values)
-            np.maximum.at(high[channel], box_of_cell, values)
-        indices = holder.astype(np.uint8).take(last_box).reshape(rgb8.shape[:2])
-        picture = IndexedPicture(indices, to_dac6(cells.group_means(box_of_cell, newest + 1)))
-        yield Step(picture, low.T, high.T, int(parents[newest]))

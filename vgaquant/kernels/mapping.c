@@ -1,3 +1,4 @@
+/* Mapping pixels to a palette: plainly, by ordered dither and by error diffusion. */
 #include "loops.h"
 
 #include <stdlib.h>
@@ -7,186 +8,6 @@
 #include <immintrin.h>
 #define MAY_HAVE_AVX2
 #endif
-
-static int clamp(int value, int lowest, int highest) {
-    value = value < lowest ? lowest : value;
-    return value > highest ? highest : value;
-}
-
-static int32_t cell_key(const Grid *grid, int red, int green, int blue) {
-    return grid->keys[0][red] + grid->keys[1][green] + grid->keys[2][blue];
-}
-
-static int64_t weighted(const Metric *metric, const int64_t d[3], int channel) {
-    return metric->m[channel][0] * d[0] + metric->m[channel][1] * d[1] +
-           metric->m[channel][2] * d[2];
-}
-
-static int64_t cost(const Metric *metric, const int64_t d[3]) {
-    const int32_t (*m)[3] = metric->m;
-    return d[0] * (m[0][0] * d[0] + 2 * (m[0][1] * d[1] + m[0][2] * d[2])) +
-           d[1] * (m[1][1] * d[1] + 2 * m[1][2] * d[2]) + d[2] * m[2][2] * d[2];
-}
-
-/* ---- Histogram ---- */
-
-Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid *grid,
-                    Histogram *histogram) {
-    if (count > MOST_COUNTED_PIXELS) return OUT_OF_RANGE;
-    size_t most = count < (size_t)grid->size ? count : (size_t)grid->size;
-    uint32_t *slots = histogram->slots = calloc(grid->size, sizeof *slots);
-    uint64_t (*pairs)[2] = histogram->pairs = malloc((most + 1) * sizeof *pairs);
-    if (!slots || !pairs) return NO_MEMORY;
-
-    uint32_t cells = 0;
-    for (size_t i = 0; i < 3 * count; i += 3 * step) {
-        uint8_t red = pixels[i], green = pixels[i + 1], blue = pixels[i + 2];
-        uint32_t *slot = &slots[cell_key(grid, red, green, blue)];
-        if (!*slot) memset(pairs[ *slot = ++cells], 0, sizeof *pairs);
-        uint64_t *cell = pairs[*slot];
-        cell[0] += 1 | (uint64_t)red << 32, cell[1] += green | (uint64_t)blue << 32;
-    }
-    histogram->cells = cells;
-    return DONE;
-}
-
-void list_cells(const Histogram *histogram, int32_t *keys, int64_t *moments) {
-    const uint32_t *slots = histogram->slots;
-    size_t cells = histogram->cells, listed = 0;
-    for (int32_t key = 0; listed < cells; key++) keys[listed] = key, listed += slots[key] != 0;
-    for (size_t i = 0; i < cells; i++)
-        for (int m = 0; m < 4; m++)
-            *moments++ = (uint32_t)(histogram->pairs[slots[keys[i]]][m / 2] >> m % 2 * 32);
-}
-
-void free_histogram(Histogram *histogram) {
-    free(histogram->slots);
-    free(histogram->pairs);
-}
-
-/* ---- Box cutting ---- */
-
-typedef struct {
-    uint32_t moments[4];
-    uint32_t number;
-    uint8_t levels[4];
-} Cell;
-
-typedef struct {
-    Cell *first, *end;
-    int64_t gain;
-    int axis, last_level;
-} Box;
-
-enum { UNCUTTABLE = -2 };
-
-/* `slices` is all zero before and after. */
-static void find_best_cut(Box *box, const Metric *metric, uint32_t slices[3][256][4]) {
-    box->gain = UNCUTTABLE;
-    if (box->end - box->first < 2) return;
-
-    uint32_t total[4] = {0};
-    int lowest[3] = {255, 255, 255};
-    for (const Cell *next = box->first; next < box->end; next++) {
-        const Cell cell = *next;
-        for (int m = 0; m < 4; m++) total[m] += cell.moments[m];
-        for (int axis = 0; axis < 3; axis++) {
-            int level = cell.levels[axis];
-            lowest[axis] = level < lowest[axis] ? level : lowest[axis];
-            for (int m = 0; m < 4; m++) slices[axis][level][m] += cell.moments[m];
-        }
-    }
-    int64_t count = total[0], mean[3], rest[3];
-    for (int c = 0; c < 3; c++)
-        mean[c] = total[c + 1] / total[0], rest[c] = total[c + 1] % total[0];
-    int64_t already = cost(metric, rest) / count;
-
-    for (int axis = 0; axis < 3; axis++) {
-        uint32_t below[4] = {0};
-        for (int level = lowest[axis];; level++) {
-            for (int m = 0; m < 4; m++) below[m] += slices[axis][level][m];
-            memset(slices[axis][level], 0, sizeof below);
-            if (below[0] == count) break;
-            int64_t lower[3], upper[3];
-            for (int c = 0; c < 3; c++)
-                lower[c] = below[c + 1] - mean[c] * below[0], upper[c] = rest[c] - lower[c];
-            int64_t gain =
-                cost(metric, lower) / below[0] + cost(metric, upper) / (count - below[0]);
-            gain -= already;
-            if (gain > box->gain) box->gain = gain, box->axis = axis, box->last_level = level;
-        }
-    }
-}
-
-/* Moves the cells below the cut to the front, and returns the first of the others. */
-static Cell *partition(const Box *box) {
-    int axis = box->axis, last_level = box->last_level;
-    Cell *upper = box->first;
-    for (Cell *next = box->first, *end = box->end; next < end; next++) {
-        Cell cell = *next; /* swapping every time is cheaper than a branch that cannot be guessed */
-        int is_lower = next->levels[axis] <= last_level;
-        *next = *upper, *upper = cell;
-        upper += is_lower;
-    }
-    return upper;
-}
-
-/* A knock-out tournament by gain, with box n at leaf 256 + n and the winner at node 1. Leaves
- * with no box yet hold 0, which on the right never wins. */
-static void promote(uint8_t winners[2 * 256], const Box *list, int box) {
-    winners[256 + box] = (uint8_t)box;
-    for (int node = (256 + box) / 2; node; node /= 2) {
-        uint8_t left = winners[2 * node], right = winners[2 * node + 1];
-        winners[node] = right > left && list[right].gain > list[left].gain ? right : left;
-    }
-}
-
-static int cell_in_range(const Cell *cell, const int64_t moments[4], int64_t pixels_so_far) {
-    int sound = moments[0] >= 1 && moments[0] <= MOST_CUT_PIXELS - pixels_so_far;
-    for (int m = 0; m < 4 && sound; m++)
-        sound = moments[m] == cell->moments[m] && moments[m] <= 255 * moments[0];
-    return sound;
-}
-
-Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, const Metric *metric,
-                 int *boxes, uint8_t *box_of_cell, uint8_t *parents) {
-    Cell *cells = malloc(count * sizeof *cells);
-    if (!cells) return NO_MEMORY;
-    int64_t pixels = 0;
-    for (size_t i = 0; i < count; i++) {
-        int64_t given[4];
-        memcpy(given, moments + 4 * i, sizeof given);
-        for (int m = 0; m < 4; m++) cells[i].moments[m] = (uint32_t)given[m];
-        memcpy(cells[i].levels, levels + 3 * i, 3);
-        cells[i].number = (uint32_t)i;
-        if (!cell_in_range(&cells[i], given, pixels)) return free(cells), OUT_OF_RANGE;
-        pixels += given[0];
-    }
-
-    uint32_t slices[3][256][4] = {{{0}}};
-    Box list[256] = {{cells, cells + count, 0, 0, 0}};
-    find_best_cut(&list[0], metric, slices);
-    uint8_t winners[2 * 256] = {0};
-    parents[0] = 0;
-    int made = 1;
-    for (; made < *boxes; made++) {
-        int best = winners[1];
-        if (list[best].gain == UNCUTTABLE) break;
-        list[made].end = list[best].end;
-        list[made].first = list[best].end = partition(&list[best]);
-        find_best_cut(&list[best], metric, slices);
-        find_best_cut(&list[made], metric, slices);
-        promote(winners, list, best);
-        promote(winners, list, made);
-        parents[made] = (uint8_t)best;
-    }
-    for (int box = 0; box < made; box++)
-        for (const Cell *cell = list[box].first; cell < list[box].end; cell++)
-            box_of_cell[cell->number] = (uint8_t)box;
-    *boxes = made;
-    free(cells);
-    return DONE;
-}
 
 /* ---- Nearest entry ----
  * The least of 256 * (|e|^2 - 2 p.e) + index names the first nearest entry in its low byte.
@@ -292,7 +113,8 @@ static void begin_search(Search *search, const Palette *palette) {
         search->base[i] = 256 * (int32_t)cost(metric, e) + entry;
         search->shades[1 + i] = sorted >> 8;
     }
-    search->shades[0] = -FARTHEST, search->shades[1 + search->padded_count] = FARTHEST;
+    search->shades[0] = -FARTHEST;
+    search->shades[1 + search->padded_count] = FARTHEST;
     for (int step = 0, darker = 0; step < 256 && count > WINDOW; step++) {
         while (search->shades[1 + darker] >> search->shade_shift < step) darker++;
         int first = (darker - WINDOW / 2 + LANES / 4) / (LANES / 2) * (LANES / 2);
@@ -367,7 +189,8 @@ Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palett
             int step[3], towards = 0, length = 0;
             for (int c = 0; c < 3; c++) {
                 step[c] = palette->colors[partner[i]][c] - palette->colors[own[i]][c];
-                towards += away[i][c] * step[c], length += step[c] * step[c];
+                towards += away[i][c] * step[c];
+                length += step[c] * step[c];
             }
             int is_lighter = 3 * step[0] + 6 * step[1] + step[2] > 0;
             int threshold = *thresholds++ ^ ((is_lighter - 1) & 0xFF);

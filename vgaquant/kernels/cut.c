@@ -1,0 +1,135 @@
+/* Cutting boxes of cells by squared error. */
+#include "loops.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    uint32_t moments[4];
+    uint32_t number;
+    uint8_t levels[4];
+} Cell;
+
+typedef struct {
+    Cell *first, *end;
+    int64_t gain;
+    int axis, last_level;
+} Box;
+
+enum { UNCUTTABLE = -2 };
+
+/* `slices` is all zero before and after. */
+static void find_best_cut(Box *box, const Metric *metric, uint32_t slices[3][256][4]) {
+    box->gain = UNCUTTABLE;
+    if (box->end - box->first < 2) return;
+
+    uint32_t total[4] = {0};
+    int lowest[3] = {255, 255, 255};
+    for (const Cell *next = box->first; next < box->end; next++) {
+        const Cell cell = *next;
+        for (int m = 0; m < 4; m++) total[m] += cell.moments[m];
+        for (int axis = 0; axis < 3; axis++) {
+            int level = cell.levels[axis];
+            lowest[axis] = level < lowest[axis] ? level : lowest[axis];
+            for (int m = 0; m < 4; m++) slices[axis][level][m] += cell.moments[m];
+        }
+    }
+    int64_t count = total[0], mean[3], rest[3];
+    for (int c = 0; c < 3; c++) {
+        mean[c] = total[c + 1] / total[0];
+        rest[c] = total[c + 1] % total[0];
+    }
+    int64_t already = cost(metric, rest) / count;
+
+    for (int axis = 0; axis < 3; axis++) {
+        uint32_t below[4] = {0};
+        for (int level = lowest[axis];; level++) {
+            for (int m = 0; m < 4; m++) below[m] += slices[axis][level][m];
+            memset(slices[axis][level], 0, sizeof below);
+            if (below[0] == count) break;
+            int64_t lower[3], upper[3];
+            for (int c = 0; c < 3; c++) {
+                lower[c] = below[c + 1] - mean[c] * below[0];
+                upper[c] = rest[c] - lower[c];
+            }
+            int64_t gain =
+                cost(metric, lower) / below[0] + cost(metric, upper) / (count - below[0]);
+            gain -= already;
+            if (gain > box->gain) *box = (Box){box->first, box->end, gain, axis, level};
+        }
+    }
+}
+
+/* Moves the cells below the cut to the front, and returns the first of the others. */
+static Cell *partition(const Box *box) {
+    int axis = box->axis, last_level = box->last_level;
+    Cell *upper = box->first;
+    for (Cell *next = box->first, *end = box->end; next < end; next++) {
+        Cell cell = *next; /* swapping every time is cheaper than a branch that cannot be guessed */
+        int is_lower = next->levels[axis] <= last_level;
+        *next = *upper;
+        *upper = cell;
+        upper += is_lower;
+    }
+    return upper;
+}
+
+/* A knock-out tournament by gain, with box n at leaf 256 + n and the winner at node 1. Leaves
+ * with no box yet hold 0, which on the right never wins. */
+static void promote(uint8_t winners[2 * 256], const Box *list, int box) {
+    winners[256 + box] = (uint8_t)box;
+    for (int node = (256 + box) / 2; node; node /= 2) {
+        uint8_t left = winners[2 * node], right = winners[2 * node + 1];
+        winners[node] = right > left && list[right].gain > list[left].gain ? right : left;
+    }
+}
+
+static int cell_in_range(const Cell *cell, const int64_t moments[4], int64_t pixels_so_far) {
+    int sound = moments[0] >= 1 && moments[0] <= MOST_CUT_PIXELS - pixels_so_far;
+    for (int m = 0; m < 4 && sound; m++)
+        sound = moments[m] == cell->moments[m] && moments[m] <= 255 * moments[0];
+    return sound;
+}
+
+Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, const Metric *metric,
+                 int *boxes, uint8_t *box_of_cell, uint8_t *parents) {
+    Cell *cells = malloc(count * sizeof *cells);
+    if (!cells) return NO_MEMORY;
+    int64_t pixels = 0;
+    for (size_t i = 0; i < count; i++) {
+        int64_t given[4];
+        memcpy(given, moments + 4 * i, sizeof given);
+        for (int m = 0; m < 4; m++) cells[i].moments[m] = (uint32_t)given[m];
+        memcpy(cells[i].levels, levels + 3 * i, 3);
+        cells[i].number = (uint32_t)i;
+        if (!cell_in_range(&cells[i], given, pixels)) {
+            free(cells);
+            return OUT_OF_RANGE;
+        }
+        pixels += given[0];
+    }
+
+    uint32_t slices[3][256][4] = {{{0}}};
+    Box list[256] = {{cells, cells + count, 0, 0, 0}};
+    find_best_cut(&list[0], metric, slices);
+    uint8_t winners[2 * 256] = {0};
+    parents[0] = 0;
+    int made = 1;
+    for (; made < *boxes; made++) {
+        int best = winners[1];
+        if (list[best].gain == UNCUTTABLE) break;
+        list[made].end = list[best].end;
+        list[made].first = list[best].end = partition(&list[best]);
+        find_best_cut(&list[best], metric, slices);
+        find_best_cut(&list[made], metric, slices);
+        promote(winners, list, best);
+        promote(winners, list, made);
+        parents[made] = (uint8_t)best;
+    }
+    for (int box = 0; box < made; box++)
+        for (const Cell *cell = list[box].first; cell < list[box].end; cell++)
+            box_of_cell[cell->number] = (uint8_t)box;
+    *boxes = made;
+    free(cells);
+    return DONE;
+}
