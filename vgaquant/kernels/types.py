@@ -41,7 +41,7 @@ class Lookup(NamedTuple):
 
 
 class Target(NamedTuple):
-    """A palette to map to, and how to choose from it: by `lookup`, or else the first nearest by `metric`."""
+    """A palette to map to: by `lookup`, or else to the first nearest entry by `metric`."""
 
     colors: Bytes
     metric: Metric = EUCLIDEAN
