@@ -147,9 +147,9 @@ def _check_options(method: str, dither: str, effort: str, dac_bits: int, strengt
 
 def _as_array(image: Picture) -> Rgb8:
     if hasattr(image, "getbands"):
-        from vgaquant.formats.decode import to_srgb  # Pillow is loaded already
+        from vgaquant.formats.decode import pixels_of  # Pillow is loaded already
 
-        image = to_srgb(image)  # type: ignore[arg-type]
+        image = pixels_of(image)  # type: ignore[arg-type]
     array = byte_array("image", image)
     if array.ndim != 3 or array.shape[2] not in (3, 4) or not array.size:
         raise UsageError(f"image must have the shape (height, width, 3 or 4), not {array.shape}")

@@ -134,6 +134,16 @@ def test_a_pillow_image_is_read_like_a_file():
     assert vq.quantize(grey).to_rgb()[0, 0].tolist() == [65, 65, 65]
 
 
+@pytest.mark.parametrize("mode", Image.MODES)
+def test_a_pillow_image_may_have_any_mode(mode):
+    assert vq.quantize(Image.new(mode, (5, 4))).indices.shape == (4, 5)
+
+
+def test_a_cut_off_pillow_image_is_one_of_our_errors():
+    with pytest.raises(vq.UsageError, match="cut off"):
+        vq.quantize(Image.open(io.BytesIO(encoded(asset("lamp"), "PNG")[:9000])))
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [

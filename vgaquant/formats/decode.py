@@ -6,24 +6,34 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from vgaquant.errors import UsageError
 from vgaquant.formats.files import MalformedError
+from vgaquant.formats.opening import decoding
 
 _BITS_PER_SAMPLE, _PHOTOMETRIC, _WHITE_IS_ZERO = 258, 262, 0  # TIFF tags
 
 
-def to_srgb(image: Image.Image) -> NDArray[np.uint8]:
-    """Return (h, w, 3) or (h, w, 4) pixels."""
-    return np.asarray(to_srgb_image(image))
+def pixels_of(image: Image.Image) -> NDArray[np.uint8]:
+    """Return (h, w, 3) or (h, w, 4) pixels, for an image that the caller opened."""
+    try:
+        return np.asarray(to_srgb_image(image))
+    except MalformedError as error:
+        raise UsageError(f"image: {error}") from None
 
 
+@decoding()
 def to_srgb_image(image: Image.Image) -> Image.Image:
     """Return an RGB or RGBA image, which may be `image` itself."""
+    image.load()
     profile = image.info.get("icc_profile")
     is_targa = image.format == "TGA"
     if image.mode == "F" or image.mode.startswith("I"):
         image = _narrow_grey(image)
     elif image.mode == "La":
         image = image.convert("LA")
+    elif image.mode == "P" and image.palette is None:  # Pillow hides an ICNS icon's
+        image = image.copy()
+        image.putpalette(image.getpalette() or [])
 
     alpha = None
     if image.has_transparency_data:
@@ -42,6 +52,7 @@ def to_srgb_image(image: Image.Image) -> Image.Image:
     return image
 
 
+@decoding()
 def palette_rgba(image: Image.Image) -> NDArray[np.uint8]:
     """Return the (n, 4) sRGB palette of a mode P image, long enough for every index in use."""
     stored = len(image.getpalette() or ()) // 3

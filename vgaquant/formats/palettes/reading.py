@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from vgaquant.checks import one_of
-from vgaquant.formats.decode import palette_rgba, to_srgb
+from vgaquant.formats.decode import palette_rgba, to_srgb_image
 from vgaquant.formats.files import MalformedError, PathLike, as_path, blaming
 from vgaquant.formats.loading import with_own_palette
 from vgaquant.formats.opening import NotAPictureError, open_picture
@@ -65,7 +65,7 @@ def palette_of_picture(image: Image.Image) -> Palette | None:
         rgba = palette_rgba(indexed)
         clear = np.flatnonzero(rgba[:, 3] == 0)
         return Palette(rgba[:, :3], 8, int(clear[0]) if len(clear) else None)
-    pixels = to_srgb(image)
+    pixels = np.asarray(to_srgb_image(image))
     rgb8 = flatten(pixels) if pixels.shape[2] == 4 else pixels
     if Image.fromarray(rgb8).getcolors(256) is None:
         return None
