@@ -35,7 +35,8 @@ def byte_array(name: str, values: ArrayLike, highest: int = 255) -> NDArray[np.u
         raise UsageError(f"{name} must have rows of equal length") from None
     if array.size and (array.dtype != np.uint8 or highest < 255):
         if array.dtype.kind not in "iu":
-            raise UsageError(f"{name} must hold whole numbers, not {array.dtype}")
+            given = array.dtype if array.ndim else f"a {type(values).__name__}"
+            raise UsageError(f"{name} must be an array of whole numbers, not {given}")
         if array.min() < 0 or array.max() > highest:
             raise UsageError(
                 f"{name} must hold values from 0 to {highest}, not {array.min()} to {array.max()}"

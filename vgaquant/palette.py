@@ -1,11 +1,12 @@
 """A palette as a file stored it."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from vgaquant.checks import one_of, palette_array, whole_number
+from vgaquant.checks import byte_array, one_of, palette_array, whole_number
 from vgaquant.depth import stored_to_dac6, to_rgb8
 
 
@@ -40,3 +41,15 @@ class Palette:
     def rgb8(self) -> NDArray[np.uint8]:
         """A copy of the colours on the scale 0..255."""
         return to_rgb8(self.colors) if self.bits == 6 else self.colors.copy()
+
+
+PaletteLike: TypeAlias = Palette | ArrayLike
+
+
+def levels_of(name: str, palette: PaletteLike) -> NDArray[np.uint8]:
+    """Return (n, 3) DAC levels, given those, a `Palette`, or a flat table such as a .pal file."""
+    if isinstance(palette, Palette):
+        return palette.dac6
+    values = byte_array(name, list(palette) if isinstance(palette, bytes) else palette)
+    is_flat = values.ndim == 1 and values.size % 3 == 0
+    return palette_array(name, values.reshape(-1, 3) if is_flat else values)

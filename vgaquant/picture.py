@@ -64,3 +64,11 @@ def centred(picture: IndexedPicture, width: int, height: int) -> NDArray[np.uint
 
     middle(screen)[:] = middle(picture.indices)
     return screen
+
+
+def over_black(picture: IndexedPicture) -> IndexedPicture:
+    """Return the picture for a place that knows no transparency: with that entry black."""
+    palette = picture.palette.copy()
+    if picture.transparent is not None:
+        palette[picture.transparent] = 0
+    return IndexedPicture(picture.indices, palette, picture.dac_bits)

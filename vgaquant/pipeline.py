@@ -12,13 +12,14 @@ from vgaquant.checks import byte_array, one_of, whole_number
 from vgaquant.depth import to_rgb8
 from vgaquant.errors import UsageError
 from vgaquant.kernels.types import Target
+from vgaquant.palette import PaletteLike
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 from vgaquant.quantizers.colormap import Request
 from vgaquant.quantizers.cut_steps import Step, steps
 from vgaquant.quantizers.dithers import Dither
-from vgaquant.quantizers.layout import Layout, Locked, PaletteLike
+from vgaquant.quantizers.layout import Layout, Locked
 from vgaquant.quantizers.source import Source
 
 if TYPE_CHECKING:

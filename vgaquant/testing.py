@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 from numpy.typing import ArrayLike, NDArray
 
-from vgaquant.checks import byte_array, palette_array, whole_number
+from vgaquant.checks import byte_array, whole_number
 from vgaquant.driver import read_palette
 from vgaquant.errors import UsageError
+from vgaquant.palette import PaletteLike, levels_of
 from vgaquant.vga import VGA, ports
 from vgaquant.vga.dac import COMPONENTS
 
@@ -36,10 +37,10 @@ def strict_vga() -> Iterator[VGA]:
     card.outb(ports.DAC_WRITE_INDEX, 0)
 
 
-def assert_dac(card: VGA, expected: ArrayLike, first: int = 0, *, tolerance: int = 0) -> None:
+def assert_dac(card: VGA, expected: PaletteLike, first: int = 0, *, tolerance: int = 0) -> None:
     """Check the DAC from entry `first` on against one (r, g, b) of 0..63, or (n, 3) of them."""
     __tracebackhide__ = True
-    wanted = palette_array("expected", np.atleast_2d(byte_array("expected", expected)))
+    wanted = levels_of("expected", expected)
     first = whole_number("first", first, 0, 256 - len(wanted))
     actual = read_palette(copy.deepcopy(card))[first : first + len(wanted)]
     faults = _faults(actual, wanted, tolerance)

@@ -173,6 +173,8 @@ def test_wildcards_are_expanded_unless_a_file_has_that_name(command):
         ["a.png", "-o", "out", "--size", "big"],
         ["a.png", "-o", "out", "--reserve", "9-3"],
         ["a.png", "-o", "out", "--palette", "vga", "--shared-palette"],
+        ["a.png", "-o", "-"],
+        ["a.png", "-o", "out.pcx", "--size", "99999x99999"],
         ["a.png"],
     ],
     ids=" ".join,
@@ -241,3 +243,25 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
     assert b"0/3" in os.read(ours, 4096)
     os.close(ours)
     os.close(theirs)
+
+
+@pytest.mark.parametrize(
+    ("output", "options", "key_color"),
+    [
+        ("a.gif", [], [63, 0, 63]),
+        ("a.pcx", ["--transparent", "0"], [63, 0, 63]),
+        ("a.pcx", [], [0, 0, 0]),
+    ],
+)
+def test_a_key_colour_stays_unless_it_would_show(command, output, options, key_color):
+    vq.save(vq.IndexedPicture([[0, 1]], [(63, 0, 63), (1, 2, 3)], transparent=0), "in.png")
+    command("convert", "in.png", "-o", output, "--size", "keep", *options)
+    art = vq.load_indexed(output)
+    assert (art.indices.tolist(), art.palette[:2].tolist()) == ([[0, 1]], [key_color, [1, 2, 3]])
+
+
+def test_a_transparent_index_that_no_pixel_gets_is_mentioned(command):
+    assert (
+        "no pixel is transparent"
+        in command("convert", LAMP, "-o", "a.pcx", "--transparent", "0").out
+    )

@@ -91,3 +91,9 @@ def test_compare_prints_a_table_and_draws_a_sheet(command):
     assert "uniform makes exactly 256 colours, not 128" in out
     first_tile = read_picture("sheet.png")[616:1096, 24:664]
     assert vq.psnr(vq.load(LAMP), first_tile) > 25
+
+
+def test_palette_does_not_replace_a_palette_with_one_of_fewer_pictures(command):
+    Path("level.pal").write_text("earlier")
+    assert command("palette", LAMP, "typo.png", "-o", "level.pal").status == 1
+    assert Path("level.pal").read_text() == "earlier"

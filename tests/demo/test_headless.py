@@ -96,3 +96,16 @@ def test_a_recording_plays_at_the_cards_speed(command, scene, seconds):
     assert sum(delays) == pytest.approx(1000 * seconds, abs=15)
     assert min(delays) >= 20
     assert len(delays) == (1 if scene == "picture" else 35)
+
+
+def test_a_scene_that_never_yields_is_given_up_on(command, monkeypatch):
+    monkeypatch.setattr("vgaquant.demo.run._HEADLESS_PATIENCE", 0.1)
+    Path("mine.py").write_text("def scene(vga):\n    while True:\n        vga.wait_retrace()")
+    status, _, err = command("demo", "--scene", "mine.py", "--headless")
+    assert (status, err) == (1, "vgaquant: mine.py: the scene did not yield in 0.1 seconds\n")
+
+
+def test_a_fault_in_a_module_beside_the_scene_is_located(command):
+    Path("my_effects.py").write_text("\n\ndef draw(vga):\n    vga.outb(0x3C9, 300)")
+    Path("mine.py").write_text("import my_effects\ndef scene(vga):\n    yield my_effects.draw(vga)")
+    assert "mine.py: line 3: in my_effects.py, line 4: " in command("--scene", "mine.py").err

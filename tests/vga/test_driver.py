@@ -162,3 +162,18 @@ def test_drawing_in_text_mode_is_refused(vga):
     vga.outw(0x3CE, 0x0E06)
     with pytest.raises(vq.UsageError, match="256-colour"):
         driver.blit(vga, [[1]])
+
+
+@pytest.mark.parametrize(
+    "palette",
+    [
+        b"\x01\x02\x03\x04\x05\x06",
+        [1, 2, 3, 4, 5, 6],
+        vq.Palette([(4, 8, 12), (16, 20, 24)], bits=8),
+    ],
+)
+def test_a_palette_may_be_flat_or_come_from_a_file(vga, palette):
+    driver.load_palette(vga, palette, first=254)
+    assert_dac(vga, [(1, 2, 3), (4, 5, 6)], 254)
+    with pytest.raises(vq.UsageError, match="2 entries do not fit"):
+        driver.load_palette(vga, palette, first=255)

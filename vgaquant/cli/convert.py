@@ -20,7 +20,7 @@ from vgaquant.formats.fitting import FITS, MODE_13H
 from vgaquant.formats.loading import load, load_art_or_pixels
 from vgaquant.formats.writers import FORMATS, save
 from vgaquant.measure import psnr
-from vgaquant.picture import IndexedPicture
+from vgaquant.picture import IndexedPicture, over_black
 from vgaquant.pipeline import quantize
 
 _FOLDER_FORMAT = "pcx"
@@ -50,7 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_quantizer_options(parser)
     add_to_layout = options.add_layout_options(parser)
-    add_to_layout("--palette", metavar="FILE|vga", help="map to this palette, or the BIOS's")
+    add_to_layout(
+        "--palette", type=Path, metavar="FILE|vga", help="map to this palette, or the BIOS's"
+    )
     add_to_layout("--shared-palette", action="store_true", help="one palette for all inputs")
 
 
@@ -60,16 +62,14 @@ def run(args: argparse.Namespace) -> int:
     failures = Failures()
     inputs = find_pictures(args.inputs, failures.report)
     folder, format, outputs = _plan_outputs(args, inputs)
-    palette_file = Path(args.palette) if args.palette not in (None, "vga") else None
     options.refuse_overwriting(
-        [*inputs, *filter(None, (palette_file, args.lock))],
+        [*inputs, *filter(None, (args.palette, args.lock))],
         {source: FORMATS[format].paths(path) for source, path in outputs.items()},
     )
 
     settings = options.quantizer_options(args) | options.layout_options(args)
     if args.palette:
-        palette = options.read_palette(palette_file, args.palette_bits) if palette_file else "vga"
-        settings["palette"] = palette
+        settings["palette"] = options.read_palette(args.palette, args.palette_bits)
     quantize(np.zeros((1, 1, 3), np.uint8), **settings)  # refuses wrong options before any work
 
     fitting = {"size": args.size, "fit": args.fit, "pixel_aspect": args.pixel_aspect}
@@ -103,18 +103,25 @@ class _Conversion:
         art, pixels = load_art_or_pixels(source, **self.fitting, transparent=transparent)
         if art is not None and self._may_keep(art):
             picture, quality = art, "indices and palette kept"
+            shows_key = transparent is None and not FORMATS[self.format].marks_transparency
+            if art.transparent is not None and shows_key:
+                picture = over_black(art)
+                quality += f", but the transparent entry {art.transparent} is black"
         else:
             picture = quantize(pixels, **self.settings)
             seen = ... if transparent is None else picture.indices != transparent
             original, shown = pixels[..., :3][seen], picture.to_rgb()[seen]
             exact = np.array_equal(original, shown)
             quality = "exact" if exact else f"PSNR {psnr(original, shown):.1f} dB"
+            if transparent is not None and transparent not in picture.indices:
+                quality += f"; no pixel is transparent, so none has index {transparent}"
 
         output = _name_in(self.folder, source, self.format) if self.folder else self.file
         save(picture, output, self.format)
         height, width = picture.indices.shape
         names = " and ".join(map(str, FORMATS[self.format].paths(output)))
-        return f"{names}: {width}x{height}, {len(_indices_used(picture))} colours, {quality}"
+        count = len(_indices_used(picture))
+        return f"{names}: {width}x{height}, {count} colour{'s' * (count > 1)}, {quality}"
 
     def _may_keep(self, art: IndexedPicture) -> bool:
         if any(self.settings.get(name) is not None for name in ("method", "palette", "locked")):
@@ -134,6 +141,8 @@ def _plan_outputs(
     args: argparse.Namespace, inputs: list[Path]
 ) -> tuple[Path | None, str, dict[Path, Path]]:
     """Return the output folder if there is one, the format, and each input's output."""
+    if args.output in ("", "-"):
+        raise UsageError("-o needs the name of a file or folder")
     output = Path(args.output)
     is_folder = os.path.isdir(output) or args.output.endswith(("/", os.sep)) or not output.suffix  # noqa: PTH112
     first = args.inputs[0]

@@ -8,6 +8,7 @@ from vgaquant.cli.console import FAILED, Failures
 from vgaquant.demo.run import Options, run_demo
 from vgaquant.demo.scenes import SCENES
 from vgaquant.driver import MODES
+from vgaquant.errors import UsageError
 from vgaquant.formats.finding import find_pictures
 
 _SCREEN_SIZES = {"320x200": "13h", "320x240": "x"}
@@ -38,6 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if scripts := [name for name in args.pictures if name.endswith(".py")]:
+        raise UsageError(f"{scripts[0]}: to run a scene, put --scene before its name")
     failures = Failures()
     pictures = find_pictures(args.pictures, failures.report)
     if args.pictures and not pictures:

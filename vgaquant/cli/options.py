@@ -75,7 +75,7 @@ def add_layout_options(parser: argparse.ArgumentParser) -> Callable[..., object]
     add = parser.add_argument_group("palette layout").add_argument
     add("--reserve", type=index_ranges, default=[], metavar="0-15,255", help="keep these free")
     add("--transparent", type=number_between(0, 255), metavar="INDEX", help="for clear pixels")
-    add("--lock", type=Path, metavar="FILE", help="keep these colours, and choose the rest")
+    add("--lock", type=Path, metavar="FILE|vga", help="keep these colours, and choose the rest")
     add("--lock-only", type=index_ranges, metavar="0-31", help="which entries of --lock to keep")
     add(
         "--palette-bits",
@@ -101,7 +101,13 @@ def layout_options(args: argparse.Namespace) -> dict[str, Any]:
     return options | {"locked": {index: locked.dac6[index] for index in args.lock_only}}
 
 
+def names_bios_palette(path: Path) -> bool:
+    return str(path).lower() == "vga" and not path.is_file()
+
+
 def read_palette(path: Path, bits: int | None) -> Palette:
+    if names_bios_palette(path):
+        return Palette(vq.BIOS_PALETTE)
     palette = vq.load_palette(path, bits)
     mention_guess(path, palette)
     return palette
@@ -119,9 +125,10 @@ def refuse_overwriting(inputs: Iterable[Path], outputs: Mapping[Path, Iterable[P
     identities = {identity for path in inputs if (identity := _identity(path))}
     makers: dict[str, Path] = {}
     for source, paths in outputs.items():
-        for path in paths:
+        for number, path in enumerate(paths):
             if _identity(path) in identities:
-                raise UsageError(f"{path}: refusing to overwrite an input")
+                why = ", with the palette that goes beside raw pixels" if number else ""
+                raise UsageError(f"{path}: refusing to overwrite an input{why}")
             # DOS, Windows and macOS do not tell upper case from lower.
             if (other := makers.setdefault(str(path).casefold(), source)) != source:
                 raise UsageError(f"{path}: both {other} and {source} would be written here")

@@ -8,7 +8,7 @@ from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.cli import options
 from vgaquant.cli.batch import build_shared_palette
 from vgaquant.cli.console import Failures, hushed_libraries
-from vgaquant.errors import UsageError
+from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.files import blaming, format_name
 from vgaquant.formats.finding import find_pictures
 from vgaquant.formats.loading import load
@@ -42,15 +42,17 @@ def run(args: argparse.Namespace) -> int:
         loader = partial(load, alpha=args.transparent is not None)
         _, levels = build_shared_palette(loader, inputs, settings, failures)
         palette = Palette(levels, 6, args.transparent)
+    if failures.count and args.output.exists():
+        raise FileError(args.output, "left as it was, since some inputs could not be read")
     save_palette(palette, args.output, format)
-    print(f"{args.output}: {len(palette.colors)} colours")
+    print(f"{args.output}: entries 0 to {len(palette.colors) - 1}")
     return failures.status
 
 
 def _existing_palette(path: Path, args: argparse.Namespace) -> Palette | None:
     """Return the input's own palette, unless it is a picture that needs a new one."""
     wants_new = args.method or args.lock or args.reserve
-    if args.inputs == ["vga"] and not path.exists():
+    if options.names_bios_palette(path):
         palette = Palette(BIOS_PALETTE)
     else:
         with hushed_libraries():

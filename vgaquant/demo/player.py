@@ -33,7 +33,8 @@ class Shot:
 
     def __init__(self, vga: VGA, stage: Stage) -> None:
         self.card = copy.deepcopy(vga)
-        self.stage = replace(stage, facts=dict(stage.facts), log=list(stage.log))
+        log = stage.log.splitlines() if isinstance(stage.log, str) else stage.log
+        self.stage = replace(stage, facts=dict(stage.facts), log=list(log))
         self.scan_lines = vga.last_frame(scan_lines=True)
         self.dac = read_palette(self.card)
 

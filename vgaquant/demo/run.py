@@ -14,10 +14,12 @@ from vgaquant.demo.saving import Recorder, check_suffix, save_true_color
 from vgaquant.demo.show import Show
 from vgaquant.demo.stage import bundled_pictures
 from vgaquant.demo.window import Window
+from vgaquant.errors import FileError
 from vgaquant.formats.files import unused_name
 
 _PATIENCE = 0.03  # seconds that the window waits for a frame before it looks after itself
 _HEADLESS_FRAMES = 70
+_HEADLESS_PATIENCE = 30
 _SLOWEST_RATE, _FASTEST_RATE = 20, 140  # Hz: nonsense in the CRTC must not hang the window
 
 
@@ -82,7 +84,8 @@ def _frame_seconds(show: Show) -> float:
 def _run_headless(window: Window, frames: int | None, recorder: Recorder | None) -> None:
     show = window.show
     for _ in range(frames or _HEADLESS_FRAMES):
-        show.advance(patience=None)
+        if not show.advance(_HEADLESS_PATIENCE if show.scene_file else None):
+            raise FileError(show.scene, f"the scene did not yield in {_HEADLESS_PATIENCE} seconds")
         if recorder:
             window.draw()
             recorder.add(window.pixels(), _frame_seconds(show))

@@ -74,4 +74,7 @@ class Runner:
         lines = [frame.lineno for frame in frames if frame.filename == str(self._file)]
         if isinstance(error, SyntaxError) and not lines:
             lines = [error.lineno]
+        beside = [f for f in frames if Path(f.filename).parent == self._file.resolve().parent]
+        if beside and (module := Path(beside[-1].filename).name) != self._file.name:
+            cause = f"in {module}, line {beside[-1].lineno}: {cause}"
         return FileError(self._file, f"line {lines[-1]}: {cause}" if lines else cause)

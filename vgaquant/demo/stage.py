@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vgaquant.formats.files import blaming
 from vgaquant.formats.fitting import MODE_13H, Size
 from vgaquant.formats.loading import load_art_or_pixels, load_frames
-from vgaquant.picture import IndexedPicture
+from vgaquant.picture import IndexedPicture, over_black
 from vgaquant.pipeline import quantize
 from vgaquant.pixels import Rgb8
 
@@ -79,7 +79,8 @@ class Stage:
 
     def indexed_art(self, size: Size = MODE_13H) -> IndexedPicture | None:
         """Return the chosen picture's own indices and palette, if it has them at this size."""
-        return _load(self.paths[0], size, "contain", None)[0]
+        art = _load(self.paths[0], size, "contain", None)[0]
+        return art and over_black(art)
 
     def frames(self, size: Size = MODE_13H) -> Iterator[tuple[Rgb8, float]]:
         """Yield each frame of the chosen picture, with the seconds that it is shown for."""

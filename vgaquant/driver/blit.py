@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from vgaquant.checks import byte_array, whole_number
 from vgaquant.driver.palette import load_palette
 from vgaquant.driver.registers import borrowed, write_register
-from vgaquant.driver.screen import Screen, read_screen
+from vgaquant.driver.screen import Screen, read_screen, top_of_page
 from vgaquant.errors import UsageError
 from vgaquant.picture import IndexedPicture, centred
 from vgaquant.vga import VGA, graphics, ports, sequencer
@@ -64,7 +64,7 @@ def blit(
     screen = read_screen(vga)
     top, height = 0, screen.virtual_height
     if page is not None:
-        top = screen.height * whole_number("page", page, 0, screen.pages - 1)
+        top = top_of_page(screen, page)
         height = screen.height
     pixels = pixels[max(0, -y) : max(0, height - y), max(0, -x) : max(0, screen.virtual_width - x)]
     if pixels.size:

@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from vgaquant.checks import palette_array, whole_number
+from vgaquant.checks import whole_number
+from vgaquant.errors import UsageError
+from vgaquant.palette import PaletteLike, levels_of
 from vgaquant.vga import VGA, ports
 
 
-def load_palette(vga: VGA, palette: ArrayLike, first: int = 0) -> None:
+def load_palette(vga: VGA, palette: PaletteLike, first: int = 0) -> None:
     """Write (n, 3) levels of 0..63 to the DAC, from entry `first` on."""
-    dac6 = palette_array("palette", palette)
-    vga.outb(ports.DAC_WRITE_INDEX, whole_number("first", first, 0, 256 - len(dac6)))
+    dac6 = levels_of("palette", palette)
+    if whole_number("first", first, 0, 255) + len(dac6) > 256:
+        raise UsageError(f"{len(dac6)} entries do not fit in the DAC from entry {first} on")
+    vga.outb(ports.DAC_WRITE_INDEX, first)
     vga.outsb(ports.DAC_DATA, dac6)
 
 
@@ -22,15 +26,16 @@ def read_palette(vga: VGA) -> NDArray[np.uint8]:
     return np.array([vga.inb(ports.DAC_DATA) for _ in range(768)], np.uint8).reshape(256, 3)
 
 
-def fade(vga: VGA, target: ArrayLike, frames: int = 64) -> Iterator[None]:
+def fade(vga: VGA, target: PaletteLike, frames: int = 64) -> Iterator[None]:
     """Move the DAC to `target`, a palette or one colour for all entries, in `frames` steps.
 
     Each step of the iterator loads one palette and leaves the waiting to the caller: a scene
     says `yield from fade(...)`, other code calls `vga.wait_retrace()` in a loop over it.
     """
     whole_number("frames", frames, 1, 1 << 20)
-    one_color = np.ndim(target) == 1
-    end = palette_array("target", np.tile(target, (256, 1)) if one_color else target)
+    end = levels_of("target", target)
+    if len(end) == 1:
+        end = end.repeat(256, axis=0)
 
     def steps() -> Iterator[None]:
         start = read_palette(vga)[: len(end)].astype(int)

@@ -34,6 +34,12 @@ class Screen(NamedTuple):
         return max(1, self.virtual_height // self.height)
 
 
+def top_of_page(screen: Screen, page: int) -> int:
+    if whole_number("page", page, 0, 0xFFFF) >= screen.pages:
+        raise UsageError(f"there is no page {page}: this mode has room for {screen.pages}")
+    return int(page) * screen.height
+
+
 def read_screen(vga: VGA) -> Screen:
     """Work out the present mode from the registers, however it was set."""
     registers = _read_crtc(vga)
@@ -71,8 +77,7 @@ def scroll(vga: VGA, x: int, y: int) -> None:
 
 def flip(vga: VGA, page: int) -> None:
     """Show `page`, and wait for the retrace after which the old page is free to draw on."""
-    screen = read_screen(vga)
-    scroll(vga, 0, screen.height * whole_number("page", page, 0, screen.pages - 1))
+    scroll(vga, 0, top_of_page(read_screen(vga), page))
 
 
 def split_screen(vga: VGA, row: int | None) -> None:

@@ -16,7 +16,7 @@ from vgaquant.formats.decode import palette_rgba, to_srgb_image
 from vgaquant.formats.files import PathLike, as_path, blaming
 from vgaquant.formats.fitting import FITS, MODE_13H, Size, fit_image, usual_pixel_aspect
 from vgaquant.formats.opening import decoding, open_picture
-from vgaquant.formats.readers.raster import MOST_PIXELS
+from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import LEAST_OPAQUE_ALPHA, flatten
 
@@ -49,7 +49,7 @@ def load(
 def load_indexed(path: PathLike) -> IndexedPicture | None:
     """Return indexed art with its own indices and palette order, or None for true colour.
 
-    The palette is flattened over black. `transparent` is the first wholly transparent index.
+    `transparent` is the first wholly transparent index. The other entries are flattened over black.
     """
     with _opened(path, None) as image:
         return _indexed(image, None)
@@ -115,8 +115,10 @@ def _checked_size(size: Any, fit: str, pixel_aspect: float | None) -> Size | Non
         return None
     if np.shape(size) != (2,):
         raise UsageError(f"size must be (width, height), not {size!r}")
-    width = whole_number("width", size[0], 1, MOST_PIXELS)
-    return width, whole_number("height", size[1], 1, MOST_PIXELS // width)
+    width, height = (whole_number("a side of size", side, 1, MOST_PIXELS) for side in size)
+    if width * height > MOST_PIXELS:
+        raise UsageError(f"size {width}x{height}: {TOO_LARGE}")
+    return width, height
 
 
 def _true_color(
@@ -138,7 +140,8 @@ def _indexed(image: Image.Image, key: int | None) -> IndexedPicture | None:
         return None
     indices, rgba = np.array(indexed), palette_rgba(indexed)
     if key is None:
-        clear = np.flatnonzero(rgba[:, 3] == 0)
+        clear = np.flatnonzero(rgba[:, 3] == 0)[:1]
+        rgba[clear, 3] = 255
         palette = stored_to_dac6(flatten(rgba[None])[0])
         return IndexedPicture(indices, palette, transparent=int(clear[0]) if len(clear) else None)
 

@@ -58,7 +58,7 @@ def decoding() -> Iterator[None]:
         except (MalformedError, MemoryError):
             raise
         except Exception as error:  # Pillow's decoders raise many kinds
-            raise MalformedError(f"the picture is damaged or cut off ({error})") from None
+            raise MalformedError(f"the picture is damaged or cut off: {error}") from None
 
 
 def _identify(file: BinaryIO) -> ImageFile.ImageFile:

@@ -11,10 +11,9 @@ from vgaquant.checks import palette_array, whole_number
 from vgaquant.depth import to_dac6, to_rgb8
 from vgaquant.errors import UsageError
 from vgaquant.kernels.types import Bytes
-from vgaquant.palette import Palette
+from vgaquant.palette import Palette, PaletteLike
 from vgaquant.pixels import Rgb8, bands, pack
 
-PaletteLike: TypeAlias = Palette | ArrayLike
 Locked: TypeAlias = PaletteLike | Mapping[int, ArrayLike]
 
 _INDICES = np.arange(256, dtype=np.uint8)

@@ -26,7 +26,8 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
         vq.display(vga, picture)
         stage.original, palette = original, picture.palette
         if frame % 20 == 0:
-            stage.facts["PSNR"] = f"{vq.psnr(original, picture.to_rgb()):.1f} dB"
+            psnr = vq.psnr(original, picture.to_rgb())
+            stage.facts["PSNR"] = "exact" if np.isinf(psnr) else f"{psnr:.1f} dB"
             stage.facts["time"] = f"{1000 * seconds:.1f} ms"
         yield
 

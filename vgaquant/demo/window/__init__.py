@@ -27,6 +27,7 @@ class Window:
         self._windowed_size: tuple[int, int] | None = None
         self._pen = Pen()
         self._drawn: object = None
+        self._scene = show.scene
         if on_screen:
             pygame.display.set_caption("vgaquant")
             pygame.display.set_icon(sidebar.icon())
@@ -50,6 +51,8 @@ class Window:
         show, view = self.show, self.view
         if self._on_screen:
             self._surface = pygame.display.get_surface() or self._surface
+        if show.scene != self._scene:
+            self._scene, view.zoom, view.corner = show.scene, 1, (0, 0)
         state = (show.shot, show.error, show.is_busy, view.notice, self._surface.get_size())
         if state == self._drawn:
             return

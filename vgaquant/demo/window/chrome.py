@@ -19,12 +19,14 @@ def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
     pen.write(str(show.shot.stage.caption), layout.caption)
     _draw_tabs(pen, layout, show)
     explanation = show.explanation if show.scene == PICTURE else ""
+    is_users_scene = show.scene_file == Path(show.scene)
+    waiting = "waiting for the scene to yield…" if is_users_scene else "working…"
     if view.help:
         _draw_help(pen, layout.screen)
     elif show.error:
-        advice = " Save the file to try again." if show.scene_file == Path(show.scene) else ""
+        advice = " Save the file to try again." if is_users_scene else ""
         _draw_message(pen, layout.screen, f"{show.error}.{advice}", ALARM, 0.5)
-    elif remark := view.notice or ("working…" if show.is_busy else explanation):
+    elif remark := view.notice or (waiting if show.is_busy else explanation):
         _draw_message(pen, layout.screen, remark, ACCENT, 0.85)
 
 

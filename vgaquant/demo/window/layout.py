@@ -52,13 +52,15 @@ class Layout:
         widest = (_WIDEST_FIGURE_EMS if has_figure else _WIDEST_SIDEBAR_EMS) * em
         sidebar_width = min(width - screen_width - 3 * gap, widest)
 
-        block = Rect(0, 0, screen_width + gap + sidebar_width, screen_height)
-        if has_figure:
-            block.height = max(screen_height, min(height - 2 * bar, 44 * em))
+        block_height = max(screen_height, min(height - 2 * bar, (44 if has_figure else 38) * em))
+        cell = min(sidebar_width, round((0.27 if has_figure else 0.44) * block_height)) // 16
+        if not has_figure:
+            sidebar_width = 16 * cell
+
+        block = Rect(0, 0, screen_width + gap + sidebar_width, block_height)
         block.center = (width // 2, height // 2)
         screen = Rect(block.left, block.centery - screen_height // 2, screen_width, screen_height)
         sidebar = Rect(screen.right + gap, block.top, sidebar_width, block.height)
-        cell = min(sidebar.width, round((0.27 if has_figure else 0.44) * sidebar.height)) // 16
         palette = Rect(sidebar.left, sidebar.top, 16 * cell, 16 * cell)
         if has_figure:
             palette.bottom = sidebar.bottom

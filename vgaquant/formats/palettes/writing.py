@@ -5,12 +5,10 @@ import struct
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 from PIL import Image
 
-from vgaquant.checks import palette_array
 from vgaquant.formats.files import PathLike, as_path, format_name, write_files
-from vgaquant.palette import Palette
+from vgaquant.palette import Palette, PaletteLike, levels_of
 
 _SWATCH_COLUMNS = _SWATCH_SIDE = 16
 
@@ -64,9 +62,9 @@ FORMATS: dict[str, Callable[[Palette], bytes]] = {
 }
 
 
-def save_palette(palette: Palette | ArrayLike, path: PathLike, format: str | None = None) -> None:
+def save_palette(palette: PaletteLike, path: PathLike, format: str | None = None) -> None:
     """Write a `Palette`, or (n, 3) DAC levels, in the `format` given or by the extension."""
     if not isinstance(palette, Palette):
-        palette = Palette(palette_array("palette", palette))
+        palette = Palette(levels_of("palette", palette))
     path = as_path(path)
     write_files({path: FORMATS[format_name(path, format, FORMATS)](palette)})

@@ -17,6 +17,7 @@ class Format(NamedTuple):
     encode: Callable[[IndexedPicture, str], bytes]
     """Takes the picture, and the name that it has in source code."""
     has_side_palette: bool = False
+    marks_transparency: bool = False
 
     def paths(self, path: Path) -> list[Path]:
         """Every file that saving to `path` writes."""
@@ -28,13 +29,13 @@ FORMATS = {
     "pcx": Format(".pcx", indexed.pcx),
     "tga": Format(".tga", indexed.tga),
     "bmp": Format(".bmp", indexed.bmp),
-    "gif": Format(".gif", indexed.gif),
-    "png": Format(".png", indexed.png),
+    "gif": Format(".gif", indexed.gif, marks_transparency=True),
+    "png": Format(".png", indexed.png, marks_transparency=True),
     "raw": Format(".raw", raw.linear, has_side_palette=True),
     "planar": Format(".raw", raw.planar, has_side_palette=True),
-    "h": Format(".h", source.c_header),
-    "inc": Format(".inc", source.nasm_include),
-    "asm": Format(".asm", source.nasm_include),
+    "h": Format(".h", source.c_header, marks_transparency=True),
+    "inc": Format(".inc", source.nasm_include, marks_transparency=True),
+    "asm": Format(".asm", source.nasm_include, marks_transparency=True),
     "com": Format(".com", com.program),
     "preview": Format(".png", preview.monitor),
 }
