@@ -11,15 +11,16 @@ from vgaquant.checks import byte_array
 
 DAC_MAX = 63
 
-_LEVELS = np.arange(DAC_MAX + 1)
-_SHOWN = (_LEVELS << 2 | _LEVELS >> 4).astype(np.uint8)
-# The nearest level to each multiple of one half, on which all the midpoints between levels lie.
-_NEAREST = np.searchsorted(_SHOWN[:-1].astype(int) + _SHOWN[1:], range(511)).astype(np.uint8)
-
 
 def to_rgb8(dac6: ArrayLike) -> NDArray[np.uint8]:
     """Return the 8-bit values that DAC levels show."""
-    return _SHOWN.take(byte_array("DAC levels", dac6, DAC_MAX))
+    levels = byte_array("DAC levels", dac6, DAC_MAX)
+    return (levels << 2 | levels >> 4).astype(np.uint8, order="C", copy=False)
+
+
+_SHOWN = to_rgb8(range(DAC_MAX + 1))
+# The nearest level to each multiple of one half, on which all the midpoints between levels lie.
+_NEAREST = np.searchsorted(_SHOWN[:-1].astype(int) + _SHOWN[1:], range(511)).astype(np.uint8)
 
 
 def to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:

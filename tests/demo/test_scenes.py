@@ -88,7 +88,7 @@ def test_cycle_leaves_video_memory_alone():
 
 def test_copper_counts_more_than_256_colours():
     player = player_of("copper")
-    assert count_colors(advance(player, 11)) == player.stage.facts["on screen"] > 256
+    assert count_colors(advance(player, 36)) == player.stage.facts["on screen"] > 256
 
 
 def test_modex_flips_and_scrolls_above_a_still_panel():

@@ -92,3 +92,18 @@ def test_numpy_integers_are_bytes_too(vga):
     vga.outb(np.uint16(0x3C8), np.uint8(255))
     vga.outsb(0x3C9, np.array([63, 0, 7]))
     assert_dac(vga, (63, 0, 7), 255)
+
+
+@pytest.mark.parametrize("port", [0x3C9, 0x3DA])
+def test_string_access_equals_its_bytes_one_at_a_time(port):
+    def story(write, read):
+        vga, data = vq.VGA(), bytes(range(200)) * 90
+        write(vga, data)
+        return read(vga, 16_000), vga.time, vga.scan_line, vga.last_frame().tobytes()
+
+    in_blocks = story(lambda vga, data: vga.outsb(port, data), lambda vga, n: vga.insb(port, n))
+    singly = story(
+        lambda vga, data: [vga.outb(port, value) for value in data],
+        lambda vga, n: bytes(vga.inb(port) for _ in range(n)),
+    )
+    assert in_blocks == singly

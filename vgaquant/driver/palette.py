@@ -23,7 +23,7 @@ def load_palette(vga: VGA, palette: PaletteLike, first: int = 0) -> None:
 def read_palette(vga: VGA) -> NDArray[np.uint8]:
     """Read the DAC's 256 entries back, as (256, 3) levels."""
     vga.outb(ports.DAC_READ_INDEX, 0)
-    return np.array([vga.inb(ports.DAC_DATA) for _ in range(768)], np.uint8).reshape(256, 3)
+    return np.frombuffer(vga.insb(ports.DAC_DATA, 768), np.uint8).reshape(256, 3).copy()
 
 
 def fade(vga: VGA, target: PaletteLike, frames: int = 64) -> Iterator[None]:

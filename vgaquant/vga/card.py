@@ -105,6 +105,17 @@ class VGA:
             beam.settle()
         return value
 
+    def insb(self, port: int, count: int) -> bytes:
+        """Read one port `count` times, like REP INSB."""
+        reads = range(whole_number("count", count, 0, _LONGEST_READ))
+        if port != DAC_DATA or self._recordings:
+            return bytes([self.inb(port) for _ in reads])
+        read, beam = self._board.dac.read_data, self._board.beam
+        values = bytes([read() for _ in reads])
+        beam.now += len(reads) * PORT_ACCESS_TIME  # all at once: reading changes nothing on screen
+        beam.settle()
+        return values
+
     def write(self, address: int, data: Bytes) -> None:
         """Write bytes at rising linear addresses; video memory starts at 0xA0000."""
         address = whole_number("an address", address, 0, _LAST_ADDRESS)

@@ -12,7 +12,7 @@ _BAR_COLORS = np.array(
     [(63, 6, 10), (63, 30, 2), (60, 56, 4), (8, 56, 14), (4, 46, 60), (14, 16, 63), (50, 10, 60)]
 )
 _BAR_RADIUS = 10.5  # rows
-_FRAMES_A_COUNT = 10
+_FRAMES_A_COUNT = 35
 
 
 def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:

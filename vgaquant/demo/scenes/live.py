@@ -11,6 +11,7 @@ from vgaquant.demo import Stage
 _LAMP_COLORS = np.array([(1.0, 0.55, 0.25), (0.35, 0.9, 0.55), (0.4, 0.5, 1.0)], np.float32)
 _LAMP_RADIUS = 95
 _DUSK = 0.22
+_FRAMES_A_REPORT = 35
 
 
 def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
@@ -25,7 +26,7 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
         seconds = time.perf_counter() - start
         vq.display(vga, picture)
         stage.original, palette = original, picture.palette
-        if frame % 20 == 0:
+        if frame % _FRAMES_A_REPORT == 0:
             psnr = vq.psnr(original, picture.to_rgb())
             stage.facts["PSNR"] = "exact" if np.isinf(psnr) else f"{psnr:.1f} dB"
             stage.facts["time"] = f"{1000 * seconds:.1f} ms"

@@ -15,7 +15,6 @@ from vgaquant.demo.window.scaling import as_surface
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, PAPER, RULE, Color, Pen
 from vgaquant.demo.window.view import View
 from vgaquant.depth import to_rgb8
-from vgaquant.pixels import pack
 
 _ROOMY_EMS = 16  # a narrower sidebar leaves out the keys and the port
 
@@ -124,21 +123,20 @@ def _draw_palette(pen: Pen, layout: Layout, show: Show, view: View) -> None:
 
 def _draw_figure(pen: Pen, area: Rect, figure: Figure) -> None:
     side = min(area.size)
-    sheet = pygame.Surface((side, side), 0, 32, (0xFF0000, 0x00FF00, 0x0000FF, 0))
-    sheet.fill(PANEL)
+    square = Rect(0, 0, side, side)
+    square.center = area.center
+    pen.surface.fill(PANEL, area)
+    sheet = pen.surface.subsurface(square)
     dot = max(2, side // 200)
     x, y = (np.clip(figure.dots, 0, 1) * (side - dot)).astype(int).T
     pixels = pygame.surfarray.pixels2d(sheet)
-    colors = pack(figure.dot_colors)
+    colors = pygame.surfarray.map_array(sheet, figure.dot_colors[None])[0]
     for right, down in np.ndindex(dot, dot):
         pixels[x + right, y + down] = colors
     del pixels  # unlocks the surface
     for path, color in zip(figure.paths, figure.path_colors, strict=False):
         pygame.draw.lines(sheet, color, False, (side * path).tolist(), 1 + side // 900)
 
-    square = sheet.get_rect(center=area.center)
-    pen.surface.fill(PANEL, area)
-    pen.surface.blit(sheet, square)
     for text, across, down in figure.labels:
         place = Rect(0, 0, pen.width(text), pen.line_height)
         place.center = (square.x + round(across * side), square.y + round(down * side))
