@@ -1,4 +1,4 @@
-"""The popularity algorithm, by Tom Boyle and Andy Lippman (1978), as Heckbert describes it.
+"""The popularity algorithm, by Tom Boyle and Andy Lippman, as Heckbert describes it.
 
 The most common 15-bit colours are the palette. Our choices: an entry is the true mean of its
 cell, ties go to the darker red, and fast remap gives a whole cell the entry nearest its mean.
