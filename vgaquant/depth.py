@@ -26,7 +26,7 @@ _NEAREST = np.searchsorted(_SHOWN[:-1].astype(int) + _SHOWN[1:], range(511)).ast
 def to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
     """Return the levels that show nearest to computed colours, which may have fractions.
 
-    A value halfway between two levels takes the lower, so that `v * 4 + 2` stays level `v`.
+    A value halfway between two levels takes the lower.
     """
     return _NEAREST.take(np.ceil(2 * np.asarray(rgb8, float)).astype(np.intp), mode="clip")
 

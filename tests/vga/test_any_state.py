@@ -1,6 +1,8 @@
 import copy
+import gc
 import pickle
 import random
+import tracemalloc
 
 import pytest
 
@@ -125,3 +127,16 @@ def test_monochrome_addressing_moves_the_crtc(vga):
     vga.outb(0x3C2, 0x62)
     vga.outb(0x3B4, 0x13)
     assert (vga.inb(0x3B5), vga.inb(0x3D5)) == (0x28, 0xFF)
+
+
+def test_a_discarded_copy_is_freed_at_once(vga):
+    gc.disable()
+    tracemalloc.start()
+    try:
+        for _ in range(50):
+            copy.deepcopy(vga).wait_retrace()
+        held, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert held < 256 * 1024

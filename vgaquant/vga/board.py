@@ -18,6 +18,8 @@ from vgaquant.vga.registers import RegisterFile
 from vgaquant.vga.scanout import Scanout
 from vgaquant.vga.sequencer import CLOCKING_MODE, Sequencer
 
+_CRTC_PORTS = (ports.CRTC, ports.CRTC + 1, ports.MONO_CRTC, ports.MONO_CRTC + 1)
+
 
 class Board:
     """The whole state of a card. A deep copy of it is a second card."""
@@ -34,12 +36,12 @@ class Board:
             self.sequencer, self.crtc, self.graphics, self.attribute, self.dac, self.memory
         )
         self.beam = Beam(self.scanout, self.misc)
-        self._decode_ports()
 
-    def _decode_ports(self) -> None:
-        color = self.misc & 0x01
-        crtc = ports.CRTC if color else ports.MONO_CRTC
-        self.writers: dict[int, Callable[[int], None]] = {
+    # The board does not keep these tables: they refer to it, and in such a cycle a discarded
+    # copy's 256 KiB would have to wait for the garbage collector.
+
+    def writers(self) -> dict[int, Callable[[int], None]]:
+        return {
             ports.ATTRIBUTE: self._write_attribute,
             ports.MISC_WRITE: self._write_misc,
             ports.SEQUENCER: self.sequencer.write_index,
@@ -50,10 +52,11 @@ class Board:
             ports.DAC_DATA: self.dac.write_data,
             ports.GRAPHICS: self.graphics.write_index,
             ports.GRAPHICS + 1: self.graphics.write_data,
-            crtc: self.crtc.write_index,
-            crtc + 1: partial(self._write_timing, self.crtc),
+            **{port: partial(self._write_crtc, port) for port in _CRTC_PORTS},
         }
-        self.readers: dict[int, Callable[[], int]] = {
+
+    def readers(self) -> dict[int, Callable[[], int]]:
+        return {
             ports.ATTRIBUTE: self.attribute.read_index,
             ports.ATTRIBUTE_READ: self.attribute.read_data,
             ports.SEQUENCER: self.sequencer.read_index,
@@ -65,10 +68,28 @@ class Board:
             ports.MISC_READ: self._read_misc,
             ports.GRAPHICS: self.graphics.read_index,
             ports.GRAPHICS + 1: self.graphics.read_data,
-            crtc: self.crtc.read_index,
-            crtc + 1: self.crtc.read_data,
-            ports.STATUS if color else ports.MONO_STATUS: self._read_status,
+            **{port: partial(self._read_crtc, port) for port in _CRTC_PORTS},
+            **{
+                port: partial(self._read_status, port) for port in (ports.STATUS, ports.MONO_STATUS)
+            },
         }
+
+    def _answers_at(self, port: int) -> bool:
+        """Bit 0 of the miscellaneous output chooses between the 3Dx and the 3Bx ports."""
+        return (port >= ports.CRTC) == self.misc & 0x01
+
+    def _write_crtc(self, port: int, value: int) -> None:
+        if not self._answers_at(port):
+            return
+        if port & 1:
+            self._write_timing(self.crtc, value)
+        else:
+            self.crtc.write_index(value)
+
+    def _read_crtc(self, port: int) -> int:
+        if not self._answers_at(port):
+            return ports.OPEN_BUS
+        return self.crtc.read_data() if port & 1 else self.crtc.read_index()
 
     def _write_attribute(self, value: int) -> None:
         self.beam.catch_up()
@@ -76,7 +97,6 @@ class Board:
 
     def _write_misc(self, value: int) -> None:
         self.misc = value
-        self._decode_ports()
         self.beam.retime(self.misc)
 
     def _write_sequencer(self, value: int) -> None:
@@ -93,6 +113,8 @@ class Board:
     def _read_misc(self) -> int:
         return self.misc
 
-    def _read_status(self) -> int:
+    def _read_status(self, port: int) -> int:
+        if not self._answers_at(port):
+            return ports.OPEN_BUS
         self.attribute.expects_data = False
         return self.beam.status()

@@ -48,7 +48,7 @@ class VGA:
     """
 
     def __init__(self, *, strict: bool = False) -> None:
-        self._board = Board(strict)
+        self._plug_in(Board(strict))
         self._recordings: list[list[PortAccess]] = []
 
     def outb(self, port: int, value: int) -> None:
@@ -58,12 +58,11 @@ class VGA:
             value = whole_number("a byte", value, 0, 0xFF)
         if self._recordings:
             self._record("out", port, value)
-        board = self._board
-        if write := board.writers.get(port):
+        if write := self._writers.get(port):
             write(value)
         else:
             whole_number("a port", port, 0, 0xFFFF)
-        beam = board.beam
+        beam = self._board.beam
         beam.now += PORT_ACCESS_TIME
         if beam.now >= beam.due:
             beam.settle()
@@ -91,15 +90,14 @@ class VGA:
 
     def inb(self, port: int) -> int:
         """Read a byte from a port."""
-        board = self._board
-        if read := board.readers.get(port):
+        if read := self._readers.get(port):
             value = read()
         else:
             whole_number("a port", port, 0, 0xFFFF)
             value = OPEN_BUS
         if self._recordings:
             self._record("in", port, value)
-        beam = board.beam
+        beam = self._board.beam
         beam.now += PORT_ACCESS_TIME
         if beam.now >= beam.due:
             beam.settle()
@@ -188,7 +186,7 @@ class VGA:
         """Go back to a snapshot of this card or another."""
         if not isinstance(snapshot, Snapshot):
             raise UsageError(f"restore needs a snapshot, not {type(snapshot).__name__}")
-        self._board = copy.deepcopy(snapshot._board)
+        self._plug_in(copy.deepcopy(snapshot._board))
 
     @contextmanager
     def record(self) -> Iterator[list[PortAccess]]:
@@ -199,6 +197,16 @@ class VGA:
             yield traffic
         finally:
             self._recordings = [other for other in self._recordings if other is not traffic]
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "VGA":
+        """A second card in the same state, which is no part of this one's recordings."""
+        twin = copy.copy(self)
+        twin._plug_in(copy.deepcopy(self._board, memo))
+        twin._recordings = []
+        return twin
+
+    def _plug_in(self, board: Board) -> None:
+        self._board, self._writers, self._readers = board, board.writers(), board.readers()
 
     def _record(self, direction: Literal["in", "out"], port: int, value: int) -> None:
         for traffic in self._recordings:

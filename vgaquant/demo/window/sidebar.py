@@ -28,23 +28,11 @@ def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
     _draw_palette(pen, layout, show, view)
     gap = pen.size // 2
     if stage.figure is not None:
-        _draw_figure(
-            pen,
-            Rect(*sidebar.topleft, sidebar.width, palette.top - gap - sidebar.top),
-            stage.figure,
-        )
-        left = palette.right + pen.size
-        rows = _rows(pen, Rect(left, palette.top, sidebar.right - left, palette.height))
+        above = Rect(sidebar.left, sidebar.top, sidebar.width, palette.top - gap - sidebar.top)
+        _draw_figure(pen, above, stage.figure)
+        rows = _rows(pen, sidebar.clip(palette.right + pen.size, palette.top, *sidebar.size))
     else:
-        rows = _rows(
-            pen,
-            Rect(
-                sidebar.left,
-                palette.bottom + gap,
-                palette.width,
-                sidebar.bottom - palette.bottom - gap,
-            ),
-        )
+        rows = _rows(pen, sidebar.clip(sidebar.left, palette.bottom + gap, *sidebar.size))
         is_roomy = palette.width >= _ROOMY_EMS * pen.size
         pen.write("the DAC, read back" + is_roomy * " through port 3C9h", next(rows), FAINT)
         _draw_rule(pen, next(rows))

@@ -38,19 +38,17 @@ def palette_or_picture(path: PathLike, bits: int | None) -> Palette | Image.Imag
         one_of("bits", bits, (6, 8))
     path = as_path(path)
     with blaming(path):
-        return parse(path.read_bytes(), path.suffix.lower(), bits)
+        return _parse(path.read_bytes(), path.suffix.lower(), bits)
 
 
-def parse(data: bytes, suffix: str = "", bits: int | None = None) -> Palette | Image.Image:
+def _parse(data: bytes, suffix: str, bits: int | None) -> Palette | Image.Image:
     if palette := binary.read_signed(data) or text.read(data):
         return palette
     try:
         return open_picture(io.BytesIO(data))
     except MalformedError as error:
-        looks_like_one_by_chance = len(data) in _USUAL_RAW_SIZES and not data.startswith(
-            _SURE_PICTURES
-        )
-        if not (looks_like_one_by_chance or isinstance(error, NotAPictureError)):
+        is_chance = len(data) in _USUAL_RAW_SIZES and not data.startswith(_SURE_PICTURES)
+        if not (is_chance or isinstance(error, NotAPictureError)):
             raise
     if text.is_plain_text(data):
         raise MalformedError("line 1: not a colour, nor the start of a known palette format")
