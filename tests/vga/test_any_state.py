@@ -126,7 +126,7 @@ def test_text_mode_is_black_and_says_so(vga):
 def test_monochrome_addressing_moves_the_crtc(vga):
     vga.outb(0x3C2, 0x62)
     vga.outb(0x3B4, 0x13)
-    assert (vga.inb(0x3B5), vga.inb(0x3D5)) == (0x28, 0xFF)
+    assert [vga.inb(port) for port in (0x3B5, 0x3D5, 0x3BA, 0x3DA)] == [0x28, 0xFF, 0x09, 0xFF]
 
 
 def test_a_discarded_copy_is_freed_at_once(vga):

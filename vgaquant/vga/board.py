@@ -69,9 +69,8 @@ class Board:
             ports.GRAPHICS: self.graphics.read_index,
             ports.GRAPHICS + 1: self.graphics.read_data,
             **{port: partial(self._read_crtc, port) for port in _CRTC_PORTS},
-            **{
-                port: partial(self._read_status, port) for port in (ports.STATUS, ports.MONO_STATUS)
-            },
+            ports.STATUS: partial(self._read_status, 1),
+            ports.MONO_STATUS: partial(self._read_status, 0),
         }
 
     def _answers_at(self, port: int) -> bool:
@@ -113,8 +112,8 @@ class Board:
     def _read_misc(self) -> int:
         return self.misc
 
-    def _read_status(self, port: int) -> int:
-        if not self._answers_at(port):
+    def _read_status(self, color: int) -> int:
+        if self.misc & 0x01 != color:
             return ports.OPEN_BUS
         self.attribute.expects_data = False
         return self.beam.status()
