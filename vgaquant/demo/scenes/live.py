@@ -24,7 +24,8 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
             original, colors, dither="ordered", effort="fast", remap="best", start=palette
         )
         seconds = time.perf_counter() - start
-        vq.display(vga, picture)
+        vq.driver.load_palette(vga, picture.palette)
+        vga.write(0xA0000, picture.indices)
         stage.original, palette = original, picture.palette
         if frame % _FRAMES_A_REPORT == 0:
             psnr = vq.psnr(original, picture.to_rgb())
