@@ -1,6 +1,5 @@
 """Saving what the demo shows: single frames, and an animated GIF."""
 
-import io
 import tempfile
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from PIL import GifImagePlugin, Image
 from vgaquant.demo.player import Shot
 from vgaquant.errors import UsageError
 from vgaquant.formats.files import blaming, unused_name, write_files
+from vgaquant.formats.images import encoded, indexed_image
 from vgaquant.formats.writers import save
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
@@ -26,9 +26,7 @@ def check_suffix(path: Path | None, suffix: str) -> None:
 
 
 def save_true_color(rgb8: Rgb8, path: Path) -> None:
-    file = io.BytesIO()
-    Image.fromarray(rgb8).save(file, "PNG")
-    write_files({path: file.getvalue()})
+    write_files({path: encoded(Image.fromarray(rgb8), "PNG")})
 
 
 def save_under_new_name(shot: Shot, folder: Path) -> Path:
@@ -89,8 +87,7 @@ class Recorder:
         area = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         rgba8 = np.dstack([rgb8[area], changed[area].astype(np.uint8) * 255])
         picture = quantize(rgba8, dither="none", dac_bits=8, transparent=_UNCHANGED)
-        image = Image.fromarray(picture.indices)
-        image.putpalette(picture.palette.tobytes())
+        image = indexed_image(picture.indices, picture.palette.tobytes())
         self._waiting = image, (int(columns[0]), int(rows[0]))
         self._canvas, self._waiting_since = rgb8, self._now
 

@@ -35,6 +35,7 @@ class Show:
             if not self.scene.lower().endswith(".py"):
                 raise UsageError(f"--scene takes a .py file or {', '.join(SCENES)}, not {scene!r}")
             self.scene_file = Path(self.scene)
+            self.scene = str(self.scene_file)
         self.touring = False
         self.shot = Shot(VGA(), Stage())
         self.error: VgaquantError | None = None
@@ -121,8 +122,6 @@ class Show:
         self._runner.request_frame(self.keys_for_scene)
 
     def _start(self) -> None:
-        if self.scene not in SCENES:
-            self.scene = str(self.scene_file)
         options = self.options | {
             "colors": max(self.option("colors"), METHODS[self.option("method")].fewest_colors)
         }

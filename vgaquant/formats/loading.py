@@ -15,6 +15,7 @@ from vgaquant.errors import UsageError
 from vgaquant.formats.decode import palette_rgba, to_srgb_image
 from vgaquant.formats.files import PathLike, as_path, blaming
 from vgaquant.formats.fitting import FITS, MODE_13H, Size, fit_image, usual_pixel_aspect
+from vgaquant.formats.images import indexed_image
 from vgaquant.formats.opening import decoding, open_picture
 from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE
 from vgaquant.picture import IndexedPicture
@@ -91,8 +92,8 @@ def with_own_palette(image: Image.Image) -> Image.Image | None:
     """Return `image` in mode P if its file was indexed."""
     if image.mode in ("1", "L") and image.format in _ALWAYS_INDEXED:
         greys = (0, 255) if image.mode == "1" else range(256)
-        indexed = Image.fromarray(np.asarray(image.convert("L")) // (255 // (len(greys) - 1)))
-        indexed.putpalette([grey for grey in greys for _ in "RGB"])
+        indices = np.asarray(image.convert("L")) // (255 // (len(greys) - 1))
+        indexed = indexed_image(indices, bytes(grey for grey in greys for _ in "RGB"))
         indexed.info = image.info
         return indexed
     return image if image.mode == "P" else None

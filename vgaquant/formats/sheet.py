@@ -1,6 +1,5 @@
 """A contact sheet: pictures at 4:3, each with a label and its palette."""
 
-import io
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from vgaquant.formats.images import encoded
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 
@@ -53,9 +53,7 @@ def contact_sheet(original: Rgb8, heading: Sequence[str], tiles: Sequence[Tile])
             draw.rectangle((left, top, left + _WIDTH - 1, top + _HEIGHT - 1), _WELL)
             middle = (left + _WIDTH // 2, top + _HEIGHT // 2)
             draw.text(middle, textwrap.fill(tile.remark, 44), _FAINT_INK, _font(26), "mm")
-    file = io.BytesIO()
-    sheet.save(file, "PNG")
-    return file.getvalue()
+    return encoded(sheet, "PNG")
 
 
 def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:

@@ -15,9 +15,9 @@ class Source:
 
     Attributes:
 
-    rgb8: (h, w, 3), contiguous. It may be the caller's own array, so nothing writes to it.
-    opaque: the pixels that count towards the palette, or None for all.
-    held: the pixels that no dither may touch, or None for none.
+        rgb8: (h, w, 3), contiguous. It may be the caller's own array, so nothing writes to it.
+        opaque: the pixels that count towards the palette, or None for all.
+        held: the pixels that no dither may touch, or None for none.
     """
 
     def __init__(self, pixels: NDArray[np.uint8], *, cut_out: bool) -> None:

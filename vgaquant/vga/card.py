@@ -81,7 +81,7 @@ class VGA:
             for value in values:
                 self.outb(port, value)
             return
-        write = self._board.dac.write_data  # the same, but twice as fast, for a palette's sake
+        write = self._board.dac.write_data  # spares a palette 768 trips through `outb`
         for value in values:
             write(value)
             beam.now += PORT_ACCESS_TIME

@@ -1,13 +1,12 @@
 """Writing a palette. Formats of 8 bits keep 8-bit colours as they are, and widen 6-bit ones."""
 
-import io
 import struct
 from collections.abc import Callable
 
 import numpy as np
-from PIL import Image
 
 from vgaquant.formats.files import PathLike, as_path, format_name, write_files
+from vgaquant.formats.images import encoded, indexed_image
 from vgaquant.palette import Palette, PaletteLike, levels_of
 
 _SWATCH_COLUMNS = _SWATCH_SIDE = 16
@@ -45,11 +44,8 @@ def _swatch(palette: Palette) -> bytes:
     count = len(palette.colors)
     columns = min(count, _SWATCH_COLUMNS)
     indices = np.arange(count + -count % columns).clip(max=count - 1).reshape(-1, columns)
-    image = Image.fromarray(np.kron(indices, np.ones((_SWATCH_SIDE,) * 2)).astype(np.uint8))
-    image.putpalette(palette.rgb8.tobytes())
-    file = io.BytesIO()
-    image.save(file, "PNG")
-    return file.getvalue()
+    squares = np.kron(indices, np.ones((_SWATCH_SIDE,) * 2)).astype(np.uint8)
+    return encoded(indexed_image(squares, palette.rgb8.tobytes()), "PNG")
 
 
 FORMATS: dict[str, Callable[[Palette], bytes]] = {

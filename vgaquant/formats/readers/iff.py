@@ -9,14 +9,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from vgaquant.formats.files import MalformedError
-from vgaquant.formats.readers.raster import (
-    CUT_OFF,
-    byte_rows,
-    check_size,
-    fields,
-    indexed_image,
-    join_planes,
-)
+from vgaquant.formats.images import indexed_image
+from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields, join_planes
 
 _MASK_PLANE, _TRANSPARENT_COLOR = 1, 2
 _HALF_BRITE, _HOLD_AND_MODIFY = 0x80, 0x800  # the Amiga's display modes, in CAMG

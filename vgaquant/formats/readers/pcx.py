@@ -6,24 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from vgaquant.bios_palette import BIOS_PALETTE
+from vgaquant.depth import to_rgb8
 from vgaquant.formats.files import MalformedError
-from vgaquant.formats.readers.raster import (
-    CUT_OFF,
-    byte_rows,
-    check_size,
-    fields,
-    indexed_image,
-    join_planes,
-)
+from vgaquant.formats.images import indexed_image
+from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields, join_planes
 
 _HEADER_SIZE = 128
 _PALETTE_MARK, _PALETTE_SIZE = 0x0C, 768
 _RUN = re.compile(rb"[\xc0-\xff].", re.DOTALL)
 _VERSION_WITHOUT_PALETTE = 3
-_EGA_PALETTE = bytes.fromhex(
-    "000000 0000aa 00aa00 00aaaa aa0000 aa00aa aa5500 aaaaaa"
-    "555555 5555ff 55ff55 55ffff ff5555 ff55ff ffff55 ffffff"
-)
+_EGA_PALETTE = to_rgb8(BIOS_PALETTE[:16]).tobytes()
 
 
 def recognises(head: bytes) -> bool:

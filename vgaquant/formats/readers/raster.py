@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from vgaquant.formats.files import MalformedError
 
@@ -41,9 +40,3 @@ def join_planes(planes: NDArray[np.uint8], width: int) -> NDArray[np.uint8]:
     for bit in range(planes.shape[1]):
         pixels |= np.unpackbits(planes[:, bit], axis=1, count=width) << bit
     return pixels
-
-
-def indexed_image(indices: NDArray[np.uint8], palette: bytes) -> Image.Image:
-    image = Image.fromarray(indices)
-    image.putpalette(palette)
-    return image

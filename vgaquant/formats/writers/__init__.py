@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 from vgaquant.errors import UsageError
 from vgaquant.formats.files import PathLike, as_path, blaming, format_name, write_files
-from vgaquant.formats.palettes.writing import raw_6_bit
 from vgaquant.formats.writers import com, indexed, preview, raw, source
-from vgaquant.palette import Palette
 from vgaquant.picture import IndexedPicture
 
 
@@ -52,5 +50,5 @@ def save(picture: IndexedPicture, path: PathLike, format: str | None = None) -> 
     for side in chosen.paths(path)[1:]:
         if side == path:
             raise UsageError(f"{path}: the pixels and the palette would be the same file")
-        contents[side] = raw_6_bit(Palette(picture.palette_dac6))
+        contents[side] = raw.dac_table(picture)
     write_files(contents)

@@ -1,6 +1,7 @@
 """A DOS program that shows the picture on a real VGA: viewer.asm, the palette, the pixels."""
 
 from vgaquant.formats.files import MalformedError
+from vgaquant.formats.writers.raw import dac_table
 from vgaquant.picture import IndexedPicture, centred
 
 _VIEWER = bytes.fromhex(
@@ -13,5 +14,4 @@ def program(picture: IndexedPicture, name: str) -> bytes:
     height, width = picture.indices.shape
     if width > 320 or height > 200:
         raise MalformedError(f"a .com shows at most 320x200 pixels, not {width}x{height}")
-    palette = picture.palette_dac6.tobytes().ljust(768, b"\0")
-    return _VIEWER + palette + centred(picture, 320, 200).tobytes()
+    return _VIEWER + dac_table(picture) + centred(picture, 320, 200).tobytes()

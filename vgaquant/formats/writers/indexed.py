@@ -1,11 +1,10 @@
 """Common picture formats: 8 bits a pixel, 256 entries of 8 bits a channel, indices untouched."""
 
-import io
-
 # Without these two, saving in their formats has Pillow load every format that it knows.
-from PIL import Image, PcxImagePlugin, TgaImagePlugin
+from PIL import PcxImagePlugin, TgaImagePlugin
 
 from vgaquant.formats.files import MalformedError
+from vgaquant.formats.images import encoded, indexed_image
 from vgaquant.picture import IndexedPicture
 
 _LONGEST_SHORT_SIDE = 0xFFFE  # sizes are 16-bit words, and PCX rounds its rows up
@@ -16,9 +15,8 @@ def pcx(picture: IndexedPicture, name: str) -> bytes:
 
 
 def tga(picture: IndexedPicture, name: str) -> bytes:
-    return _encode(
-        _with_short_sides(picture), TgaImagePlugin.TgaImageFile.format, orientation=1
-    )  # top row first
+    # Orientation 1 is top row first.
+    return _encode(_with_short_sides(picture), TgaImagePlugin.TgaImageFile.format, orientation=1)
 
 
 def bmp(picture: IndexedPicture, name: str) -> bytes:
@@ -41,10 +39,7 @@ def _with_short_sides(picture: IndexedPicture) -> IndexedPicture:
 
 
 def _encode(picture: IndexedPicture, format: str, **options: object) -> bytes:
-    image = Image.fromarray(picture.indices)
-    image.putpalette(picture.palette_rgb8.tobytes().ljust(768, b"\0"))
+    image = indexed_image(picture.indices, picture.palette_rgb8.tobytes().ljust(768, b"\0"))
     if picture.transparent is not None and format in ("GIF", "PNG"):
         options["transparency"] = int(picture.transparent)
-    file = io.BytesIO()
-    image.save(file, format, **options)
-    return file.getvalue()
+    return encoded(image, format, **options)

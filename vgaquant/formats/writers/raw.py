@@ -1,8 +1,15 @@
-"""Bare pixels with no header, ready to be copied to video memory."""
+"""Bare pixels and palettes with no header, ready to be copied to the card."""
 
 import numpy as np
 
+from vgaquant.formats.palettes.writing import raw_6_bit
+from vgaquant.palette import Palette
 from vgaquant.picture import IndexedPicture
+
+
+def dac_table(picture: IndexedPicture) -> bytes:
+    """The 768 bytes that go to port 3C9h."""
+    return raw_6_bit(Palette(picture.palette_dac6))
 
 
 def linear(picture: IndexedPicture, name: str) -> bytes:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from vgaquant.formats.writers.raw import dac_table
 from vgaquant.picture import IndexedPicture
 
 _VALUES_A_LINE = 24
@@ -48,8 +49,7 @@ def _constants(picture: IndexedPicture) -> list[tuple[str, int]]:
 
 
 def _arrays(picture: IndexedPicture) -> list[tuple[str, bytes]]:
-    palette = picture.palette_dac6.tobytes().ljust(768, b"\0")
-    return [("palette", palette), ("pixels", picture.indices.tobytes())]
+    return [("palette", dac_table(picture)), ("pixels", picture.indices.tobytes())]
 
 
 def _rows(data: bytes) -> list[str]:

@@ -27,12 +27,12 @@ _GRID = Grid.of(_LEVELS, _LEVELS << np.array([[0], [5], [10]]))  # blue is the t
 
 def design(pixels: Iterable[Rgb8], request: Request) -> ColorMap:
     cells = count_cells(pixels, _GRID)
-    cubes = split_cubes(Box.around(cells), request.colors)
-    colors = np.array([8 * centroid(cube) for cube in cubes]).astype(np.uint8)
+    cubes = _split_cubes(Box.around(cells), request.colors)
+    colors = np.array([8 * _centroid(cube) for cube in cubes]).astype(np.uint8)
     return ColorMap(colors, _GRID, box_of_each_cell(cubes), cells.keys)
 
 
-def split_cubes(whole: Box, count: int) -> list[Box]:
+def _split_cubes(whole: Box, count: int) -> list[Box]:
     cubes = [whole]
     level = deque[int]()  # the cubes of the lowest level that are still to be split
     while len(cubes) < count:
@@ -46,7 +46,7 @@ def split_cubes(whole: Box, count: int) -> list[Box]:
     return cubes
 
 
-def centroid(cube: Box) -> NDArray[np.float32]:
+def _centroid(cube: Box) -> NDArray[np.float32]:
     """The mean level, summed in order in single precision as the listing does."""
     sums = np.cumsum(cube.table[:3] * cube.counts, axis=1, dtype=np.float32)
     return sums[:, -1] / np.float32(cube.pixels)
