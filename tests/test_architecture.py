@@ -39,7 +39,7 @@ MAY_IMPORT = {
     "dos": BASE | {"vga", "driver", "kernels", "unicorn"},
     "formats": BASE | {"PIL", "av"},
     "pipeline": BASE | {"kernels", "quantizers", "formats", "PIL"},
-    "testing": BASE | {"vga", "driver", "dos", "pytest"},
+    "testing": BASE | {"vga", "driver", "dos", "pytest", "__init__"},
     "demo": LIBRARY | {"dos", "pygame"},
     "cli": LIBRARY | {"demo", "dos", "tabulate", "tqdm"},
     "__init__": LIBRARY,
@@ -89,6 +89,19 @@ def test_quantizing_and_displaying_load_neither_pygame_nor_pillow():
         "print({'pygame', 'PIL'} & set(sys.modules))"
     )
     assert output_of(sys.executable, "-c", program, env=environment(), text=True) == "set()\n"
+
+
+def test_an_unrelated_pytest_run_loads_no_library_of_ours(tmp_path):
+    (tmp_path / "test_other.py").write_text(
+        "import sys\n"
+        "def test_it():\n"
+        "    assert 'vgaquant.testing' in sys.modules\n"
+        "    assert not {'numpy', 'PIL', 'pygame', 'unicorn'} & set(sys.modules)\n"
+    )
+    pytest_alone = environment(PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
+    output_of(
+        sys.executable, "-m", "pytest", "-p", "vgaquant.testing", cwd=tmp_path, env=pytest_alone
+    )
 
 
 def test_every_public_name_loads_and_is_known_to_type_checkers():

@@ -1,40 +1,18 @@
-"""For tests of your own VGA code: pytest fixtures, and assertions that say what differs.
-
-With vgaquant installed, pytest finds the fixtures by itself. The assertions leave the card as
-it was.
-"""
+"""Assertions that say what differs, and leave the card as it was."""
 
 import copy
-from collections.abc import Iterator
 
 import numpy as np
-import pytest
 from numpy.typing import ArrayLike, NDArray
 
 from vgaquant.checks import byte_array, whole_number
 from vgaquant.driver import read_palette
 from vgaquant.errors import UsageError
 from vgaquant.palette import PaletteLike, levels_of
-from vgaquant.vga import VGA, ports
+from vgaquant.vga import VGA
 from vgaquant.vga.dac import COMPONENTS
 
-__all__ = ["assert_dac", "assert_frame", "strict_vga", "vga"]
-
 _MOST_LISTED = 8
-
-
-@pytest.fixture
-def vga() -> VGA:
-    """A new card in mode 13h."""
-    return VGA()
-
-
-@pytest.fixture
-def strict_vga() -> Iterator[VGA]:
-    """A new card that raises on a value above 63 or an abandoned triplet, even the last."""
-    card = VGA(strict=True)
-    yield card
-    card.outb(ports.DAC_WRITE_INDEX, 0)
 
 
 def assert_dac(card: VGA, expected: PaletteLike, first: int = 0, *, tolerance: int = 0) -> None:
