@@ -1,7 +1,17 @@
 """What pyproject.toml cannot say: the optional C kernels, and the pictures' place in a wheel."""
 
+import sysconfig
+from pathlib import Path
+
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+
+# A free-threaded Python has no stable ABI, so its wheel serves that one version.
+STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
+
+
+def kernel_files(pattern):
+    return sorted(path.as_posix() for path in Path("vgaquant/kernels").glob(pattern))
 
 
 class OptimisedBuild(build_ext):
@@ -18,14 +28,13 @@ setup(
     ext_modules=[
         Extension(
             "vgaquant.kernels._loops",
-            sources=[
-                f"vgaquant/kernels/{name}.c" for name in ("binding", "cut", "histogram", "mapping")
-            ],
-            depends=["vgaquant/kernels/loops.h"],
-            py_limited_api=True,
+            sources=kernel_files("*.c"),
+            depends=kernel_files("*.h"),
+            define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
+            py_limited_api=STABLE_ABI,
             optional=True,
         )
     ],
     cmdclass={"build_ext": OptimisedBuild},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
 )

@@ -1,7 +1,6 @@
 /* Python's door to the loops: checks every argument, then runs the loop without the GIL.
  * Whatever is used as an index is copied or checked where it is used, so another thread that
  * changes an array meanwhile can spoil a result but never memory. */
-#define Py_LIMITED_API 0x030B0000
 #include <Python.h>
 #include <stdlib.h>
 #include <string.h>
@@ -245,5 +244,8 @@ PyMODINIT_FUNC PyInit__loops(void) {
     PyObject *module = PyModule_Create(&definition);
     if (module && PyModule_AddStringConstant(module, "INSTRUCTIONS", vector_instructions()))
         Py_CLEAR(module);
+#ifdef Py_GIL_DISABLED
+    if (module) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
+#endif
     return module;
 }
