@@ -17,10 +17,10 @@ from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 from vgaquant.quantizers.colormap import Request
-from vgaquant.quantizers.cut_steps import Step, steps
 from vgaquant.quantizers.dithers import Dither
+from vgaquant.quantizers.dithers.source import Source
 from vgaquant.quantizers.layout import Layout, Locked
-from vgaquant.quantizers.source import Source
+from vgaquant.quantizers.methods.median_cut_steps import Step, steps
 
 if TYPE_CHECKING:
     from PIL import Image

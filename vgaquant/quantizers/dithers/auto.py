@@ -20,7 +20,7 @@ from vgaquant import kernels
 from vgaquant.kernels.types import WHOLE_SHARE, Bytes, Target
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.dithers import HUE_FIRST
-from vgaquant.quantizers.source import Source
+from vgaquant.quantizers.dithers.source import Source
 
 _WEIGHTS = (110, 46, 90, 10)
 _SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS = 0.67, 0.88

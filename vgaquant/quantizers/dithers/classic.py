@@ -4,7 +4,7 @@ import numpy as np
 
 from vgaquant import kernels
 from vgaquant.kernels.types import WHOLE_SHARE, Bytes, Target, Weights
-from vgaquant.quantizers.source import Source
+from vgaquant.quantizers.dithers.source import Source
 
 
 def none(source: Source, palette: Target, strength: float) -> Bytes:

@@ -8,7 +8,7 @@ import numpy as np
 
 from vgaquant import kernels
 from vgaquant.kernels.types import Bytes, Target
-from vgaquant.quantizers.source import Source
+from vgaquant.quantizers.dithers.source import Source
 
 
 def _bayer_ranks() -> Bytes:

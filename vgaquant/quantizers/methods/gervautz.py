@@ -19,7 +19,7 @@ import numpy as np
 from vgaquant.checks import one_of
 from vgaquant.pixels import Rgb8, at_most
 from vgaquant.quantizers.colormap import ColorMap, Request
-from vgaquant.quantizers.cubes import Cube, cube_grid, deepest_holders
+from vgaquant.quantizers.methods.common.cubes import Cube, cube_grid, deepest_holders
 
 _FULL_DEPTH = 8
 _ROOT = 1

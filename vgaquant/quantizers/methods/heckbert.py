@@ -12,9 +12,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from vgaquant.pixels import Rgb8
-from vgaquant.quantizers.boxes import Box, box_of_each_cell
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.histogram import Grid, count_cells
+from vgaquant.quantizers.methods.common.boxes import Box, box_of_each_cell
 
 _GRID = Grid.of_top_bits(5, 5, 5)
 

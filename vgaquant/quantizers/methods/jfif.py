@@ -17,9 +17,9 @@ import numpy as np
 from vgaquant import kernels
 from vgaquant.kernels.types import Target
 from vgaquant.pixels import Rgb8
-from vgaquant.quantizers.boxes import BLUE, GREEN, RED, Box, centre_means
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.histogram import Grid, count_cells
+from vgaquant.quantizers.methods.common.boxes import BLUE, GREEN, RED, Box, centre_means
 
 _BITS = (5, 6, 5)
 _GRID = Grid.of_top_bits(*_BITS)

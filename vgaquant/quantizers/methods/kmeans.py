@@ -16,9 +16,9 @@ import numpy as np
 from vgaquant.checks import whole_number
 from vgaquant.depth import snap
 from vgaquant.pixels import Rgb8
-from vgaquant.quantizers.clusters import Clusters
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.histogram import Grid, count_cells
+from vgaquant.quantizers.methods.common.clusters import Clusters
 
 _GRID = Grid.of_top_bits(6, 6, 6)
 _ROUNDS_AFTER_A_SPLIT = 4

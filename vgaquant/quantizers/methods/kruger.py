@@ -17,9 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.pixels import Rgb8
-from vgaquant.quantizers.boxes import BLUE, GREEN, RED, Box, box_of_each_cell
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.histogram import Grid, count_cells
+from vgaquant.quantizers.methods.common.boxes import BLUE, GREEN, RED, Box, box_of_each_cell
 
 _LEVELS = Grid.of_top_bits(5, 5, 5).levels.astype(int)
 _GRID = Grid.of(_LEVELS, _LEVELS << np.array([[0], [5], [10]]))  # blue is the top of the key

@@ -20,9 +20,9 @@ from vgaquant.checks import palette_array
 from vgaquant.depth import snap, to_rgb8
 from vgaquant.kernels.types import EUCLIDEAN, MOST_CUT_PIXELS, Bytes, Metric, Target
 from vgaquant.pixels import Rgb8, pack
-from vgaquant.quantizers.clusters import Clusters
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.histogram import Grid, Histogram, count_cells, count_colors
+from vgaquant.quantizers.methods.common.clusters import Clusters
 
 DAC_GRID = Grid.of_dac_levels(6)
 _COARSE_GRID = Grid.of_dac_levels(5)

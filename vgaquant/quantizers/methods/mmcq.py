@@ -20,10 +20,10 @@ import numpy as np
 from vgaquant.checks import one_of
 from vgaquant.errors import UsageError
 from vgaquant.pixels import Rgb8
-from vgaquant.quantizers.boxes import Box, centre_means
 from vgaquant.quantizers.colormap import ColorMap, Request
-from vgaquant.quantizers.ends import snap_ends
 from vgaquant.quantizers.histogram import Grid, count_cells
+from vgaquant.quantizers.methods.common.boxes import Box, centre_means
+from vgaquant.quantizers.methods.common.ends import snap_ends
 
 
 def design(

@@ -18,9 +18,9 @@ from collections.abc import Iterable
 from vgaquant.checks import one_of
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.colormap import ColorMap, Request
-from vgaquant.quantizers.cubes import Cube, centres, cube_grid, deepest_holders
-from vgaquant.quantizers.ends import snap_ends
 from vgaquant.quantizers.histogram import count_cells
+from vgaquant.quantizers.methods.common.cubes import Cube, centres, cube_grid, deepest_holders
+from vgaquant.quantizers.methods.common.ends import snap_ends
 
 _LARGEST_BUDGET = 240
 _RESERVE_DEPTH = 2

@@ -17,8 +17,8 @@ import numpy as np
 from vgaquant.checks import one_of
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.colormap import ColorMap, Request
-from vgaquant.quantizers.cubes import Cube, centres, cube_grid, deepest_holders
 from vgaquant.quantizers.histogram import count_cells
+from vgaquant.quantizers.methods.common.cubes import Cube, centres, cube_grid, deepest_holders
 
 
 def design(pixels: Iterable[Rgb8], request: Request, *, depth: int | None = None) -> ColorMap:

@@ -11,9 +11,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from vgaquant.pixels import Rgb8
-from vgaquant.quantizers.clusters import Clusters
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.histogram import Grid, count_cells
+from vgaquant.quantizers.methods.common.clusters import Clusters
 
 _GRID = Grid.of_top_bits(5, 5, 5)
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.pixels import LEAST_OPAQUE_ALPHA, Mask, Rgb8, bands, flatten
-from vgaquant.quantizers.flatness import find_flat_areas
-from vgaquant.quantizers.smoothness import find_smooth_areas
+from vgaquant.quantizers.dithers.flatness import find_flat_areas
+from vgaquant.quantizers.dithers.smoothness import find_smooth_areas
 
 
 class Source:

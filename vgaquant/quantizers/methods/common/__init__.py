@@ -1,0 +1,1 @@
+"""What several methods share: boxes, octcubes, k-means clusters, and black and white ends."""
