@@ -13,9 +13,9 @@ from benchmarks.report import print_table
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
-from vgaquant.demo.run import start_display
+from vgaquant.demo.loop import start_display
+from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.scenes import PICTURE, SCENES
-from vgaquant.demo.show import Show
 from vgaquant.demo.stage import bundled_pictures
 from vgaquant.demo.window import DEFAULT_SIZE, Window
 
@@ -25,19 +25,19 @@ _FRAMES, _LONG_RUN = 1000, 10_000
 
 def _frame_times(scene):
     """Yield the milliseconds that the scene, the card and the drawing take for each frame."""
-    show = Show(bundled_pictures(), {}, scene, "13h")
-    window = Window(show, DEFAULT_SIZE, on_screen=start_display())
+    playlist = Playlist(bundled_pictures(), {}, scene, "13h")
+    window = Window(playlist, DEFAULT_SIZE, on_screen=start_display())
     try:
         while True:
             start = time.perf_counter()
-            show.advance(patience=None)
-            show.work_ahead()
+            playlist.advance(patience=None)
+            playlist.work_ahead()
             window.draw()
-            if show.error:
-                raise show.error
+            if playlist.error:
+                raise playlist.error
             yield 1000 * (time.perf_counter() - start)
     finally:
-        show.close()
+        playlist.close()
 
 
 def run(options):

@@ -99,7 +99,7 @@ def test_a_recording_plays_at_the_cards_speed(command, scene, seconds):
 
 
 def test_a_scene_that_never_yields_is_given_up_on(command, monkeypatch):
-    monkeypatch.setattr("vgaquant.demo.run._HEADLESS_PATIENCE", 0.1)
+    monkeypatch.setattr("vgaquant.demo.loop._HEADLESS_PATIENCE", 0.1)
     Path("mine.py").write_text("def scene(vga):\n    while True:\n        vga.wait_retrace()")
     status, _, err = command("demo", "--scene", "mine.py", "--headless")
     assert (status, err) == (1, "vgaquant: mine.py: the scene did not yield in 0.1 seconds\n")

@@ -5,22 +5,22 @@ from PIL import Image
 import vgaquant as vq
 from tests.helpers import ASSETS, asset, count_colors, filled
 from vgaquant.demo import Stage, run_scene
-from vgaquant.demo.player import Player
+from vgaquant.demo.harness import Harness
 from vgaquant.demo.scenes import SCENES
 from vgaquant.testing import assert_dac, assert_frame
 
 ANIMATED = ["load", "cut", "precision", "fade", "cycle", "copper", "modex", "live"]
 
 
-def player_of(name, pictures=("lamp", "rings")):
+def harness_of(name, pictures=("lamp", "rings")):
     paths = [ASSETS / f"{path}.png" if isinstance(path, str) else path for path in pictures]
-    return Player(SCENES[name], vq.VGA(strict=True), Stage(paths))
+    return Harness(SCENES[name], vq.VGA(strict=True), Stage(paths))
 
 
-def advance(player, frames, keys=()):
+def advance(harness, frames, keys=()):
     for frame in range(frames):
-        player.advance(keys if frame == 0 else ())
-    return player.vga.last_frame()
+        harness.advance(keys if frame == 0 else ())
+    return harness.vga.last_frame()
 
 
 def memory(vga):
@@ -29,85 +29,85 @@ def memory(vga):
 
 @pytest.mark.parametrize("name", ANIMATED)
 def test_is_captioned_repeatable_and_under_way_within_a_second(name):
-    player = player_of(name)
-    first, first_wipe = advance(player, 2), player.stage.wipe
-    later = advance(player, 60)
-    assert player.stage.caption
+    harness = harness_of(name)
+    first, first_wipe = advance(harness, 2), harness.stage.wipe
+    later = advance(harness, 60)
+    assert harness.stage.caption
     if name == "precision":
-        assert player.stage.wipe.position - first_wipe.position > 0.2
+        assert harness.stage.wipe.position - first_wipe.position > 0.2
     else:
         assert vq.mse(first, later) > 50
-    assert_frame(advance(player_of(name), 62), later)
+    assert_frame(advance(harness_of(name), 62), later)
 
 
 def test_load_shows_wrong_colours_first_and_then_only_the_dac_changes():
-    player, picture = player_of("load"), vq.quantize(asset("lamp"))
-    assert_frame(advance(player, 60), vq.to_rgb8(vq.BIOS_PALETTE)[picture.indices])
-    advance(player, 60)
-    assert "out 3C8h, 09h" in player.stage.log[-4]
-    assert_frame(advance(player, 520), picture.to_rgb())
+    harness, picture = harness_of("load"), vq.quantize(asset("lamp"))
+    assert_frame(advance(harness, 60), vq.to_rgb8(vq.BIOS_PALETTE)[picture.indices])
+    advance(harness, 60)
+    assert "out 3C8h, 09h" in harness.stage.log[-4]
+    assert_frame(advance(harness, 520), picture.to_rgb())
 
 
 def test_cut_can_be_paused_and_stepped_while_the_cube_turns():
-    player = player_of("cut")
-    assert count_colors(advance(player, 1, ["space"])) == 1
-    dots = player.stage.figure.dots
-    assert count_colors(advance(player, 90)) == 1
-    assert not np.allclose(dots, player.stage.figure.dots)
-    assert count_colors(advance(player, 1, [".", ".", "."])) == 4
-    assert count_colors(advance(player, 1, [","])) == 3
-    assert count_colors(advance(player, 700, ["space"])) == 256
-    assert len(player.stage.figure.paths) == 257
+    harness = harness_of("cut")
+    assert count_colors(advance(harness, 1, ["space"])) == 1
+    dots = harness.stage.figure.dots
+    assert count_colors(advance(harness, 90)) == 1
+    assert not np.allclose(dots, harness.stage.figure.dots)
+    assert count_colors(advance(harness, 1, [".", ".", "."])) == 4
+    assert count_colors(advance(harness, 1, [","])) == 3
+    assert count_colors(advance(harness, 700, ["space"])) == 256
+    assert len(harness.stage.figure.paths) == 257
 
 
 def test_precision_keeps_8_bit_colour_off_the_card_and_then_commits_the_classic_fault():
-    player = Player(SCENES["precision"], vq.VGA(), Stage([ASSETS / "lamp.png"]))
-    assert len(np.unique(advance(player, 1)[131, :, 0])) <= 66
-    assert len(np.unique(player.stage.wipe.pixels[131, :, 0])) > 250
-    advance(player, 2 * 245)
-    assert_dac(player.vga, vq.quantize(asset("lamp"), dither="none").palette_rgb8 & 63)
+    harness = Harness(SCENES["precision"], vq.VGA(), Stage([ASSETS / "lamp.png"]))
+    assert len(np.unique(advance(harness, 1)[131, :, 0])) <= 66
+    assert len(np.unique(harness.stage.wipe.pixels[131, :, 0])) > 250
+    advance(harness, 2 * 245)
+    assert_dac(harness.vga, vq.quantize(asset("lamp"), dither="none").palette_rgb8 & 63)
 
 
 def test_fade_passes_through_black_and_white_to_the_next_picture():
-    player = player_of("fade")
-    assert_frame(advance(player, 60), vq.quantize(asset("lamp")).to_rgb())
-    pixels = memory(player.vga)
-    assert_frame(advance(player, 102), (0, 0, 0))
-    assert memory(player.vga) == pixels
-    assert_frame(advance(player, 60), vq.quantize(asset("rings")).to_rgb())
-    assert_frame(advance(player, 102), (255, 255, 255))
+    harness = harness_of("fade")
+    assert_frame(advance(harness, 60), vq.quantize(asset("lamp")).to_rgb())
+    pixels = memory(harness.vga)
+    assert_frame(advance(harness, 102), (0, 0, 0))
+    assert memory(harness.vga) == pixels
+    assert_frame(advance(harness, 60), vq.quantize(asset("rings")).to_rgb())
+    assert_frame(advance(harness, 102), (255, 255, 255))
 
 
 def test_cycle_leaves_video_memory_alone():
-    player = player_of("cycle")
-    advance(player, 1)
-    pixels = memory(player.vga)
-    advance(player, 30)
-    assert memory(player.vga) == pixels
+    harness = harness_of("cycle")
+    advance(harness, 1)
+    pixels = memory(harness.vga)
+    advance(harness, 30)
+    assert memory(harness.vga) == pixels
 
 
 def test_copper_counts_more_than_256_colours():
-    player = player_of("copper")
-    assert count_colors(advance(player, 36)) == player.stage.facts["on screen"] > 256
+    harness = harness_of("copper")
+    assert count_colors(advance(harness, 36)) == harness.stage.facts["on screen"] > 256
 
 
 def test_modex_flips_and_scrolls_above_a_still_panel():
-    player = player_of("modex")
+    harness = harness_of("modex")
     frames, starts = [], []
     for _ in range(4):
-        frames.append(advance(player, 5))
-        starts.append(vq.driver.read_screen(player.vga).start // 480)
+        frames.append(advance(harness, 5))
+        starts.append(vq.driver.read_screen(harness.vga).start // 480)
     assert frames[0].shape == (240, 320, 3)
     assert [start > 280 for start in starts] == [False, True, False, True]
     assert all(np.array_equal(frame[216:], frames[0][216:]) for frame in frames)
 
 
 def test_live_changes_its_palette_gently():
-    player = player_of("live")
-    advance(player, 20)
-    before = vq.driver.read_palette(player.vga).astype(int)
-    advance(player, 1)
-    assert 0 < np.abs(vq.driver.read_palette(player.vga) - before).mean() < 0.5
+    harness = harness_of("live")
+    advance(harness, 20)
+    before = vq.driver.read_palette(harness.vga).astype(int)
+    advance(harness, 1)
+    assert 0 < np.abs(vq.driver.read_palette(harness.vga) - before).mean() < 0.5
 
 
 @pytest.mark.parametrize("suffix", ["gif", "webp"])
@@ -115,8 +115,8 @@ def test_live_plays_an_animation_at_its_own_speed(tmp_path, suffix):
     red, blue = (Image.fromarray(filled(color, 200, 320)) for color in ((255, 0, 0), (0, 0, 255)))
     path = tmp_path / f"film.{suffix}"
     red.save(path, save_all=True, append_images=[blue], duration=[200, 100], lossless=True)
-    player = player_of("live", [path])
-    assert [advance(player, 1)[9, 9, 0] for _ in range(24)] == [255] * 14 + [0] * 7 + [255] * 3
+    harness = harness_of("live", [path])
+    assert [advance(harness, 1)[9, 9, 0] for _ in range(24)] == [255] * 14 + [0] * 7 + [255] * 3
 
 
 def test_a_scene_runs_once_for_each_frame_and_the_last_one_stays():

@@ -11,7 +11,7 @@ from pygame.event import Event
 
 import vgaquant as vq
 from tests.helpers import ASSETS, asset, count_colors, eventually, read_picture, write_picture
-from vgaquant.demo.show import Show
+from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.window import Window
 from vgaquant.demo.window.layout import Layout
 
@@ -21,16 +21,16 @@ SIZES = [(800, 600), (1023, 777), (1280, 800), (1920, 1080), (900, 1400), (3840,
 class Desk:
     def __init__(self, pictures, scene, size, mode):
         self.size = size
-        self.show = Show(pictures, {}, scene, mode)
-        self.window = Window(self.show, size, on_screen=False)
+        self.playlist = Playlist(pictures, {}, scene, mode)
+        self.window = Window(self.playlist, size, on_screen=False)
         self.tick()
 
     @property
     def layout(self):
-        return Layout.of(self.size, self.show)
+        return Layout.of(self.size, self.playlist)
 
     def tick(self, patience=None):
-        finished = self.show.advance(patience)
+        finished = self.playlist.advance(patience)
         self.window.draw()
         return finished
 
@@ -53,7 +53,7 @@ class Desk:
         pixels = self.part(self.layout.screen)
         rows, columns = (
             (2 * np.arange(count) + 1) * length // (2 * count)
-            for count, length in zip(self.show.shot.frame.shape[:2], pixels.shape, strict=False)
+            for count, length in zip(self.playlist.shot.frame.shape[:2], pixels.shape, strict=False)
         )
         return pixels[rows][:, columns]
 
@@ -76,7 +76,7 @@ def open_desk(tmp_path, monkeypatch):
 
     yield open_one
     for desk in desks:
-        desk.show.close()
+        desk.playlist.close()
     pygame.quit()
 
 
@@ -144,10 +144,10 @@ def test_dragging_divides_original_from_vga(desk):
 
 def test_zoom_keeps_the_pixel_under_the_pointer(desk):
     desk.point(300, 500)
-    before = desk.window.view.pixel_pointed_at(desk.layout, desk.show.shot)
+    before = desk.window.view.pixel_pointed_at(desk.layout, desk.playlist.shot)
     for _ in range(3):
         desk.send(pygame.MOUSEWHEEL, y=1)
-    after = desk.window.view.pixel_pointed_at(desk.layout, desk.show.shot)
+    after = desk.window.view.pixel_pointed_at(desk.layout, desk.playlist.shot)
     assert after == pytest.approx(before, abs=1)
     assert count_colors(desk.screen()[:100]) < 60
 
@@ -199,7 +199,7 @@ def test_a_dropped_folder_is_shown_and_a_bad_file_is_a_message(desk):
     good = desk.screen()
     assert np.array_equal(good, vq.quantize(asset("grid")).to_rgb())
     desk.press("right")
-    assert "b.png: not a picture" in str(desk.show.error)
+    assert "b.png: not a picture" in str(desk.playlist.error)
     assert not np.array_equal(desk.screen(), good)
     desk.press("left")
     assert np.array_equal(desk.screen(), good)
@@ -207,14 +207,14 @@ def test_a_dropped_folder_is_shown_and_a_bad_file_is_a_message(desk):
 
 def test_tabs_can_be_clicked(desk):
     desk.send(pygame.MOUSEBUTTONDOWN, button=1, pos=desk.layout.tabs["modex"].center)
-    assert desk.show.shot.frame.shape == (240, 320, 3)
+    assert desk.playlist.shot.frame.shape == (240, 320, 3)
 
 
 def test_the_tour_visits_every_scene_and_comes_home(desk, monkeypatch):
-    monkeypatch.setattr("vgaquant.demo.show._TOUR_FRAMES", 2)
+    monkeypatch.setattr("vgaquant.demo.playlist._TOUR_FRAMES", 2)
     desk.press("t")
-    visited = [desk.show.scene for _ in range(20) if desk.tick()]
-    assert [name for name, _ in groupby(visited)] == [*desk.show.scenes[1:], "picture"]
+    visited = [desk.playlist.scene for _ in range(20) if desk.tick()]
+    assert [name for name, _ in groupby(visited)] == [*desk.playlist.scenes[1:], "picture"]
 
 
 def filling(index):
@@ -227,7 +227,7 @@ def test_a_users_scene_reloads_when_saved_and_its_errors_keep_the_window_open(op
     assert desk.screen()[0, 0].tolist() == [0, 0, 170]
     Path("mine.py").write_text(filling("oops"))
     desk.tick()
-    assert "mine.py: line 2: NameError" in str(desk.show.error)
+    assert "mine.py: line 2: NameError" in str(desk.playlist.error)
     Path("mine.py").write_text(filling(15))
     desk.tick()
     assert desk.window.is_open

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from vgaquant.cli import options
 from vgaquant.cli.console import FAILED, Failures
-from vgaquant.demo.run import Options, run_demo
+from vgaquant.demo.loop import Options, run_demo
 from vgaquant.demo.scenes import SCENES
 from vgaquant.driver import MODES
 from vgaquant.errors import UsageError

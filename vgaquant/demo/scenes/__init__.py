@@ -1,6 +1,6 @@
 """The built-in scenes. They use only public names, so each is also an example to copy."""
 
-from vgaquant.demo.player import Scene
+from vgaquant.demo.harness import Scene
 from vgaquant.demo.scenes import copper, cut, cycle, fade, live, load, modex, picture, precision
 
 PICTURE = "picture"

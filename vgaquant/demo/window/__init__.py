@@ -3,7 +3,7 @@
 import numpy as np
 import pygame
 
-from vgaquant.demo.show import Show
+from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.window import chrome, controls, monitor, sidebar
 from vgaquant.demo.window.layout import DEFAULT_SIZE, Layout
 from vgaquant.demo.window.style import PAPER, Pen
@@ -15,19 +15,24 @@ _DESKTOP_MARGIN = 80  # for the title bar and a task bar
 
 
 class Window:
-    """Draws a show, and changes it as events ask. Off screen it draws on a plain surface."""
+    """Draws a playlist, and changes it as events ask. Off screen it draws on a plain surface."""
 
     def __init__(
-        self, show: Show, size: tuple[int, int] | None, *, on_screen: bool, crt: bool = False
+        self,
+        playlist: Playlist,
+        size: tuple[int, int] | None,
+        *,
+        on_screen: bool,
+        crt: bool = False,
     ) -> None:
         pygame.font.init()
-        self.show = show
+        self.playlist = playlist
         self.view = View(crt=crt)
         self._on_screen = on_screen
         self._windowed_size: tuple[int, int] | None = None
         self._pen = Pen()
         self._drawn: object = None
-        self._scene = show.scene
+        self._scene = playlist.scene
         if on_screen:
             pygame.display.set_caption("vgaquant")
             pygame.display.set_icon(sidebar.icon())
@@ -41,19 +46,25 @@ class Window:
         return not self.view.quitting
 
     def handle(self, event: pygame.event.Event) -> None:
-        controls.handle(event, self.show, self.view, self._layout)
+        controls.handle(event, self.playlist, self.view, self._layout)
         if self._on_screen and self.view.full_screen != (self._windowed_size is not None):
             self._switch_full_screen()
         self._drawn = None
 
     def draw(self) -> None:
         """Draw the window, unless nothing in it has changed."""
-        show, view = self.show, self.view
+        playlist, view = self.playlist, self.view
         if self._on_screen:
             self._surface = pygame.display.get_surface() or self._surface
-        if show.scene != self._scene:
-            self._scene, view.zoom, view.corner = show.scene, 1, (0, 0)
-        state = (show.shot, show.error, show.is_busy, view.notice, self._surface.get_size())
+        if playlist.scene != self._scene:
+            self._scene, view.zoom, view.corner = playlist.scene, 1, (0, 0)
+        state = (
+            playlist.shot,
+            playlist.error,
+            playlist.is_busy,
+            view.notice,
+            self._surface.get_size(),
+        )
         if state == self._drawn:
             return
         self._drawn = state
@@ -63,9 +74,9 @@ class Window:
         for margin in layout.around_screen:
             canvas.fill(PAPER, margin)
         pen = self._pen.on(canvas, layout.text_size)
-        monitor.draw(pen, layout, show.shot, view)
-        sidebar.draw(pen, layout, show, view)
-        chrome.draw(pen, layout, show, view)
+        monitor.draw(pen, layout, playlist.shot, view)
+        sidebar.draw(pen, layout, playlist, view)
+        chrome.draw(pen, layout, playlist, view)
         if is_cramped:
             self._surface.blit(canvas, (0, 0))
         if self._on_screen:
@@ -77,7 +88,7 @@ class Window:
         return np.frombuffer(rgb, np.uint8).reshape(height, width, 3)
 
     def _lay_out(self) -> Layout:
-        return Layout.of(self._surface.get_size(), self.show)
+        return Layout.of(self._surface.get_size(), self.playlist)
 
     def _switch_full_screen(self) -> None:
         if self._windowed_size:

@@ -5,8 +5,8 @@ from pathlib import Path
 import pygame
 from pygame import Rect
 
+from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.scenes import PICTURE
-from vgaquant.demo.show import Show
 from vgaquant.demo.window.controls import HELP
 from vgaquant.demo.window.layout import Layout
 from vgaquant.demo.window.style import ACCENT, ALARM, FAINT, INK, RULE, Color, Pen
@@ -15,28 +15,28 @@ from vgaquant.demo.window.view import View
 _MOST_MESSAGE_LINES = 8
 
 
-def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
-    pen.write(str(show.shot.stage.caption), layout.caption)
-    _draw_tabs(pen, layout, show)
-    explanation = show.explanation if show.scene == PICTURE else ""
-    is_users_scene = show.scene_file == Path(show.scene)
+def draw(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
+    pen.write(str(playlist.shot.stage.caption), layout.caption)
+    _draw_tabs(pen, layout, playlist)
+    explanation = playlist.explanation if playlist.scene == PICTURE else ""
+    is_users_scene = playlist.scene_file == Path(playlist.scene)
     waiting = "waiting for the scene to yield…" if is_users_scene else "working…"
     if view.help:
         _draw_help(pen, layout.screen)
-    elif show.error:
+    elif playlist.error:
         advice = " Save the file to try again." if is_users_scene else ""
-        _draw_message(pen, layout.screen, f"{show.error}.{advice}", ALARM, 0.5)
-    elif remark := view.notice or (waiting if show.is_busy else explanation):
+        _draw_message(pen, layout.screen, f"{playlist.error}.{advice}", ALARM, 0.5)
+    elif remark := view.notice or (waiting if playlist.is_busy else explanation):
         _draw_message(pen, layout.screen, remark, ACCENT, 0.85)
 
 
-def _draw_tabs(pen: Pen, layout: Layout, show: Show) -> None:
+def _draw_tabs(pen: Pen, layout: Layout, playlist: Playlist) -> None:
     for number, (name, tab) in enumerate(layout.tabs.items()):
-        if name == show.scene:
+        if name == playlist.scene:
             pygame.draw.rect(pen.surface, RULE, tab, border_radius=pen.size // 3)
-        _draw_key(pen, tab, str(number), Path(name).name, INK if name == show.scene else FAINT)
+        _draw_key(pen, tab, str(number), Path(name).name, INK if name == playlist.scene else FAINT)
 
-    hints = [("H", "help"), ("T", "end tour" if show.touring else "tour"), ("O", "original")]
+    hints = [("H", "help"), ("T", "end tour" if playlist.touring else "tour"), ("O", "original")]
     right = layout.hints.right
     for key, text in hints:
         area = Rect(0, layout.hints.top, pen.width(f"{key} {text}") + pen.size, layout.hints.height)

@@ -7,9 +7,9 @@ from typing import TypeVar
 import pygame
 from pygame.event import Event
 
-from vgaquant.demo.saving import save_under_new_name
+from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.scenes import PICTURE
-from vgaquant.demo.show import Show
+from vgaquant.demo.screenshots import save_under_new_name
 from vgaquant.demo.window.layout import Layout
 from vgaquant.demo.window.monitor import original_of
 from vgaquant.demo.window.view import MOST_ZOOM, View
@@ -49,32 +49,35 @@ _GRIP_EMS = 1.5
 _Choice = TypeVar("_Choice")
 
 
-def handle(event: Event, show: Show, view: View, layout: Layout) -> None:
+def handle(event: Event, playlist: Playlist, view: View, layout: Layout) -> None:
     match event.type:
         case pygame.QUIT:
             view.quitting = True
         case pygame.KEYDOWN:
             name = _key_name(event)
-            if not (_change_show(name, event.mod, show) or _change_view(name, show, view, layout)):
-                show.keys_for_scene.append(name)
+            if not (
+                _change_playlist(name, event.mod, playlist)
+                or _change_view(name, playlist, view, layout)
+            ):
+                playlist.keys_for_scene.append(name)
         case pygame.KEYUP if event.key == pygame.K_o:
             view.original = False
         case pygame.WINDOWLEAVE:
             view.pointer = None
         case pygame.MOUSEMOTION:
             if event.buttons[0]:
-                _drag(event, show, view, layout)
+                _drag(event, playlist, view, layout)
             view.pointer = event.pos
         case pygame.MOUSEBUTTONDOWN if event.button == pygame.BUTTON_LEFT:
             view.pointer = event.pos
             for name, tab in layout.tabs.items():
                 if tab.collidepoint(event.pos):
-                    show.choose_scene(name)
+                    playlist.choose_scene(name)
         case pygame.MOUSEWHEEL if event.y:
             view.zoom_to(view.zoom * 2 if event.y > 0 else view.zoom // 2, layout.screen)
         case pygame.DROPFILE:
             if pictures := find_pictures([event.file], view.tell):
-                show.add_pictures(pictures)
+                playlist.add_pictures(pictures)
 
 
 def _key_name(event: Event) -> str:
@@ -85,33 +88,35 @@ def _key_name(event: Event) -> str:
     return pygame.key.name(event.key)
 
 
-def _change_show(key: str, modifiers: int, show: Show) -> bool:
+def _change_playlist(key: str, modifiers: int, playlist: Playlist) -> bool:
     direction = -1 if modifiers & pygame.KMOD_SHIFT else 1
-    colors = show.option("colors")
+    colors = playlist.option("colors")
     if key in _CYCLED_OPTIONS:
         name, choices = _CYCLED_OPTIONS[key]
-        show.choose(name, _following(show.option(name), choices, direction))
+        playlist.choose(name, _following(playlist.option(name), choices, direction))
     elif key in ("left", "right", "<", ">"):
-        show.turn_picture(1 if key in ("right", ">") else -1)
+        playlist.turn_picture(1 if key in ("right", ">") else -1)
     elif key in ("up", "+", "="):
-        show.choose("colors", min((n for n in _COLOR_COUNTS if n > colors), default=colors))
+        playlist.choose("colors", min((n for n in _COLOR_COUNTS if n > colors), default=colors))
     elif key in ("down", "-"):
-        show.choose("colors", max((n for n in _COLOR_COUNTS if n < colors), default=colors))
+        playlist.choose("colors", max((n for n in _COLOR_COUNTS if n < colors), default=colors))
     elif key == "v":
-        show.choose_mode(_following(show.mode, MODES, direction))
+        playlist.choose_mode(_following(playlist.mode, MODES, direction))
     elif key == "tab":
-        show.choose_scene(_following(show.scene, show.scenes, direction))
+        playlist.choose_scene(_following(playlist.scene, playlist.scenes, direction))
     elif key == "t":
-        show.choose_scene(PICTURE if show.touring else show.scenes[1], touring=not show.touring)
-    elif key.isdecimal() and int(key) < len(show.scenes):
-        show.choose_scene(show.scenes[int(key)])
+        playlist.choose_scene(
+            PICTURE if playlist.touring else playlist.scenes[1], touring=not playlist.touring
+        )
+    elif key.isdecimal() and int(key) < len(playlist.scenes):
+        playlist.choose_scene(playlist.scenes[int(key)])
     else:
         return False
     return True
 
 
-def _change_view(key: str, show: Show, view: View, layout: Layout) -> bool:
-    if key in ("o", "w", "x") and original_of(show.shot) is None:
+def _change_view(key: str, playlist: Playlist, view: View, layout: Layout) -> bool:
+    if key in ("o", "w", "x") and original_of(playlist.shot) is None:
         view.tell("This scene has no original to compare with")
     elif key in _SWITCHES:
         setattr(view, _SWITCHES[key], not getattr(view, _SWITCHES[key]))
@@ -131,7 +136,7 @@ def _change_view(key: str, show: Show, view: View, layout: Layout) -> bool:
         view.zoom_to(view.zoom * 2 if view.zoom < MOST_ZOOM else 1, layout.screen)
     elif key == "s":
         try:
-            view.tell(f"Saved {save_under_new_name(show.shot, Path.cwd())}")
+            view.tell(f"Saved {save_under_new_name(playlist.shot, Path.cwd())}")
         except VgaquantError as error:
             view.tell(error)
     else:
@@ -139,7 +144,7 @@ def _change_view(key: str, show: Show, view: View, layout: Layout) -> bool:
     return True
 
 
-def _drag(event: Event, show: Show, view: View, layout: Layout) -> None:
+def _drag(event: Event, playlist: Playlist, view: View, layout: Layout) -> None:
     """Move the divider; but when zoomed in, the picture, unless the divider was gripped."""
     screen = layout.screen
     if view.pointer is None or not screen.collidepoint(view.pointer):
@@ -150,7 +155,7 @@ def _drag(event: Event, show: Show, view: View, layout: Layout) -> None:
     )
     if view.zoom > 1 and not is_gripped:
         view.pan(-right / screen.width / view.zoom, -down / screen.height / view.zoom)
-    elif original_of(show.shot) is not None:
+    elif original_of(playlist.shot) is not None:
         view.divider = min(max((event.pos[0] - screen.x) / screen.width, 0), 1)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pygame import Rect
 
-from vgaquant.demo.show import Show
+from vgaquant.demo.playlist import Playlist
 
 DEFAULT_SIZE = (1280, 800)
 
@@ -36,17 +36,17 @@ class Layout:
         ]
 
     @classmethod
-    def of(cls, size: tuple[int, int], show: Show) -> "Layout":
+    def of(cls, size: tuple[int, int], playlist: Playlist) -> "Layout":
         width, height = map(max, size, _SMALLEST_SIZE)
         scale = min(width / DEFAULT_SIZE[0], height / DEFAULT_SIZE[1])
         em = max(_SMALLEST_TEXT, round(_TEXT_SIZE * scale))
         gap, bar = round(0.66 * em), round(2.4 * em)
-        has_figure = show.shot.stage.figure is not None
+        has_figure = playlist.shot.stage.figure is not None
 
         least_sidebar = round(_FIGURE_SHARE * width if has_figure else _SIDEBAR_EMS * em)
         room = min(width - least_sidebar - 3 * gap, (height - 2 * bar) * 4 // 3)
         # Each column of pixels gets the same whole number of the window's, if that is 2 or more.
-        columns = show.shot.scan_lines.shape[1]
+        columns = playlist.shot.scan_lines.shape[1]
         screen_width = room // columns * columns if room >= 2 * columns else room // 4 * 4
         screen_height = screen_width * 3 // 4
         widest = (_WIDEST_FIGURE_EMS if has_figure else _WIDEST_SIDEBAR_EMS) * em
@@ -66,7 +66,7 @@ class Layout:
             palette.bottom = sidebar.bottom
 
         footer = Rect(block.left, block.bottom, block.width, bar)
-        tabs = _tabs(footer, show.scenes, em)
+        tabs = _tabs(footer, playlist.scenes, em)
         hints_left = max(tab.right for tab in tabs.values()) + gap
         return cls(
             window=Rect(0, 0, width, height),

@@ -3,7 +3,7 @@
 import numpy as np
 import pygame
 
-from vgaquant.demo.player import Shot
+from vgaquant.demo.shot import Shot
 from vgaquant.demo.stage import Wipe
 from vgaquant.demo.window.layout import Layout
 from vgaquant.demo.window.scaling import enlarge

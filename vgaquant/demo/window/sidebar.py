@@ -7,8 +7,8 @@ import pygame
 from pygame import Rect
 
 from vgaquant.bios_palette import BIOS_PALETTE
+from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.scenes import PICTURE
-from vgaquant.demo.show import Show
 from vgaquant.demo.stage import Figure
 from vgaquant.demo.window.layout import Layout
 from vgaquant.demo.window.scaling import as_surface
@@ -23,9 +23,9 @@ def icon() -> pygame.Surface:
     return pygame.transform.scale(as_surface(to_rgb8(BIOS_PALETTE).reshape(16, 16, 3)), (64, 64))
 
 
-def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
-    sidebar, palette, stage = layout.sidebar, layout.palette, show.shot.stage
-    _draw_palette(pen, layout, show, view)
+def draw(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
+    sidebar, palette, stage = layout.sidebar, layout.palette, playlist.shot.stage
+    _draw_palette(pen, layout, playlist, view)
     gap = pen.size // 2
     if stage.figure is not None:
         above = Rect(sidebar.left, sidebar.top, sidebar.width, palette.top - gap - sidebar.top)
@@ -37,11 +37,11 @@ def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
         pen.write("the DAC, read back" + is_roomy * " through port 3C9h", next(rows), FAINT)
         _draw_rule(pen, next(rows))
 
-    if show.scene == PICTURE:
-        for (label, value, key), row in zip(_settings(show), rows, strict=False):
+    if playlist.scene == PICTURE:
+        for (label, value, key), row in zip(_settings(playlist), rows, strict=False):
             _draw_pair(pen, row, label, value, key if row.width >= _ROOMY_EMS * pen.size else "")
         _draw_rule(pen, next(rows, None))
-    facts = {} if show.error else stage.facts  # they would be those of the last good picture
+    facts = {} if playlist.error else stage.facts  # they would be those of the last good picture
     for (label, fact), row in zip(facts.items(), rows, strict=False):
         _draw_pair(pen, row, str(label), str(fact))
     if stage.log:
@@ -52,14 +52,14 @@ def draw(pen: Pen, layout: Layout, show: Show, view: View) -> None:
             _draw_pair(pen, row, text, remark, colors=(INK, FAINT))
 
 
-def _settings(show: Show) -> list[tuple[str, str, str]]:
-    height, width, _ = show.shot.frame.shape
+def _settings(playlist: Playlist) -> list[tuple[str, str, str]]:
+    height, width, _ = playlist.shot.frame.shape
     return [
-        ("picture", show.picture.name, "< >"),
-        ("method", show.option("method"), "M"),
-        ("dither", show.option("dither"), "D"),
-        ("colours", str(show.option("colors")), "+ -"),
-        ("effort", show.option("effort"), "E"),
+        ("picture", playlist.picture.name, "< >"),
+        ("method", playlist.option("method"), "M"),
+        ("dither", playlist.option("dither"), "D"),
+        ("colours", str(playlist.option("colors")), "+ -"),
+        ("effort", playlist.option("effort"), "E"),
         ("mode", f"{width}x{height}", "V"),
     ]
 
@@ -91,9 +91,9 @@ def _draw_pair(
     )
 
 
-def _draw_palette(pen: Pen, layout: Layout, show: Show, view: View) -> None:
+def _draw_palette(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
     area, cell = layout.palette, layout.palette.width // 16
-    swatches = as_surface(to_rgb8(show.shot.dac).reshape(16, 16, 3))
+    swatches = as_surface(to_rgb8(playlist.shot.dac).reshape(16, 16, 3))
     pen.surface.blit(pygame.transform.scale(swatches, area.size), area)
     for offset in range(cell, area.width, cell):
         pen.surface.fill(PAPER, (area.x + offset, area.y, 1, area.height))
@@ -101,8 +101,8 @@ def _draw_palette(pen: Pen, layout: Layout, show: Show, view: View) -> None:
     pygame.draw.rect(pen.surface, RULE, area.inflate(2, 2), 1)
 
     entry = view.entry_pointed_at(layout)
-    if pixel := view.pixel_pointed_at(layout, show.shot):
-        entry = int(show.shot.entries[pixel[1], pixel[0]])
+    if pixel := view.pixel_pointed_at(layout, playlist.shot):
+        entry = int(playlist.shot.entries[pixel[1], pixel[0]])
     if entry is not None:
         box = Rect(area.x + entry % 16 * cell, area.y + entry // 16 * cell, cell + 1, cell + 1)
         pygame.draw.rect(pen.surface, PAPER, box.inflate(8, 8), 5)

@@ -1,11 +1,11 @@
-"""How the user is looking at the show: zoom, divider, pointer and so on."""
+"""How the user is looking at the playlist: zoom, divider, pointer and so on."""
 
 import time
 from dataclasses import dataclass
 
 from pygame import Rect
 
-from vgaquant.demo.player import Shot
+from vgaquant.demo.shot import Shot
 from vgaquant.demo.window.layout import Layout
 
 Point = tuple[int, int]

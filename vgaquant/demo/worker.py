@@ -8,14 +8,15 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
-from vgaquant.demo.player import Player, Scene, Shot, load_scene
+from vgaquant.demo.harness import Harness, Scene, load_scene
+from vgaquant.demo.shot import Shot
 from vgaquant.demo.stage import Stage
 from vgaquant.driver import set_mode
 from vgaquant.errors import FileError, VgaquantError
 from vgaquant.vga import VGA
 
 
-class Runner:
+class Worker:
     """Makes one frame for each request. It is `finished` once the scene has ended or failed."""
 
     def __init__(self, scene: Scene | Path, stage: Stage, mode: str) -> None:
@@ -57,10 +58,10 @@ class Runner:
             if mode != "13h":
                 set_mode(vga, mode)
                 vga.wait_retrace()
-            player = Player(load_scene(scene) if isinstance(scene, Path) else scene, vga, stage)
-            while not player.ended and (keys := self._requests.get()) is not None:
-                player.advance(keys)
-                self._results.put((Shot(vga, stage), player.ended))
+            harness = Harness(load_scene(scene) if isinstance(scene, Path) else scene, vga, stage)
+            while not harness.ended and (keys := self._requests.get()) is not None:
+                harness.advance(keys)
+                self._results.put((Shot(vga, stage), harness.ended))
         except BaseException as error:  # a scene may raise anything, even SystemExit
             self._results.put((self._explained(error), True))
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from vgaquant.demo.player import Shot
-from vgaquant.demo.runner import Runner
 from vgaquant.demo.scenes import PICTURE, SCENES
+from vgaquant.demo.shot import Shot
 from vgaquant.demo.stage import Stage
+from vgaquant.demo.worker import Worker
 from vgaquant.errors import UsageError, VgaquantError
 from vgaquant.quantizers import METHODS
 from vgaquant.vga import VGA
@@ -19,7 +19,7 @@ _TOUR_FRAMES = 14 * 70
 _BUSY_SECONDS = 0.15
 
 
-class Show:
+class Playlist:
     """Attributes are for reading: change them through the methods, which restart the scene."""
 
     def __init__(
@@ -52,11 +52,11 @@ class Show:
 
     @property
     def is_still(self) -> bool:
-        return self._runner.finished
+        return self._worker.finished
 
     @property
     def is_busy(self) -> bool:
-        asked_at = self._runner.asked_at
+        asked_at = self._worker.asked_at
         return asked_at is not None and time.monotonic() - asked_at > _BUSY_SECONDS
 
     @property
@@ -93,11 +93,11 @@ class Show:
         self.restart()
 
     def restart(self) -> None:
-        self._runner.stop()
+        self._worker.stop()
         self._start()
 
     def close(self) -> None:
-        self._runner.stop()
+        self._worker.stop()
 
     def advance(self, patience: float | None) -> bool:
         """Run one frame. Returns False if the scene is still working on it after `patience`."""
@@ -109,7 +109,7 @@ class Show:
         if self.is_still:
             return True
 
-        result = self._runner.next_frame(self.keys_for_scene, patience)
+        result = self._worker.next_frame(self.keys_for_scene, patience)
         if isinstance(result, Shot):
             self.shot, self.error = result, None
             self._frames += 1
@@ -119,7 +119,7 @@ class Show:
 
     def work_ahead(self) -> None:
         """Let the scene make its next frame while this one is being drawn."""
-        self._runner.request_frame(self.keys_for_scene)
+        self._worker.request_frame(self.keys_for_scene)
 
     def _start(self) -> None:
         options = self.options | {
@@ -131,7 +131,7 @@ class Show:
         self._loaded_version = self._file_version()
         self._frames = 0
         self.keys_for_scene.clear()
-        self._runner = Runner(SCENES.get(self.scene, Path(self.scene)), Stage(paths, options), mode)
+        self._worker = Worker(SCENES.get(self.scene, Path(self.scene)), Stage(paths, options), mode)
 
     def _file_version(self) -> tuple[int, int] | None:
         try:

@@ -1,4 +1,4 @@
-"""Saving what the demo shows: single frames, and an animated GIF."""
+"""Recording the window as an animated GIF."""
 
 import tempfile
 from pathlib import Path
@@ -6,42 +6,14 @@ from pathlib import Path
 import numpy as np
 from PIL import GifImagePlugin, Image
 
-from vgaquant.demo.player import Shot
-from vgaquant.errors import UsageError
-from vgaquant.formats.files import blaming, unused_name, write_files
-from vgaquant.formats.images import encoded, indexed_image
-from vgaquant.formats.writers import save
-from vgaquant.picture import IndexedPicture
+from vgaquant.formats.files import blaming, write_files
+from vgaquant.formats.images import indexed_image
 from vgaquant.pipeline import quantize
 from vgaquant.pixels import Mask, Rgb8
 
 _SHORTEST_DELAY = 0.025  # seconds; browsers slow down a GIF that asks for under 0.02
 _LONGEST_DELAY = 600.0  # a delay is 16 bits of hundredths
 _UNCHANGED = 255
-
-
-def check_suffix(path: Path | None, suffix: str) -> None:
-    if path and path.suffix.lower() != suffix:
-        raise UsageError(f"{path}: the name must end in {suffix}")
-
-
-def save_true_color(rgb8: Rgb8, path: Path) -> None:
-    write_files({path: encoded(Image.fromarray(rgb8), "PNG")})
-
-
-def save_under_new_name(shot: Shot, folder: Path) -> Path:
-    """Save the card's picture: indexed, unless the beam drew what no one palette can."""
-    path = unused_name(folder, "vgaquant", ".png")
-    picture = IndexedPicture(shot.entries, shot.dac)
-    try:
-        if np.array_equal(picture.to_rgb(), shot.frame):
-            save(picture, path)
-        else:
-            save_true_color(shot.frame, path)
-    except BaseException:
-        path.unlink(missing_ok=True)
-        raise
-    return path
 
 
 class Recorder:

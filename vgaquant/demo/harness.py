@@ -1,25 +1,16 @@
 """The harness: runs a scene on a card, one frame for each `yield`."""
 
-import copy
 import inspect
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
-
 from vgaquant.checks import whole_number
 from vgaquant.demo.stage import Stage
-from vgaquant.depth import stored_to_dac6
-from vgaquant.driver import load_palette, read_palette
 from vgaquant.errors import FileError
 from vgaquant.formats.files import PathLike, as_path, blaming
-from vgaquant.pixels import Rgb8
 from vgaquant.vga import VGA
 
 Scene: TypeAlias = Callable[..., Iterator[object] | None]
@@ -28,30 +19,7 @@ _ENDED = object()
 _SCENE_MODULE = "vgaquant_scene"
 
 
-class Shot:
-    """One finished frame. It looks into a copy of the card, so the scene's clock is not moved."""
-
-    def __init__(self, vga: VGA, stage: Stage) -> None:
-        self.card = copy.deepcopy(vga)
-        log = stage.log.splitlines() if isinstance(stage.log, str) else stage.log
-        self.stage = replace(stage, facts=dict(stage.facts), log=list(log))
-        self.scan_lines = vga.last_frame(scan_lines=True)
-        self.dac = read_palette(self.card)
-
-    @cached_property
-    def frame(self) -> Rgb8:
-        return self.card.last_frame()
-
-    @cached_property
-    def entries(self) -> NDArray[np.uint8]:
-        """The DAC entry of each pixel, found by loading a palette that spells the indices."""
-        card, index = copy.deepcopy(self.card), np.arange(256)
-        load_palette(card, np.column_stack([index & 15, index >> 4, 0 * index]))
-        levels = stored_to_dac6(card.frame())
-        return (levels[..., 0] | levels[..., 1] << 4).astype(np.uint8)
-
-
-class Player:
+class Harness:
     def __init__(self, scene: Scene, vga: VGA, stage: Stage) -> None:
         self.vga, self.stage = vga, stage
         self.ended = False
@@ -83,10 +51,10 @@ def run_scene(
     Nothing depends on the host's clock, so the same scene always gives the same frames.
     """
     stage = Stage([as_path(path) for path in pictures]) if pictures else Stage()
-    player = Player(scene if callable(scene) else load_scene(as_path(scene)), vga or VGA(), stage)
+    harness = Harness(scene if callable(scene) else load_scene(as_path(scene)), vga or VGA(), stage)
     for _ in range(whole_number("frames", frames, 1, sys.maxsize)):
-        player.advance()
-    return player.vga
+        harness.advance()
+    return harness.vga
 
 
 def load_scene(path: Path) -> Scene:

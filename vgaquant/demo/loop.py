@@ -10,8 +10,9 @@ from typing import Any
 
 import pygame
 
-from vgaquant.demo.saving import Recorder, check_suffix, save_true_color
-from vgaquant.demo.show import Show
+from vgaquant.demo.playlist import Playlist
+from vgaquant.demo.recorder import Recorder
+from vgaquant.demo.screenshots import check_suffix, save_true_color
 from vgaquant.demo.stage import bundled_pictures
 from vgaquant.demo.window import Window
 from vgaquant.errors import FileError
@@ -44,21 +45,21 @@ def run_demo(options: Options, report: Callable[[Exception], None]) -> None:
     check_suffix(options.dump, ".png")
     check_suffix(options.record, ".gif")
     pictures = options.pictures or bundled_pictures()
-    show = Show(pictures, options.quantizing, options.scene, options.mode)
+    playlist = Playlist(pictures, options.quantizing, options.scene, options.mode)
     recorder = Recorder(options.record) if options.record else None
     try:
         on_screen = not options.headless and start_display()
-        window = Window(show, options.window_size, on_screen=on_screen, crt=options.crt)
+        window = Window(playlist, options.window_size, on_screen=on_screen, crt=options.crt)
         if on_screen:
             _run_on_screen(window, options.frames, recorder)
         else:
             _run_headless(window, options.frames, recorder)
-        if show.error and (options.frames or not on_screen):
-            report(show.error)
+        if playlist.error and (options.frames or not on_screen):
+            report(playlist.error)
         else:
             _save_results(window, options, recorder, unseen=not on_screen)
     finally:
-        show.close()
+        playlist.close()
         pygame.quit()
 
 
@@ -77,34 +78,36 @@ def start_display() -> bool:
     return pygame.display.get_driver() not in ("dummy", "offscreen")
 
 
-def _frame_seconds(show: Show) -> float:
-    return 1 / min(max(show.shot.card.refresh_rate, _SLOWEST_RATE), _FASTEST_RATE)
+def _frame_seconds(playlist: Playlist) -> float:
+    return 1 / min(max(playlist.shot.card.refresh_rate, _SLOWEST_RATE), _FASTEST_RATE)
 
 
 def _run_headless(window: Window, frames: int | None, recorder: Recorder | None) -> None:
-    show = window.show
+    playlist = window.playlist
     for _ in range(frames or _HEADLESS_FRAMES):
-        if not show.advance(_HEADLESS_PATIENCE if show.scene_file else None):
-            raise FileError(show.scene, f"the scene did not yield in {_HEADLESS_PATIENCE} seconds")
+        if not playlist.advance(_HEADLESS_PATIENCE if playlist.scene_file else None):
+            raise FileError(
+                playlist.scene, f"the scene did not yield in {_HEADLESS_PATIENCE} seconds"
+            )
         if recorder:
             window.draw()
-            recorder.add(window.pixels(), _frame_seconds(show))
-        elif show.is_still:
+            recorder.add(window.pixels(), _frame_seconds(playlist))
+        elif playlist.is_still:
             break
 
 
 def _run_on_screen(window: Window, frames: int | None, recorder: Recorder | None) -> None:
-    show = window.show
+    playlist = window.playlist
     frames_shown, due = 0, time.perf_counter()
     while window.is_open and frames_shown != frames:
-        if show.advance(_PATIENCE):
+        if playlist.advance(_PATIENCE):
             frames_shown += 1
-            show.work_ahead()
+            playlist.work_ahead()
         window.draw()
         if recorder:
-            recorder.add(window.pixels(), _frame_seconds(show))
+            recorder.add(window.pixels(), _frame_seconds(playlist))
 
-        due = max(due + _frame_seconds(show), time.perf_counter())
+        due = max(due + _frame_seconds(playlist), time.perf_counter())
         time.sleep(max(0, due - time.perf_counter()))
         for event in pygame.event.get():
             window.handle(event)
@@ -114,10 +117,10 @@ def _save_results(
     window: Window, options: Options, recorder: Recorder | None, unseen: bool
 ) -> None:
     window.draw()
-    if unseen and window.show.explanation:
-        print(window.show.explanation)
+    if unseen and window.playlist.explanation:
+        print(window.playlist.explanation)
     if options.dump:
-        save_true_color(window.show.shot.frame, options.dump)
+        save_true_color(window.playlist.shot.frame, options.dump)
     if options.screenshot:
         save_true_color(window.pixels(), options.screenshot)
     if recorder:
