@@ -39,7 +39,7 @@ def do_something(vga, luck):
             vga.wait_retrace()
             assert before < vga.time < before + 1
             frames = vga.frame(), vga.last_frame(), vga.last_frame(scan_lines=True)
-            assert all(0 < frame.size <= 1024 * 1024 * 3 for frame in frames)
+            assert all(0 < frame.size <= 2304 * 1024 * 3 for frame in frames)
             return [frame.tobytes() for frame in frames]
     return None
 

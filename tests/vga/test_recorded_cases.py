@@ -46,7 +46,7 @@ def test_card_gives_the_recorded_answers(case):
 
 
 def test_no_case_is_missing():
-    assert len(CASES) == 45
+    assert len(CASES) == 62
 
 
 def test_new_card_holds_the_recorded_bios_palette():

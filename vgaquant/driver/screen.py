@@ -51,7 +51,7 @@ def read_screen(vga: VGA) -> Screen:
     virtual_width = 4 * registers.pitch
     return Screen(
         width=4 * registers.columns,
-        height=registers.rows,
+        height=(registers.lines // registers.pixel_height),
         virtual_width=virtual_width,
         virtual_height=(0x10000 if chained else 0x40000) // virtual_width,
         start=4 * registers.start_address + (read_attribute(vga, attribute.PEL_PANNING) >> 1 & 3),
@@ -86,7 +86,7 @@ def split_screen(vga: VGA, row: int | None) -> None:
     if row is None:
         line = 0x3FF
     else:
-        line = whole_number("row", row, 1, registers.rows) * registers.row_height - 1
+        line = whole_number("row", row, 1, (registers.lines // registers.pixel_height)) * registers.row_height - 1
     write_register(vga, ports.CRTC, crtc.LINE_COMPARE, line & 0xFF)
     write_bits(vga, ports.CRTC, crtc.OVERFLOW, 0x10, line >> 4)
     write_bits(vga, ports.CRTC, crtc.MAXIMUM_SCAN_LINE, 0x40, line >> 3)

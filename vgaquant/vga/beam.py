@@ -30,7 +30,7 @@ class Timing(NamedTuple):
     @classmethod
     def of(cls, scanout: Scanout, misc: int) -> "Timing":
         crtc = scanout.crtc
-        column_time = scanout.sequencer.dots_per_character * SECOND // _DOT_CLOCKS_HZ[misc >> 2 & 1]
+        column_time = scanout.sequencer.clocks_per_column * SECOND // _DOT_CLOCKS_HZ[misc >> 2 & 1]
         return cls(
             line_time=crtc.total_columns * column_time,
             visible_time=min(crtc.columns, crtc.total_columns - 1) * column_time,
@@ -53,8 +53,8 @@ class Beam:
         self.line = self.timing.retrace_start
         self.frames_drawn = 0
         self._start_address = 0
-        self._raster = self.last_raster = Raster(scanout, self._start_address)
-        self._raster.finish()
+        self.raster = self.last_raster = Raster(scanout, 0, self._start_address)
+        self.raster.finish()
 
     def retime(self, misc: int) -> None:
         """Follow a change to the registers that set the timing."""
@@ -63,10 +63,16 @@ class Beam:
 
     @property
     def between_frames(self) -> bool:
-        return self._raster is self.last_raster
+        return self.raster is self.last_raster
 
     def catch_up(self) -> None:
-        self._raster.catch_up()
+        self.raster.catch_up()
+
+    def steady_raster(self) -> Raster:
+        """Return the frame that the present registers and memory give, blinking as it is now."""
+        raster = Raster(self._scanout, self.raster.frame, self._scanout.crtc.start_address)
+        raster.finish()
+        return raster
 
     def status(self) -> int:
         timing = self.timing
@@ -98,7 +104,7 @@ class Beam:
             self._draw(self.line)
             if self.line >= timing.total_lines:
                 self.line = 0
-                self._raster = Raster(self._scanout, self._start_address)
+                self.raster = Raster(self._scanout, self.frames_drawn, self._start_address)
             if self.line == timing.retrace_start:
                 self._start_address = self._scanout.crtc.start_address
 
@@ -111,10 +117,10 @@ class Beam:
         if self.between_frames:
             return
         if lines < self.timing.visible_lines:
-            self._raster.extend(lines)
+            self.raster.extend(lines)
         else:
-            self._raster.finish()
-            self.last_raster = self._raster
+            self.raster.finish()
+            self.last_raster = self.raster
             self.frames_drawn += 1
 
     def _run_to(self, line: int, time_in_line: int) -> None:

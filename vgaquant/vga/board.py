@@ -8,15 +8,15 @@ from collections.abc import Callable
 from functools import partial
 
 from vgaquant.vga import bios, ports
-from vgaquant.vga.attribute import AttributeController
+from vgaquant.vga.attribute import MODE_CONTROL, AttributeController
 from vgaquant.vga.beam import Beam
 from vgaquant.vga.crtc import Crtc
 from vgaquant.vga.dac import Dac
-from vgaquant.vga.graphics import GraphicsController
+from vgaquant.vga.graphics import MISCELLANEOUS, MODE, GraphicsController
 from vgaquant.vga.memory import VideoMemory
 from vgaquant.vga.registers import RegisterFile
 from vgaquant.vga.scanout import Scanout
-from vgaquant.vga.sequencer import CLOCKING_MODE, Sequencer
+from vgaquant.vga.sequencer import CHARACTER_MAP_SELECT, CLOCKING_MODE, Sequencer
 
 _CRTC_PORTS = (ports.CRTC, ports.CRTC + 1, ports.MONO_CRTC, ports.MONO_CRTC + 1)
 
@@ -51,7 +51,7 @@ class Board:
             ports.DAC_WRITE_INDEX: self.dac.set_write_index,
             ports.DAC_DATA: self.dac.write_data,
             ports.GRAPHICS: self.graphics.write_index,
-            ports.GRAPHICS + 1: self.graphics.write_data,
+            ports.GRAPHICS + 1: self._write_graphics,
             **{port: partial(self._write_crtc, port) for port in _CRTC_PORTS},
         }
 
@@ -91,8 +91,18 @@ class Board:
         return self.crtc.read_data() if port & 1 else self.crtc.read_index()
 
     def _write_attribute(self, value: int) -> None:
-        self.beam.catch_up()
+        if self.attribute.expects_data and self.attribute.index == MODE_CONTROL:
+            self.beam.catch_up()
         self.attribute.write(value)
+
+    def _write_graphics(self, value: int) -> None:
+        graphics = self.graphics
+        # Drawing changes the write mode all the time, and that leaves the picture alone.
+        reshapes = graphics.index == MODE and (value ^ graphics.registers[MODE]) & 0x60
+        if reshapes or graphics.index == MISCELLANEOUS:
+            self.beam.catch_up()
+        graphics.write_data(value)
+        self.memory.byte_writer = None
 
     def _write_misc(self, value: int) -> None:
         self.misc = value
@@ -101,8 +111,11 @@ class Board:
     def _write_sequencer(self, value: int) -> None:
         if self.sequencer.index == CLOCKING_MODE:
             self._write_timing(self.sequencer, value)
-        else:
-            self.sequencer.write_data(value)
+            return
+        if self.sequencer.index == CHARACTER_MAP_SELECT:
+            self.beam.catch_up()
+        self.sequencer.write_data(value)
+        self.memory.byte_writer = None
 
     def _write_timing(self, unit: RegisterFile, value: int) -> None:
         self.beam.catch_up()

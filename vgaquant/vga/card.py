@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from vgaquant.checks import byte_array, whole_number
 from vgaquant.errors import UsageError
+from vgaquant.picture import IndexedPicture
 from vgaquant.vga.beam import PORT_ACCESS_TIME, SECOND
 from vgaquant.vga.board import Board
 from vgaquant.vga.ports import DAC_DATA, OPEN_BUS
-from vgaquant.vga.raster import Raster
 
 Bytes = bytes | bytearray | memoryview | NDArray[np.integer] | Iterable[int]
 
+_SEQUENCES = frozenset({bytes, bytearray, list, tuple})
 _LAST_ADDRESS = 0xFFFF_FFFF
 _LONGEST_READ = 1 << 24  # all that an ISA bus can address
 
@@ -116,9 +117,20 @@ class VGA:
 
     def write(self, address: int, data: Bytes) -> None:
         """Write bytes at rising linear addresses; video memory starts at 0xA0000."""
-        address = whole_number("an address", address, 0, _LAST_ADDRESS)
-        self._board.beam.catch_up()
-        self._board.memory.write(address, _as_bytes(data))
+        board = self._board
+        if board.beam.raster.is_behind:
+            board.beam.catch_up()
+        # Plotting a pixel is what programs do most, so one plain byte skips the full checks.
+        if type(data) in _SEQUENCES and len(data) == 1:  # type: ignore[arg-type]
+            (value,) = data
+            if (
+                type(value) is type(address) is int
+                and 0 <= value <= 0xFF
+                and 0 <= address <= 0xFFFFF
+            ):
+                (board.memory.byte_writer or board.memory.make_byte_writer())(address, value)
+                return
+        board.memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), _as_bytes(data))
 
     def read(self, address: int, count: int = 1) -> bytes:
         """Read bytes at rising linear addresses. The last one stays in the latches."""
@@ -127,9 +139,15 @@ class VGA:
 
     def frame(self) -> NDArray[np.uint8]:
         """Return a new (height, width, 3) array: the picture if nothing changed from now on."""
-        raster = Raster(self._board.scanout, self._board.crtc.start_address)
-        raster.finish()
-        return raster.picture(scan_lines=False)
+        return self._board.beam.steady_raster().rgb(scan_lines=False)
+
+    def picture(self) -> IndexedPicture:
+        """Return what `frame` shows as DAC indices, with the DAC's 256 entries as the palette.
+
+        The indices have passed the attribute palette and the PEL mask. While the screen is
+        switched off, they and the palette are all zero.
+        """
+        return self._board.beam.steady_raster().picture()
 
     def last_frame(self, *, scan_lines: bool = False) -> NDArray[np.uint8]:
         """Return a new array of what the beam drew in its last whole frame.
@@ -137,7 +155,11 @@ class VGA:
         A row of pixels shows as on its first scan line. With `scan_lines`, every scan line is a
         row of the array: 400 of them in mode 13h.
         """
-        return self._board.beam.last_raster.picture(scan_lines)
+        return self._board.beam.last_raster.rgb(scan_lines)
+
+    def last_indices(self, *, scan_lines: bool = False) -> NDArray[np.uint8]:
+        """Return a new (height, width) array: the DAC entry behind each pixel of `last_frame`."""
+        return self._board.beam.last_raster.indices(scan_lines)
 
     def wait_retrace(self) -> None:
         """Run the clock to the next start of vertical retrace, or of a frame if there is none."""
@@ -175,7 +197,7 @@ class VGA:
 
     @property
     def drawable(self) -> bool:
-        """Whether a 256-colour mode is set. Text and 16-colour modes show as black."""
+        """Whether the registers agree on text or graphics. If they do not, the screen is black."""
         return self._board.scanout.drawable
 
     def snapshot(self) -> Snapshot:

@@ -1,9 +1,14 @@
 """The CRT controller: the size of the picture, where it lies in memory, and its timing.
 
 Ports: 3D4h index, 3D5h data (3B4h and 3B5h in monochrome modes).
-Not modelled: the cursor, preset row scan and byte panning (08h), word addressing, the
-blanking and horizontal retrace registers, the retrace interrupt.
+Not modelled: the blanking and horizontal retrace registers, display enable skew, the retrace
+interrupt, holding the retrace signals (17h bit 7), pictures of more than 1024 scan lines.
 """
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
 
 from vgaquant.vga import bios
 from vgaquant.vga.registers import RegisterFile
@@ -12,15 +17,23 @@ HORIZONTAL_TOTAL = 0x00
 HORIZONTAL_DISPLAY_END = 0x01
 VERTICAL_TOTAL = 0x06
 OVERFLOW = 0x07
+PRESET_ROW_SCAN = 0x08
 MAXIMUM_SCAN_LINE = 0x09
+CURSOR_START = 0x0A
+CURSOR_END = 0x0B
 START_ADDRESS_HIGH = 0x0C
 START_ADDRESS_LOW = 0x0D
+CURSOR_LOCATION_HIGH = 0x0E
+CURSOR_LOCATION_LOW = 0x0F
 VERTICAL_RETRACE_START = 0x10
 VERTICAL_RETRACE_END = 0x11
 VERTICAL_DISPLAY_END = 0x12
 OFFSET = 0x13
 UNDERLINE_LOCATION = 0x14
+MODE_CONTROL = 0x17
 LINE_COMPARE = 0x18
+
+_MOST_LINES = 1024
 
 # Where each ten-bit value keeps its bits 8 and 9, as (register, bit).
 _HIGH_BITS = {
@@ -46,41 +59,63 @@ class Crtc(RegisterFile):
 
     @property
     def columns(self) -> int:
-        """Character clocks shown on a line. Each fetches four pixels, one from each plane."""
+        """Character clocks shown on a line. Each fetches one byte from every plane."""
         return self.registers[HORIZONTAL_DISPLAY_END] + 1
 
     @property
     def total_lines(self) -> int:
-        return self._ten_bits(VERTICAL_TOTAL) + 2
+        return self._scan_lines(self._ten_bits(VERTICAL_TOTAL) + 2)
 
     @property
     def lines(self) -> int:
         """Scan lines shown."""
-        return self._ten_bits(VERTICAL_DISPLAY_END) + 1
-
-    @property
-    def row_height(self) -> int:
-        """Scan lines in a row of pixels."""
-        value = self.registers[MAXIMUM_SCAN_LINE]
-        return ((value & 0x1F) + 1) << (value >> 7)
-
-    @property
-    def rows(self) -> int:
-        return max(1, self.lines // self.row_height)
+        return min(self._scan_lines(self._ten_bits(VERTICAL_DISPLAY_END) + 1), _MOST_LINES)
 
     @property
     def retrace_start(self) -> int:
-        return self._ten_bits(VERTICAL_RETRACE_START)
+        return self._scan_lines(self._ten_bits(VERTICAL_RETRACE_START))
 
     @property
     def retrace_lines(self) -> int:
         """Retrace ends on the next line whose low four bits match the end register's."""
-        return (self.registers[VERTICAL_RETRACE_END] - self.retrace_start - 1) % 16 + 1
+        start, end = self.registers[VERTICAL_RETRACE_START], self.registers[VERTICAL_RETRACE_END]
+        return self._scan_lines((end - start - 1) % 16 + 1)
 
     @property
     def split_line(self) -> int:
         """The first scan line of the lower screen."""
-        return self._ten_bits(LINE_COMPARE) + 1
+        return self._scan_lines(self._ten_bits(LINE_COMPARE) + 1)
+
+    @property
+    def row_scans(self) -> int:
+        """How far the row scan counter runs before the address moves on: a character's height."""
+        return (self.registers[MAXIMUM_SCAN_LINE] & 0x1F) + 1
+
+    @property
+    def lines_per_row_scan(self) -> int:
+        return 2 if self.registers[MAXIMUM_SCAN_LINE] & 0x80 else 1
+
+    @property
+    def row_height(self) -> int:
+        return self.row_scans * self.lines_per_row_scan
+
+    @property
+    def interleaves_rows(self) -> bool:
+        """Whether the row scan chooses a bank of memory, as on the CGA and the Hercules card."""
+        return self.registers[MODE_CONTROL] & 0x03 != 0x03
+
+    @property
+    def pixel_height(self) -> int:
+        """Scan lines that show the same pixels in a graphics mode."""
+        return self.lines_per_row_scan if self.interleaves_rows else self.row_height
+
+    @property
+    def preset_row_scan(self) -> int:
+        return self.registers[PRESET_ROW_SCAN] & 0x1F
+
+    @property
+    def byte_panning(self) -> int:
+        return self.registers[PRESET_ROW_SCAN] >> 5 & 3
 
     @property
     def start_address(self) -> int:
@@ -92,11 +127,59 @@ class Crtc(RegisterFile):
         return 2 * self.registers[OFFSET]
 
     @property
-    def doubleword(self) -> bool:
-        return bool(self.registers[UNDERLINE_LOCATION] & 0x40)
+    def cursor_address(self) -> int:
+        return self.registers[CURSOR_LOCATION_HIGH] << 8 | self.registers[CURSOR_LOCATION_LOW]
+
+    @property
+    def cursor_rows(self) -> range:
+        """Empty if the first is past the last, as it is with bit 5, "cursor off", set."""
+        return range(self.registers[CURSOR_START] & 0x3F, (self.registers[CURSOR_END] & 0x1F) + 1)
+
+    @property
+    def cursor_skew(self) -> int:
+        """Columns by which the cursor lags its address."""
+        return self.registers[CURSOR_END] >> 5 & 3
+
+    @property
+    def underline_row(self) -> int:
+        return self.registers[UNDERLINE_LOCATION] & 0x1F
+
+    def counts_along_row(self) -> NDArray[np.intp]:
+        """Return the address counter's advance at each column, and one more for panning."""
+        counts = np.arange(self.columns + 1)
+        if self.registers[UNDERLINE_LOCATION] & 0x20:
+            return counts // 4
+        return counts // 2 if self.registers[MODE_CONTROL] & 0x08 else counts
+
+    def addresses(
+        self, counters: NDArray[np.intp], row_scans: NDArray[np.intp] | None
+    ) -> NDArray[np.intp]:
+        """Return the address in the planes for (rows, columns) values of the address counter."""
+        mode, addresses = self.registers[MODE_CONTROL], counters
+        if self.registers[UNDERLINE_LOCATION] & 0x40:
+            addresses = _shifted_addresses(2, 12).take(counters)
+        elif not mode & 0x40:
+            addresses = _shifted_addresses(1, 15 if mode & 0x20 else 13).take(counters)
+        if row_scans is not None and (replaced := (~mode & 0x03) << 13):
+            return addresses & ~replaced | row_scans[:, None] << 13 & replaced
+        return addresses
+
+    def _scan_lines(self, counts: int) -> int:
+        """The vertical counter may be clocked on every second scan line."""
+        return 2 * counts if self.registers[MODE_CONTROL] & 0x04 else counts
 
     def _ten_bits(self, index: int) -> int:
-        value = self.registers[index]
-        for place, (register, bit) in enumerate(_HIGH_BITS[index], start=8):
-            value |= (self.registers[register] >> bit & 1) << place
-        return value
+        registers = self.registers
+        (eighth, at_8), (ninth, at_9) = _HIGH_BITS[index]
+        return (
+            registers[index]
+            | (registers[eighth] >> at_8 & 1) << 8
+            | (registers[ninth] >> at_9 & 1) << 9
+        )
+
+
+@cache
+def _shifted_addresses(places: int, wrapped_bit: int) -> NDArray[np.intp]:
+    """Word and doubleword modes shift the counter left, and bring high bits round to the gap."""
+    counters = np.arange(0x10000)
+    return counters << places & 0xFFFF | counters >> wrapped_bit & (1 << places) - 1

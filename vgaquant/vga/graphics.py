@@ -1,11 +1,11 @@
 """The graphics controller: the latches, and the logic between the CPU and the planes.
 
 Ports: 3CEh index, 3CFh data.
-Not modelled: odd/even addressing, the CGA shift mode.
 Source: Abrash, Graphics Programming Black Book, chapters 23 to 28.
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,12 @@ MISCELLANEOUS = 0x06
 COLOR_DONT_CARE = 0x07
 BIT_MASK = 0x08
 
+# One byte from each plane makes a word. These words hold FFh in the planes of a 4-bit mask.
+PLANE_WORDS: list[int] = (
+    (0xFF * (np.arange(16)[:, None] >> np.arange(4) & 1)).astype(np.uint8).view(np.uint32)[:, 0]
+).tolist()
+_EVERY_PLANE = 0x01010101
+
 _WINDOWS = (
     range(0xA0000, 0xC0000),
     range(0xA0000, 0xB0000),
@@ -32,10 +38,18 @@ _WINDOWS = (
 _LOGIC = (None, np.bitwise_and, np.bitwise_or, np.bitwise_xor)
 
 
+class WriteLogic(NamedTuple):
+    """Any write mode as two tables of words: a byte `b` becomes `latches & keep[b] ^ flip[b]`."""
+
+    keep: memoryview
+    flip: memoryview
+    is_plain: bool  # every plane gets the byte as it is
+
+
 class GraphicsController(RegisterFile):
-    def __init__(self) -> None:
-        super().__init__(bios.GRAPHICS)
-        self.latches = bytes(4)
+    def __init__(self, initial: bytes = bios.GRAPHICS) -> None:
+        super().__init__(initial)
+        self.latches = 0
 
     @property
     def window(self) -> range:
@@ -43,8 +57,22 @@ class GraphicsController(RegisterFile):
         return _WINDOWS[self.registers[MISCELLANEOUS] >> 2 & 3]
 
     @property
-    def shifts_256_colors(self) -> bool:
-        return bool(self.registers[MODE] & 0x40 and self.registers[MISCELLANEOUS] & 0x01)
+    def shows_text(self) -> bool:
+        return not self.registers[MISCELLANEOUS] & 0x01
+
+    @property
+    def chains_odd_even(self) -> bool:
+        """Whether an even address and the odd one after it share one address in the planes."""
+        return bool(self.registers[MISCELLANEOUS] & 0x02)
+
+    @property
+    def shift_mode(self) -> int:
+        """0 for bit planes, 1 for the CGA's pairs of bits, 2 or 3 for whole bytes."""
+        return self.registers[MODE] >> 5 & 3
+
+    @property
+    def reads_odd_even(self) -> bool:
+        return bool(self.registers[MODE] & 0x10)
 
     @property
     def read_plane(self) -> int:
@@ -55,40 +83,35 @@ class GraphicsController(RegisterFile):
         """Whether reads are in mode 1."""
         return bool(self.registers[MODE] & 0x08)
 
-    def compare_colors(self, planes: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        """Read mode 1 on (n, 4) plane bytes: 1 bits where all planes that count match."""
-        differences = np.zeros(len(planes), np.uint8)
-        for plane in range(4):
-            if self.registers[COLOR_DONT_CARE] >> plane & 1:
-                differences |= planes[:, plane] ^ _spread(self.registers[COLOR_COMPARE], plane)
-        return ~differences
+    def compare_colors(self, words: NDArray[np.uint32]) -> NDArray[np.uint8]:
+        """Read mode 1: 1 bits where all planes that count match."""
+        wanted, counted = (self.registers[at] & 0x0F for at in (COLOR_COMPARE, COLOR_DONT_CARE))
+        differences = (words ^ PLANE_WORDS[wanted]) & PLANE_WORDS[counted]
+        differences |= differences >> 16
+        return ~(differences | differences >> 8).astype(np.uint8)
 
-    def write_table(self, plane: int) -> bytes:
-        """Return what `plane` would store for each of the 256 bytes that the CPU can write."""
-        return _write_table(bytes(self.registers), plane, self.latches[plane])
-
-
-def _spread(value: int, bit: int) -> int:
-    return 0xFF * (value >> bit & 1)
+    def write_logic(self) -> WriteLogic:
+        set_reset, enabled, _, rotate, _, mode, _, _, bit_mask = self.registers
+        return _write_logic(mode & 3, set_reset & 0x0F, enabled & 0x0F, rotate & 0x1F, bit_mask)
 
 
-@lru_cache(maxsize=2048)
-def _write_table(registers: bytes, plane: int, latch: int) -> bytes:
-    mode = registers[MODE] & 3
-    if mode == 1:
-        return bytes([latch]) * 256
-
-    data = np.arange(256)
-    rotated = (data << 8 | data) >> (registers[DATA_ROTATE] & 7) & 0xFF
-    set_reset = np.full(256, _spread(registers[SET_RESET], plane))
-    mask = np.full(256, registers[BIT_MASK])
-    if mode == 0:
-        value = set_reset if registers[ENABLE_SET_RESET] >> plane & 1 else rotated
-    elif mode == 2:
-        value = 0xFF * (data >> plane & 1)
-    else:
+@lru_cache(maxsize=1024)
+def _write_logic(mode: int, color: int, enabled: int, rotate: int, bit_mask: int) -> WriteLogic:
+    data = np.arange(256, dtype=np.uint32)
+    rotated = ((data << 8 | data) >> (rotate & 7) & 0xFF) * _EVERY_PLANE
+    set_reset = np.full_like(data, PLANE_WORDS[color])
+    mask = np.full_like(data, 0 if mode == 1 else bit_mask * _EVERY_PLANE)
+    if mode == 2:
+        value = np.array(PLANE_WORDS, np.uint32)[data & 0x0F]
+    elif mode == 3:
         value, mask = set_reset, mask & rotated
+    else:
+        value = rotated ^ (rotated ^ set_reset) & PLANE_WORDS[enabled]
 
-    if logic := _LOGIC[registers[DATA_ROTATE] >> 3 & 3]:
-        value = logic(value, latch)
-    return (value & mask | latch & ~mask).astype(np.uint8).tobytes()
+    def stored(latches: np.uint32) -> NDArray[np.uint32]:
+        logic = _LOGIC[rotate >> 3]
+        return (logic(value, latches) if logic else value) & mask | latches & ~mask
+
+    flip = stored(np.uint32(0))
+    keep = stored(~np.uint32(0)) ^ flip
+    return WriteLogic(keep.data, flip.data, not keep.any() and (flip == data * _EVERY_PLANE).all())

@@ -10,21 +10,26 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.vga.attribute import AttributeController
+from vgaquant.vga.attribute import NO_PANNING, AttributeController, pixels_panned
 from vgaquant.vga.crtc import Crtc
 from vgaquant.vga.dac import Dac
 from vgaquant.vga.graphics import GraphicsController
 from vgaquant.vga.memory import VideoMemory
 from vgaquant.vga.sequencer import Sequencer
+from vgaquant.vga.shifters import shift_out
+from vgaquant.vga.text import CharacterGenerator
 
-_BLACK = bytes(768)
+_ROW_SCANS = 32  # the counter has five bits
 
 
 class Colors(NamedTuple):
     """All that decides how a pixel value looks."""
 
     entries: bytes
-    pel_mask: int
+    dac_indices: bytes
+
+
+_BLACK = Colors(bytes(768), bytes(256))
 
 
 class Band(NamedTuple):
@@ -36,13 +41,15 @@ class Band(NamedTuple):
 
 
 @dataclass
-class Cursor:
-    """The CRTC's counters on their way down the screen."""
+class Counters:
+    """The card's counters on their way down the screen."""
 
+    frame: int
     address: int
+    row_scan: int
     panning: int
     line: int = 0
-    line_in_row: int = 0
+    repeats: int = 0  # scan lines already drawn with this row scan, which doubling draws twice
 
 
 @dataclass
@@ -56,40 +63,68 @@ class Scanout:
 
     @property
     def drawable(self) -> bool:
-        return self.graphics.shifts_256_colors and self.attribute.eight_bit_color
+        return self.graphics.shows_text == self.attribute.shows_text
+
+    @property
+    def pixels_per_column(self) -> int:
+        if self.graphics.shows_text:
+            return self.sequencer.character_width
+        return 4 if self.attribute.eight_bit_color else 8
+
+    @property
+    def pixel_height(self) -> int:
+        return 1 if self.graphics.shows_text else self.crtc.pixel_height
 
     def colors(self) -> Colors:
         if self.sequencer.screen_off or not self.drawable:
-            return Colors(_BLACK, 0)
-        if not self.attribute.picture_on:
-            first = 3 * (self.attribute.overscan_color & self.dac.pel_mask)
-            return Colors(bytes(self.dac.entries[first : first + 3]) * 256, 0)
-        return Colors(bytes(self.dac.entries), self.dac.pel_mask)
+            return _BLACK
+        return Colors(bytes(self.dac.entries), self.attribute.dac_indices(self.dac.pel_mask))
 
-    def fetch(self, cursor: Cursor, stop: int) -> list[Band]:
-        """Return the bands from `cursor` down to scan line `stop`, and move the cursor there."""
+    def top_of_frame(self, frame: int, start_address: int) -> Counters:
+        address = start_address + self.crtc.byte_panning
+        return Counters(frame, address, self.crtc.preset_row_scan, self.attribute.panning)
+
+    def fetch(self, counters: Counters, stop: int) -> list[Band]:
+        """Return the bands from `counters` down to scan line `stop`, and count on to there."""
         bands = []
         split = self.crtc.split_line
-        while cursor.line < stop:
-            if cursor.line == split:
-                cursor.address = cursor.line_in_row = 0
+        while counters.line < stop:
+            if counters.line == split:
+                counters.address, counters.row_scan, counters.repeats = self.crtc.byte_panning, 0, 0
                 if self.attribute.split_stops_panning:
-                    cursor.panning = 0
-            bands.append(self._band(cursor, split if cursor.line < split < stop else stop))
+                    counters.address, counters.panning = 0, NO_PANNING
+            bands.append(self._band(counters, split if counters.line < split < stop else stop))
         return bands
 
-    def _band(self, cursor: Cursor, stop: int) -> Band:
-        crtc, height = self.crtc, self.crtc.row_height
-        first = min(cursor.line_in_row, height - 1)
-        last = first + stop - cursor.line
-        row_of_line = np.arange(first, last) // height
-        row_starts = cursor.address + crtc.pitch * np.arange(row_of_line[-1] + 1)
-        # One column more than is shown, for panning to draw on.
-        counters = (row_starts[:, None] + np.arange(crtc.columns + 1)) & 0xFFFF
-        pixels = self.memory.fetch(counters, crtc.doubleword)
-        band = Band(cursor.line, pixels[:, cursor.panning : cursor.panning - 4], row_of_line)
+    def _band(self, counters: Counters, stop: int) -> Band:
+        crtc, first_line, is_text = self.crtc, counters.line, self.graphics.shows_text
+        height, scans, pitch = crtc.row_scans, crtc.lines_per_row_scan, crtc.pitch
+        # A row scan past the row's last, as a preset can be, has to run round to zero first.
+        first = counters.row_scan - _ROW_SCANS * (counters.row_scan >= height)
+        repeats = min(counters.repeats, scans - 1)
+        steps, counters.repeats = divmod(repeats + stop - first_line, scans)
+        step_of_line = np.arange(repeats, repeats + stop - first_line) // scans
 
-        rows_finished, cursor.line_in_row = divmod(last, height)
-        cursor.address += crtc.pitch * rows_finished
-        cursor.line = stop
-        return band
+        if is_text or crtc.interleaves_rows or first < 0:
+            places = np.arange(first, first + step_of_line[-1] + 1)
+            rows = places.clip(0) // height
+            row_scans, row_of_line = (places - height * rows) % _ROW_SCANS, step_of_line
+        else:  # all scans of a row are alike, so one fetch serves them
+            row_of_line = (first + step_of_line) // height
+            rows, row_scans = np.arange(row_of_line[-1] + 1), None
+
+        cells = (counters.address + pitch * rows[:, None] + crtc.counts_along_row()) & 0xFFFF
+        words = self.memory.words.take(crtc.addresses(cells, row_scans))
+        if is_text and row_scans is not None:
+            text = CharacterGenerator(self.sequencer, crtc, self.attribute, self.memory)
+            pixels = text.dots(words, cells, row_scans, counters.frame)
+        else:
+            pixels = shift_out(words, self.graphics.shift_mode, self.attribute.eight_bit_color)
+
+        rows_finished = max(0, first + steps) // height
+        counters.address += pitch * rows_finished
+        counters.row_scan = (first + steps - height * rows_finished) % _ROW_SCANS
+        counters.line = stop
+        across = self.pixels_per_column
+        panned = pixels_panned(counters.panning, across)
+        return Band(first_line, pixels[:, panned : panned - across], row_of_line)

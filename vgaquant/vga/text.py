@@ -1,0 +1,77 @@
+"""The character generator: codes in plane 0, attributes in plane 1 and glyphs in plane 2.
+
+Sources: FreeVGA; for the blink rates and the ninth dot, the behaviour of DOSBox-X and 86Box.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vgaquant.vga.attribute import AttributeController
+from vgaquant.vga.crtc import Crtc
+from vgaquant.vga.memory import VideoMemory
+from vgaquant.vga.sequencer import Sequencer
+from vgaquant.vga.shifters import DOTS_OF_BYTE
+
+GLYPH_STRIDE = 32
+FONT_PLANE = 2
+
+# Frames shown, and then as many hidden.
+_CURSOR_FRAMES, _BLINK_FRAMES = 8, 16
+
+_EVERY_DOT = np.uint64(0x0101_0101_0101_0101)
+
+
+@dataclass
+class CharacterGenerator:
+    sequencer: Sequencer
+    crtc: Crtc
+    attribute: AttributeController
+    memory: VideoMemory
+
+    def dots(
+        self,
+        words: NDArray[np.uint32],
+        counters: NDArray[np.intp],
+        row_scans: NDArray[np.intp],
+        frame: int,
+    ) -> NDArray[np.uint8]:
+        """Return the colours along each row scan, from the words at its (rows, columns) counters."""
+        planes = words.view(np.uint8)
+        codes, attributes = planes[:, 0::4].copy(), planes[:, 1::4].copy()
+        foreground, background = attributes & 0x0F, attributes >> 4
+
+        glyphs = np.take(self.sequencer.fonts, foreground >> 3) + GLYPH_STRIDE * codes.astype(int)
+        memory = np.frombuffer(self.memory.bytes, np.uint8)
+        bits = memory.take(4 * (glyphs + row_scans[:, None]) + FONT_PLANE)
+        ninth = bits & (codes >> 5 == 0xC0 >> 5) & self.attribute.line_graphics
+
+        def paint(cells: NDArray[np.bool_], lit: bool) -> None:
+            bits[cells], ninth[cells] = 0xFF * lit, lit
+
+        paint((row_scans == self.crtc.underline_row)[:, None] & (attributes & 0x77 == 0x01), True)
+        if self.attribute.blinks:
+            background &= 0x07
+            if frame // _BLINK_FRAMES % 2:
+                paint(attributes >= 0x80, False)
+        if not frame // _CURSOR_FRAMES % 2:
+            paint(self._under_cursor(counters, row_scans), True)
+
+        contrast = foreground ^ background
+        columns = DOTS_OF_BYTE.take(bits) * contrast ^ _EVERY_DOT * background
+        if self.sequencer.character_width == 8:
+            return columns.view(np.uint8)
+        wide = np.empty(bits.shape, [("eight", np.uint64), ("ninth", np.uint8)])
+        wide["eight"], wide["ninth"] = columns, ninth * contrast ^ background
+        return wide.view(np.uint8)
+
+    def _under_cursor(
+        self, counters: NDArray[np.intp], row_scans: NDArray[np.intp]
+    ) -> NDArray[np.bool_]:
+        rows, skew = self.crtc.cursor_rows, self.crtc.cursor_skew
+        cells = np.zeros(counters.shape, bool)
+        cells[:, skew:] = (
+            counters[:, : max(0, counters.shape[1] - skew)] == self.crtc.cursor_address
+        )
+        return cells & ((rows.start <= row_scans) & (row_scans < rows.stop))[:, None]
