@@ -1,40 +1,33 @@
 """Putting pixels into video memory, in whichever mode is set."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vgaquant.checks import byte_array, whole_number
-from vgaquant.driver.palette import load_palette
-from vgaquant.driver.registers import borrowed, write_register
+from vgaquant.driver.palette import load_palette, use_first_entries
+from vgaquant.driver.registers import plain_access, read_graphics, select_plane
 from vgaquant.driver.screen import Screen, read_screen, top_of_page
+from vgaquant.driver.text import clear_text
 from vgaquant.errors import UsageError
 from vgaquant.picture import IndexedPicture, centred
-from vgaquant.vga import VGA, graphics, ports, sequencer
+from vgaquant.vga import VGA, ports
+from vgaquant.vga.memory import PLANE_SIZE
 
-_WINDOW_SIZE = 0x10000
 _FARTHEST = 1 << 31
-
-# Write mode 0 and read mode 0, with nothing between the CPU and the planes.
-_PLAIN_ACCESS = {
-    graphics.ENABLE_SET_RESET: 0x00,
-    graphics.DATA_ROTATE: 0x00,
-    graphics.READ_MAP_SELECT: 0x00,
-    graphics.MODE: 0x40,
-    graphics.BIT_MASK: 0xFF,
-}
 
 
 def display(vga: VGA, picture: IndexedPicture) -> None:
     """Show a picture: its palette through the ports, its pixels through memory.
 
-    It is centred. What does not fit is cut off, and any margin takes the darkest entry.
+    It is centred. What does not fit is cut off, and any margin takes the darkest entry. In 16
+    colours, the attribute palette is set to lead to the DAC's first 16 entries.
     """
     if not isinstance(picture, IndexedPicture):
         raise UsageError(f"display needs an IndexedPicture, not {type(picture).__name__}")
     screen = read_screen(vga)
+    if screen.colors == 16:
+        picture = _in_16_colors(picture)
+        use_first_entries(vga)
     pixels = centred(picture, screen.width, screen.height)
     load_palette(vga, picture.palette_dac6)
     _copy(vga, screen, pixels[:, : screen.virtual_width], screen.start, None)
@@ -62,6 +55,8 @@ def blit(
         whole_number("transparent", transparent, 0, 255)
 
     screen = read_screen(vga)
+    if screen.colors == 16:
+        byte_array("indices in a 16-colour mode", pixels[pixels != transparent], highest=15)
     top, height = 0, screen.virtual_height
     if page is not None:
         top = top_of_page(screen, page)
@@ -73,52 +68,89 @@ def blit(
 
 
 def clear(vga: VGA, index: int = 0) -> None:
-    """Fill every page with one palette index."""
-    fill = bytes([whole_number("index", index, 0, 255)])
-    with _plain_access(vga):
-        vga.write(ports.VIDEO_MEMORY, fill * _WINDOW_SIZE)
+    """Fill every page with one palette index. In text it is the background of grey spaces."""
+    graphics = read_graphics(vga)
+    index = whole_number("index", index, 0, 255 if graphics.shift_mode > 1 else 15)
+    if graphics.shows_text:
+        clear_text(vga, index << 4 | 0x07)
+    elif graphics.shift_mode > 1:
+        fill_planes(vga, bytes([index]) * 4)
+    elif graphics.shift_mode == 1:
+        fill_planes(vga, bytes(0x55 * (index >> (plane & 2) & 3) for plane in range(4)))
+    else:
+        fill_planes(vga, bytes(0xFF * (index >> plane & 1) for plane in range(4)))
 
 
-@contextmanager
-def _plain_access(vga: VGA) -> Iterator[None]:
-    with (
-        borrowed(vga, ports.GRAPHICS, _PLAIN_ACCESS),
-        borrowed(vga, ports.SEQUENCER, {sequencer.MAP_MASK: 0x0F}),
-    ):
-        yield
+def fill_planes(vga: VGA, values: bytes) -> None:
+    with plain_access(vga):
+        for plane, value in enumerate(values):
+            select_plane(vga, plane)
+            vga.write(ports.VIDEO_MEMORY, bytes([value]) * PLANE_SIZE)
+
+
+def _in_16_colors(picture: IndexedPicture) -> IndexedPicture:
+    """Keep the indices if they all fit, and otherwise number the ones in use from 0."""
+    if picture.indices.max() < 16:
+        return IndexedPicture(picture.indices, picture.palette[:16], picture.dac_bits)
+    used = np.unique(picture.indices)
+    if len(used) > 16:
+        raise UsageError(f"the picture uses {len(used)} colours and this mode shows 16")
+    return IndexedPicture(
+        used.searchsorted(picture.indices).astype(np.uint8), picture.palette[used], picture.dac_bits
+    )
 
 
 def _copy(
     vga: VGA, screen: Screen, pixels: NDArray[np.uint8], start: int, transparent: int | None
 ) -> None:
     """Copy a rectangle whose first pixel is number `start` of the canvas."""
-    with _plain_access(vga):
-        if screen.chained:
-            _copy_rows(vga, pixels, start, screen.virtual_width, transparent)
-            return
-        for column in range(min(4, pixels.shape[1])):
-            offset, plane = divmod(start + column, 4)
-            write_register(vga, ports.SEQUENCER, sequencer.MAP_MASK, 1 << plane)
-            write_register(vga, ports.GRAPHICS, graphics.READ_MAP_SELECT, plane)
-            _copy_rows(vga, pixels[:, column::4], offset, screen.virtual_width // 4, transparent)
+    opaque = None if transparent is None else 0xFF * (pixels != transparent).view(np.uint8)
+    with plain_access(vga, chained=screen.chained):
+        if screen.colors == 16:
+            _copy_bits(vga, pixels, opaque, start, screen.virtual_width)
+        elif screen.chained:
+            _copy_rows(vga, pixels, opaque, start, screen.virtual_width)
+        else:
+            for column in range(min(4, pixels.shape[1])):
+                offset, plane = divmod(start + column, 4)
+                select_plane(vga, plane)
+                mask = None if opaque is None else opaque[:, column::4]
+                _copy_rows(vga, pixels[:, column::4], mask, offset, screen.virtual_width // 4)
+
+
+def _copy_bits(
+    vga: VGA, pixels: NDArray[np.uint8], opaque: NDArray[np.uint8] | None, start: int, width: int
+) -> None:
+    """Lay the rectangle on a strip of whole bytes of the canvas, and copy that plane by plane."""
+    offset, skipped = divmod(start, 8)
+
+    def strip(values: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        rows = np.pad(values, ((0, 0), (0, width - values.shape[1])))
+        return np.pad(rows.ravel(), (skipped, 0))[None]
+
+    colors = strip(pixels)
+    mask = np.packbits(strip(np.ones_like(pixels) if opaque is None else opaque), axis=1)
+    for plane in range(4):
+        select_plane(vga, plane)
+        _copy_rows(vga, np.packbits(colors & 1 << plane, axis=1), mask, offset, mask.size)
 
 
 def _copy_rows(
-    vga: VGA, rows: NDArray[np.uint8], offset: int, pitch: int, transparent: int | None
+    vga: VGA, rows: NDArray[np.uint8], mask: NDArray[np.uint8] | None, offset: int, pitch: int
 ) -> None:
-    """Read the span that `rows` cover, lay them over it, and write it back in one block."""
+    """Read the span that `rows` cover, lay their `mask` bits over it, and write it back."""
     height, width = rows.shape
-    length = min((height - 1) * pitch + width, _WINDOW_SIZE)
-    offset %= _WINDOW_SIZE
-    head = min(length, _WINDOW_SIZE - offset)  # the display wraps at the end of memory
+    length = min((height - 1) * pitch + width, PLANE_SIZE)
+    offset %= PLANE_SIZE
+    head = min(length, PLANE_SIZE - offset)  # the display wraps at the end of memory
     pieces = ((offset, slice(0, head)), (0, slice(head, length)))
 
     span = np.empty(height * pitch, np.uint8)
-    if width < pitch or transparent is not None:
+    if width < pitch or mask is not None:
         for at, piece in pieces:
             under = vga.read(ports.VIDEO_MEMORY + at, piece.stop - piece.start)
             span[piece] = np.frombuffer(under, np.uint8)
-    opaque = True if transparent is None else rows != transparent
-    np.copyto(span.reshape(height, pitch)[:, :width], rows, where=opaque)
+    covered = span.reshape(height, pitch)[:, :width]
+    covered[:] = rows if mask is None else rows & mask | covered & ~mask
     for at, piece in pieces:
         vga.write(ports.VIDEO_MEMORY + at, span[piece])

@@ -1,4 +1,4 @@
-"""Loading, reading and fading the DAC."""
+"""Loading, reading and fading the DAC, and the attribute palette that leads to it."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.checks import whole_number
+from vgaquant.driver.registers import read_attribute, write_attribute
 from vgaquant.errors import UsageError
 from vgaquant.palette import PaletteLike, levels_of
-from vgaquant.vga import VGA, ports
+from vgaquant.vga import VGA, attribute, ports
 
 
 def load_palette(vga: VGA, palette: PaletteLike, first: int = 0) -> None:
@@ -24,6 +25,17 @@ def read_palette(vga: VGA) -> NDArray[np.uint8]:
     """Read the DAC's 256 entries back, as (256, 3) levels."""
     vga.outb(ports.DAC_READ_INDEX, 0)
     return np.frombuffer(vga.insb(ports.DAC_DATA, 768), np.uint8).reshape(256, 3).copy()
+
+
+def use_first_entries(vga: VGA) -> None:
+    """Make each of the 16 colours show the DAC entry of its own number."""
+    wanted = {color: color for color in range(16)} | {
+        attribute.PLANE_ENABLE: 0x0F,
+        attribute.COLOR_SELECT: 0,
+    }
+    for index, value in wanted.items():
+        if read_attribute(vga, index) != value:  # a needless write would make the picture flicker
+            write_attribute(vga, index, value)
 
 
 def fade(vga: VGA, target: PaletteLike, frames: int = 64) -> Iterator[None]:

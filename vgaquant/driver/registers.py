@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from vgaquant.vga import VGA, ports
+from vgaquant.vga import VGA, bios, crtc, graphics, ports, sequencer
+
+_CRTC_TO_STATUS = ports.STATUS - ports.CRTC
 
 
 def read_register(vga: VGA, port: int, index: int) -> int:
@@ -20,22 +22,74 @@ def write_bits(vga: VGA, port: int, index: int, mask: int, value: int) -> None:
     write_register(vga, port, index, read_register(vga, port, index) & ~mask | value & mask)
 
 
+def read_registers(vga: VGA, port: int, count: int) -> bytes:
+    """Read a unit's registers, and leave its index as it was."""
+    selected = vga.inb(port)
+    values = bytes(read_register(vga, port, index) for index in range(count))
+    vga.outb(port, selected)
+    return values
+
+
+def crtc_port(vga: VGA) -> int:
+    return ports.CRTC if vga.inb(ports.MISC_READ) & 0x01 else ports.MONO_CRTC
+
+
+def read_crtc(vga: VGA) -> crtc.Crtc:
+    """Copy the CRTC's registers through its ports, into something that can decode them."""
+    return crtc.Crtc(read_registers(vga, crtc_port(vga), len(bios.CRTC)))
+
+
+def read_graphics(vga: VGA) -> graphics.GraphicsController:
+    return graphics.GraphicsController(read_registers(vga, ports.GRAPHICS, len(bios.GRAPHICS)))
+
+
+def reset_attribute_turns(vga: VGA) -> None:
+    """Make the next byte written to the attribute controller an index."""
+    vga.inb(crtc_port(vga) + _CRTC_TO_STATUS)
+
+
 def write_attribute(vga: VGA, index: int, value: int) -> None:
-    """Write an attribute register from 10h up, and leave the picture on."""
-    vga.inb(ports.STATUS)
-    vga.outsb(ports.ATTRIBUTE, (index | ports.PALETTE_ADDRESS_SOURCE, value))
+    """Write an attribute register, and leave the picture on. One of the palette blinks it off."""
+    reset_attribute_turns(vga)
+    vga.outsb(ports.ATTRIBUTE, (index | ports.PALETTE_ADDRESS_SOURCE * (index > 0x0F), value))
+    if index <= 0x0F:
+        vga.outb(ports.ATTRIBUTE, ports.PALETTE_ADDRESS_SOURCE)
+        reset_attribute_turns(vga)
 
 
 def read_attribute(vga: VGA, index: int) -> int:
-    vga.inb(ports.STATUS)
+    reset_attribute_turns(vga)
     vga.outb(ports.ATTRIBUTE, index | ports.PALETTE_ADDRESS_SOURCE)
     value = vga.inb(ports.ATTRIBUTE_READ)
-    vga.inb(ports.STATUS)
+    reset_attribute_turns(vga)
     return value
 
 
+def select_plane(vga: VGA, plane: int) -> None:
+    """Read and write one plane only."""
+    write_register(vga, ports.SEQUENCER, sequencer.MAP_MASK, 1 << plane)
+    write_register(vga, ports.GRAPHICS, graphics.READ_MAP_SELECT, plane)
+
+
 @contextmanager
-def borrowed(vga: VGA, port: int, values: Mapping[int, int]) -> Iterator[None]:
+def plain_access(vga: VGA, *, chained: bool = False) -> Iterator[None]:
+    """Put memory at A0000h with nothing between it and the CPU, and leave the picture alone."""
+    present = read_registers(vga, ports.GRAPHICS, len(bios.GRAPHICS))
+    plain = {
+        graphics.ENABLE_SET_RESET: 0x00,
+        graphics.DATA_ROTATE: 0x00,
+        graphics.READ_MAP_SELECT: 0x00,
+        graphics.MODE: present[graphics.MODE] & 0x60,
+        graphics.MISCELLANEOUS: present[graphics.MISCELLANEOUS] & 0x01 | 0x04,
+        graphics.BIT_MASK: 0xFF,
+    }
+    planes = {sequencer.MAP_MASK: 0x0F, sequencer.MEMORY_MODE: 0x0E if chained else 0x06}
+    with _borrowed(vga, ports.GRAPHICS, plain), _borrowed(vga, ports.SEQUENCER, planes):
+        yield
+
+
+@contextmanager
+def _borrowed(vga: VGA, port: int, values: Mapping[int, int]) -> Iterator[None]:
     """Set registers for the length of a `with` block, then put them and the index back."""
     selected = vga.inb(port)
     saved = {index: read_register(vga, port, index) for index in values}

@@ -4,14 +4,18 @@ from typing import NamedTuple
 
 from vgaquant.checks import whole_number
 from vgaquant.driver.registers import (
+    crtc_port,
     read_attribute,
-    read_register,
+    read_crtc,
+    read_graphics,
+    read_registers,
     write_attribute,
     write_bits,
     write_register,
 )
 from vgaquant.errors import UsageError
 from vgaquant.vga import VGA, attribute, bios, crtc, ports, sequencer
+from vgaquant.vga.memory import PLANE_SIZE
 
 
 class Screen(NamedTuple):
@@ -33,6 +37,19 @@ class Screen(NamedTuple):
         """How many whole screens fit in memory."""
         return max(1, self.virtual_height // self.height)
 
+    @property
+    def colors(self) -> int:
+        """256 or 16."""
+        return 256
+
+
+class _PlanarScreen(Screen):
+    """A class and not a seventh field, as programs unpack a `Screen` into six."""
+
+    @property
+    def colors(self) -> int:
+        return 16
+
 
 def top_of_page(screen: Screen, page: int) -> int:
     if whole_number("page", page, 0, 0xFFFF) >= screen.pages:
@@ -42,20 +59,23 @@ def top_of_page(screen: Screen, page: int) -> int:
 
 def read_screen(vga: VGA) -> Screen:
     """Work out the present mode from the registers, however it was set."""
-    registers = _read_crtc(vga)
-    selected = vga.inb(ports.SEQUENCER)
-    chained = bool(read_register(vga, ports.SEQUENCER, sequencer.MEMORY_MODE) & 0x08)
-    vga.outb(ports.SEQUENCER, selected)
-    if not vga.drawable or not registers.pitch:
-        raise UsageError("the card is not in a 256-colour mode: call set_mode first")
-    virtual_width = 4 * registers.pitch
-    return Screen(
-        width=4 * registers.columns,
-        height=(registers.lines // registers.pixel_height),
-        virtual_width=virtual_width,
-        virtual_height=(0x10000 if chained else 0x40000) // virtual_width,
-        start=4 * registers.start_address + (read_attribute(vga, attribute.PEL_PANNING) >> 1 & 3),
-        chained=chained,
+    registers, graphics = read_crtc(vga), read_graphics(vga)
+    memory = sequencer.Sequencer(read_registers(vga, ports.SEQUENCER, len(bios.SEQUENCER)))
+    is_linear = registers.pitch and not registers.interleaves_rows and graphics.shift_mode != 1
+    if graphics.shows_text or not vga.drawable or not is_linear:
+        raise UsageError(
+            "the card is not in a 16- or 256-colour graphics mode: call set_mode first"
+        )
+    kind, across = (Screen, 4) if graphics.shift_mode else (_PlanarScreen, 8)
+    panned = attribute.pixels_panned(read_attribute(vga, attribute.PEL_PANNING), across)
+    addresses = PLANE_SIZE // 4 if memory.chain_4 else PLANE_SIZE
+    return kind(
+        width=across * registers.columns,
+        height=max(1, registers.lines // registers.pixel_height),
+        virtual_width=across * registers.pitch,
+        virtual_height=addresses // registers.pitch,
+        start=across * (registers.start_address + registers.byte_panning) + panned,
+        chained=memory.chain_4,
     )
 
 
@@ -68,11 +88,12 @@ def scroll(vga: VGA, x: int, y: int) -> None:
     screen = read_screen(vga)
     x = whole_number("x", x, 0, screen.virtual_width - 1)
     y = whole_number("y", y, 0, screen.virtual_height - 1)
-    address, panning = divmod(y * screen.virtual_width + x, 4)
-    write_register(vga, ports.CRTC, crtc.START_ADDRESS_HIGH, address >> 8)
-    write_register(vga, ports.CRTC, crtc.START_ADDRESS_LOW, address & 0xFF)
+    across, port = 4 if screen.colors == 256 else 8, crtc_port(vga)
+    address, panning = divmod(y * screen.virtual_width + x, across)
+    write_register(vga, port, crtc.START_ADDRESS_HIGH, address >> 8)
+    write_register(vga, port, crtc.START_ADDRESS_LOW, address & 0xFF)
     vga.wait_retrace()
-    write_attribute(vga, attribute.PEL_PANNING, 2 * panning)
+    write_attribute(vga, attribute.PEL_PANNING, panning * 8 // across)
 
 
 def flip(vga: VGA, page: int) -> None:
@@ -82,20 +103,10 @@ def flip(vga: VGA, page: int) -> None:
 
 def split_screen(vga: VGA, row: int | None) -> None:
     """From `row` down, show the top of the canvas, unmoved by scrolling. None ends the split."""
-    registers = _read_crtc(vga)
-    if row is None:
-        line = 0x3FF
-    else:
-        line = whole_number("row", row, 1, (registers.lines // registers.pixel_height)) * registers.row_height - 1
-    write_register(vga, ports.CRTC, crtc.LINE_COMPARE, line & 0xFF)
-    write_bits(vga, ports.CRTC, crtc.OVERFLOW, 0x10, line >> 4)
-    write_bits(vga, ports.CRTC, crtc.MAXIMUM_SCAN_LINE, 0x40, line >> 3)
+    registers, port = read_crtc(vga), crtc_port(vga)
+    rows = max(1, registers.lines // registers.pixel_height)
+    line = 0x3FF if row is None else whole_number("row", row, 1, rows) * registers.pixel_height - 1
+    write_register(vga, port, crtc.LINE_COMPARE, line & 0xFF)
+    write_bits(vga, port, crtc.OVERFLOW, 0x10, line >> 4)
+    write_bits(vga, port, crtc.MAXIMUM_SCAN_LINE, 0x40, line >> 3)
     write_attribute(vga, attribute.MODE_CONTROL, read_attribute(vga, attribute.MODE_CONTROL) | 0x20)
-
-
-def _read_crtc(vga: VGA) -> crtc.Crtc:
-    """Copy the CRTC's registers through its ports, into something that can decode them."""
-    selected = vga.inb(ports.CRTC)
-    values = bytes(read_register(vga, ports.CRTC, index) for index in range(len(bios.CRTC)))
-    vga.outb(ports.CRTC, selected)
-    return crtc.Crtc(values)

@@ -41,6 +41,11 @@ class Timing(NamedTuple):
             retrace_lines=crtc.retrace_lines if crtc.retrace_start < crtc.total_lines else 0,
         )
 
+    def status(self, line: int, time_in_line: int) -> int:
+        if (line - self.retrace_start) % self.total_lines < self.retrace_lines:
+            return RETRACE | BLANK
+        return BLANK if line >= self.visible_lines or time_in_line >= self.visible_time else 0
+
 
 class Beam:
     """Starts as a vertical retrace begins, with one black frame behind it."""
@@ -48,7 +53,7 @@ class Beam:
     def __init__(self, scanout: Scanout, misc: int) -> None:
         self._scanout = scanout
         self.timing = Timing.of(scanout, misc)
-        self.now = self._line_start = 0
+        self.now = self.line_start = 0
         self.due = 0  # when `settle` next has work to do
         self.line = self.timing.retrace_start
         self.frames_drawn = 0
@@ -75,12 +80,21 @@ class Beam:
         return raster
 
     def status(self) -> int:
-        timing = self.timing
-        if (self.line - timing.retrace_start) % timing.total_lines < timing.retrace_lines:
-            return RETRACE | BLANK
-        if self.line >= timing.visible_lines or self.now - self._line_start >= timing.visible_time:
-            return BLANK
-        return 0
+        return self.timing.status(self.line, self.now - self.line_start)
+
+    def next_status_change(self, bits: int) -> int:
+        """Return when any of the status `bits` next changes, or a frame from now if none will."""
+        timing, before = self.timing, self.status()
+        total, retrace = timing.total_lines, timing.retrace_start
+        line = min(self.line, total - 1)
+        edges = (line, line + 1, 0, retrace, retrace + timing.retrace_lines)
+        for ahead in sorted({(edge - line) % total for edge in edges} | {total}):
+            for time_in_line in (0, timing.visible_time):
+                then = self.line_start + ahead * timing.line_time + time_in_line
+                changed = timing.status((line + ahead) % total, time_in_line) ^ before
+                if then > self.now and changed & bits:
+                    return then
+        return self.now + total * timing.line_time
 
     def wait_retrace(self) -> None:
         self._run_to(self.timing.retrace_start, 0)
@@ -89,18 +103,18 @@ class Beam:
         """Run to the next horizontal blank, or to the one that precedes `line`."""
         timing = self.timing
         if line is None:
-            line = self.line + 1 + (self.now - self._line_start >= timing.visible_time)
+            line = self.line + 1 + (self.now - self.line_start >= timing.visible_time)
         self._run_to(line - 1, timing.visible_time)
 
     def settle(self) -> None:
         """Move the beam to where the clock says it is, drawing and latching on the way."""
         timing = self.timing
-        while passed := (self.now - self._line_start) // timing.line_time:
+        while passed := (self.now - self.line_start) // timing.line_time:
             before_retrace = self.line < timing.retrace_start
             landmark = timing.retrace_start if before_retrace else timing.total_lines
             lines = max(1, min(passed, landmark - self.line))
             self.line += lines
-            self._line_start += lines * timing.line_time
+            self.line_start += lines * timing.line_time
             self._draw(self.line)
             if self.line >= timing.total_lines:
                 self.line = 0
@@ -108,10 +122,10 @@ class Beam:
             if self.line == timing.retrace_start:
                 self._start_address = self._scanout.crtc.start_address
 
-        self.due = self._line_start + timing.visible_time
+        self.due = self.line_start + timing.visible_time
         if self.now >= self.due:
             self._draw(self.line + 1)
-            self.due = self._line_start + timing.line_time
+            self.due = self.line_start + timing.line_time
 
     def _draw(self, lines: int) -> None:
         if self.between_frames:
@@ -127,6 +141,6 @@ class Beam:
         timing = self.timing
         # The beam is past the last line if a register write has just shortened the frame.
         lines = (line - min(self.line, timing.total_lines - 1)) % timing.total_lines
-        then = self._line_start + lines * timing.line_time + time_in_line
+        then = self.line_start + lines * timing.line_time + time_in_line
         self.now = then if then > self.now else then + timing.total_lines * timing.line_time
         self.settle()

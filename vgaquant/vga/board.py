@@ -1,7 +1,7 @@
 """The board: the card's units wired together, and the decoder that routes a port to one.
 
 It also holds the miscellaneous output register (write 3C2h, read 3CCh) and the input status.
-Not modelled: input status 0, feature control, the enable port 3C3h, the RAM enable bit.
+Not modelled: the interrupt line, monitor sensing, feature control, and the enable bits.
 """
 
 from collections.abc import Callable
@@ -18,6 +18,7 @@ from vgaquant.vga.registers import RegisterFile
 from vgaquant.vga.scanout import Scanout
 from vgaquant.vga.sequencer import CHARACTER_MAP_SELECT, CLOCKING_MODE, Sequencer
 
+_SWITCH_SENSE, _INTERRUPT_PENDING = 0x10, 0x80
 _CRTC_PORTS = (ports.CRTC, ports.CRTC + 1, ports.MONO_CRTC, ports.MONO_CRTC + 1)
 
 
@@ -36,6 +37,7 @@ class Board:
             self.sequencer, self.crtc, self.graphics, self.attribute, self.dac, self.memory
         )
         self.beam = Beam(self.scanout, self.misc)
+        self._frames_acknowledged = 0
 
     # The board does not keep these tables: they refer to it, and in such a cycle a discarded
     # copy's 256 KiB would have to wait for the garbage collector.
@@ -59,6 +61,7 @@ class Board:
         return {
             ports.ATTRIBUTE: self.attribute.read_index,
             ports.ATTRIBUTE_READ: self.attribute.read_data,
+            ports.STATUS_0: self._read_status_0,
             ports.SEQUENCER: self.sequencer.read_index,
             ports.SEQUENCER + 1: self.sequencer.read_data,
             ports.PEL_MASK: self.dac.read_pel_mask,
@@ -81,6 +84,8 @@ class Board:
         if not self._answers_at(port):
             return
         if port & 1:
+            if self.crtc.holds_interrupt_clear:
+                self._frames_acknowledged = self.beam.frames_drawn
             self._write_timing(self.crtc, value)
         else:
             self.crtc.write_index(value)
@@ -124,6 +129,12 @@ class Board:
 
     def _read_misc(self) -> int:
         return self.misc
+
+    def _read_status_0(self) -> int:
+        frame_ended = self.beam.frames_drawn > self._frames_acknowledged
+        return _SWITCH_SENSE | _INTERRUPT_PENDING * (
+            frame_ended and not self.crtc.holds_interrupt_clear
+        )
 
     def _read_status(self, color: int) -> int:
         if self.misc & 0x01 != color:

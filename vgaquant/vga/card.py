@@ -200,6 +200,13 @@ class VGA:
         """Whether the registers agree on text or graphics. If they do not, the screen is black."""
         return self._board.scanout.drawable
 
+    @property
+    def dac_entries(self) -> bytes:
+        """The DAC entry that each pixel value shows: 256 of them, or 16 in 16 colours and text."""
+        attribute = self._board.attribute
+        indices = attribute.dac_indices(self._board.dac.pel_mask)
+        return indices if attribute.eight_bit_color else indices[:16]
+
     def snapshot(self) -> Snapshot:
         """Copy the card's state: registers, DAC, memory, latches and beam."""
         return Snapshot(copy.deepcopy(self._board))

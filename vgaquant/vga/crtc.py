@@ -1,8 +1,8 @@
 """The CRT controller: the size of the picture, where it lies in memory, and its timing.
 
 Ports: 3D4h index, 3D5h data (3B4h and 3B5h in monochrome modes).
-Not modelled: the blanking and horizontal retrace registers, display enable skew, the retrace
-interrupt, holding the retrace signals (17h bit 7), pictures of more than 1024 scan lines.
+Not modelled: the blanking and horizontal retrace registers, display enable skew, holding the
+retrace signals (17h bit 7), pictures of more than 1024 scan lines.
 """
 
 from functools import cache
@@ -80,6 +80,10 @@ class Crtc(RegisterFile):
         """Retrace ends on the next line whose low four bits match the end register's."""
         start, end = self.registers[VERTICAL_RETRACE_START], self.registers[VERTICAL_RETRACE_END]
         return self._scan_lines((end - start - 1) % 16 + 1)
+
+    @property
+    def holds_interrupt_clear(self) -> bool:
+        return not self.registers[VERTICAL_RETRACE_END] & 0x10
 
     @property
     def split_line(self) -> int:

@@ -5,6 +5,7 @@ from typing import Final
 ATTRIBUTE: Final = 0x3C0
 ATTRIBUTE_READ: Final = 0x3C1
 MISC_WRITE: Final = 0x3C2
+STATUS_0: Final = 0x3C2
 SEQUENCER: Final = 0x3C4
 PEL_MASK: Final = 0x3C6
 DAC_READ_INDEX: Final = 0x3C7

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 _BYTES = np.arange(256, dtype=np.uint8)[:, None]
 _BITS = np.unpackbits(_BYTES, axis=1)
-_PAIRS = _BYTES >> np.uint8([6, 4, 2, 0]) & 3
-_NIBBLES = _BYTES >> np.uint8([4, 0]) & 0x0F
+_PAIRS = _BYTES >> np.array([6, 4, 2, 0], np.uint8) & 3
+_NIBBLES = _BYTES >> np.array([4, 0], np.uint8) & 0x0F
 
 
 def _as_words(dots: NDArray[np.uint8], first: int = 0) -> NDArray[np.uint64]:
@@ -35,4 +35,4 @@ def shift_out(words: NDArray[np.uint32], mode: int, eight_bit_color: bool) -> ND
     for plane in (1, 2, 3):
         columns |= tables[plane].take(planes[:, plane::4])
     dots = columns.view(np.uint8)
-    return dots[:, 0::2] << 4 | dots[:, 1::2] if eight_bit_color else dots
+    return np.left_shift(dots[:, 0::2], 4) | dots[:, 1::2] if eight_bit_color else dots

@@ -37,7 +37,7 @@ class CharacterGenerator:
         row_scans: NDArray[np.intp],
         frame: int,
     ) -> NDArray[np.uint8]:
-        """Return the colours along each row scan, from the words at its (rows, columns) counters."""
+        """Return the colours along each row scan, given its (rows, columns) of words."""
         planes = words.view(np.uint8)
         codes, attributes = planes[:, 0::4].copy(), planes[:, 1::4].copy()
         foreground, background = attributes & 0x0F, attributes >> 4

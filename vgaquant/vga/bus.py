@@ -1,0 +1,68 @@
+"""The card's edge connector, for an emulated CPU that is in too much of a hurry for `VGA`."""
+
+from vgaquant.vga.beam import Timing
+from vgaquant.vga.card import VGA
+from vgaquant.vga.graphics import GraphicsController
+from vgaquant.vga.memory import Addressing
+from vgaquant.vga.sequencer import Sequencer
+
+
+class Bus:
+    """Memory, the registers that steer it and the clock, with no checks and no time taken.
+
+    `VGA.restore` replaces all that this hands out. Times are in picoseconds.
+    """
+
+    def __init__(self, vga: VGA) -> None:
+        self._vga = vga
+
+    @property
+    def planes(self) -> bytearray:
+        """Byte `a` of plane `p` is at `4 * a + p`. Call `catch_up` before changing it."""
+        return self._vga._board.memory.bytes
+
+    @property
+    def sequencer(self) -> Sequencer:
+        return self._vga._board.sequencer
+
+    @property
+    def graphics(self) -> GraphicsController:
+        return self._vga._board.graphics
+
+    def addressing(self) -> Addressing:
+        return self._vga._board.memory.addressing()
+
+    def registers_changed(self) -> None:
+        """Say that the map mask or the graphics controller's write logic was set in place."""
+        self._vga._board.memory.byte_writer = None
+
+    def catch_up(self) -> None:
+        """Have the beam fetch the lines that it has passed."""
+        self._vga._board.beam.catch_up()
+
+    @property
+    def timing(self) -> Timing:
+        return self._vga._board.beam.timing
+
+    @property
+    def now(self) -> int:
+        return self._vga._board.beam.now
+
+    @property
+    def line_start(self) -> int:
+        """When the beam began the scan line that it is on."""
+        return self._vga._board.beam.line_start
+
+    def run_to(self, time: int) -> None:
+        """Move the clock on to `time`, unless it is already past."""
+        beam = self._vga._board.beam
+        beam.now = max(beam.now, time)
+        if beam.now >= beam.due:
+            beam.settle()
+
+    def status(self) -> int:
+        return self._vga._board.beam.status()
+
+    def next_status_change(self, bits: int) -> int:
+        """Return when any of the status `bits` next changes, or a frame from now if none will."""
+        return self._vga._board.beam.next_status_change(bits)
