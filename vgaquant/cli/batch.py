@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from vgaquant.cli.console import Failures, hushed_libraries, with_progress
 from vgaquant.errors import FileError, VgaquantError
-from vgaquant.formats.files import blaming
+from vgaquant.formats.disk import blaming
 from vgaquant.pipeline import build_palette
 from vgaquant.pixels import Rgb8
 

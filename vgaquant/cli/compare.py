@@ -13,7 +13,7 @@ from tabulate import tabulate
 from vgaquant.cli import options
 from vgaquant.cli.console import DONE, hushed_libraries
 from vgaquant.errors import UsageError
-from vgaquant.formats.files import write_files
+from vgaquant.formats.disk import write_files
 from vgaquant.formats.fitting import MODE_13H
 from vgaquant.formats.loading import load
 from vgaquant.formats.sheet import Tile, contact_sheet

@@ -14,10 +14,10 @@ from vgaquant.cli import options
 from vgaquant.cli.batch import build_shared_palette, run_batch
 from vgaquant.cli.console import Failures
 from vgaquant.errors import UsageError
-from vgaquant.formats.files import blaming, format_name
-from vgaquant.formats.finding import find_pictures, is_wildcard
+from vgaquant.formats.disk import blaming, format_name
 from vgaquant.formats.fitting import FITS, MODE_13H
 from vgaquant.formats.loading import load, load_art_or_pixels
+from vgaquant.formats.paths import find_pictures, is_wildcard
 from vgaquant.formats.writers import FORMATS, save
 from vgaquant.measure import psnr
 from vgaquant.picture import IndexedPicture, over_black

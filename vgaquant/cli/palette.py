@@ -9,11 +9,11 @@ from vgaquant.cli import options
 from vgaquant.cli.batch import build_shared_palette
 from vgaquant.cli.console import Failures, hushed_libraries
 from vgaquant.errors import FileError, UsageError
-from vgaquant.formats.files import blaming, format_name
-from vgaquant.formats.finding import find_pictures
+from vgaquant.formats.disk import blaming, format_name
 from vgaquant.formats.loading import load
 from vgaquant.formats.palettes.reading import palette_of_picture, palette_or_picture
 from vgaquant.formats.palettes.writing import FORMATS, save_palette
+from vgaquant.formats.paths import find_pictures
 from vgaquant.palette import Palette
 
 

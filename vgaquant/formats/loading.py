@@ -12,12 +12,12 @@ from PIL import Image
 from vgaquant.checks import one_of, whole_number
 from vgaquant.depth import stored_to_dac6
 from vgaquant.errors import UsageError
-from vgaquant.formats.decode import palette_rgba, to_srgb_image
-from vgaquant.formats.files import PathLike, as_path, blaming
+from vgaquant.formats.disk import PathLike, as_path, blaming
+from vgaquant.formats.encoding import indexed_image
 from vgaquant.formats.fitting import FITS, MODE_13H, Size, fit_image, usual_pixel_aspect
-from vgaquant.formats.images import indexed_image
-from vgaquant.formats.opening import decoding, open_picture
+from vgaquant.formats.readers.pillow import decoding, open_picture
 from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE
+from vgaquant.formats.srgb import palette_rgba, to_srgb_image
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import LEAST_OPAQUE_ALPHA, flatten
 

@@ -1,7 +1,7 @@
 """Binary palettes: Microsoft RIFF, Animator Pro, Adobe colour tables and raw dumps."""
 
 from vgaquant.depth import DAC_MAX
-from vgaquant.formats.files import MalformedError
+from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.raster import byte_rows, fields
 from vgaquant.palette import Palette
 

@@ -6,11 +6,11 @@ import numpy as np
 from PIL import Image
 
 from vgaquant.checks import one_of
-from vgaquant.formats.decode import palette_rgba, to_srgb_image
-from vgaquant.formats.files import MalformedError, PathLike, as_path, blaming
+from vgaquant.formats.disk import MalformedError, PathLike, as_path, blaming
 from vgaquant.formats.loading import with_own_palette
-from vgaquant.formats.opening import NotAPictureError, open_picture
 from vgaquant.formats.palettes import binary, text
+from vgaquant.formats.readers.pillow import NotAPictureError, open_picture
+from vgaquant.formats.srgb import palette_rgba, to_srgb_image
 from vgaquant.palette import Palette
 from vgaquant.pixels import flatten, pack, unpack
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vgaquant.formats.files import MalformedError
+from vgaquant.formats.disk import MalformedError
 from vgaquant.palette import Palette
 
 _LARGEST_FILE = 1 << 20

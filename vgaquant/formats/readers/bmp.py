@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from vgaquant.formats.files import MalformedError
+from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.raster import byte_rows, check_size, fields
 
 _BITFIELDS, _ALPHA_BITFIELDS = 3, 6

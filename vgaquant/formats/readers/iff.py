@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from vgaquant.formats.files import MalformedError
-from vgaquant.formats.images import indexed_image
+from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.encoding import indexed_image
 from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields, join_planes
 
 _MASK_PLANE, _TRANSPARENT_COLOR = 1, 2

@@ -8,8 +8,8 @@ from PIL import Image
 
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.depth import to_rgb8
-from vgaquant.formats.files import MalformedError
-from vgaquant.formats.images import indexed_image
+from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.encoding import indexed_image
 from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields, join_planes
 
 _HEADER_SIZE = 128

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.formats.files import MalformedError
+from vgaquant.formats.disk import MalformedError
 
 MOST_PIXELS = 250_000_000
 TOO_LARGE = f"the picture is larger than {MOST_PIXELS // 10**6} megapixels"

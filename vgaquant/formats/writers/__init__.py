@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vgaquant.errors import UsageError
-from vgaquant.formats.files import PathLike, as_path, blaming, format_name, write_files
+from vgaquant.formats.disk import PathLike, as_path, blaming, format_name, write_files
 from vgaquant.formats.writers import com, indexed, preview, raw, source
 from vgaquant.picture import IndexedPicture
 

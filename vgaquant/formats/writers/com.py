@@ -1,6 +1,6 @@
 """A DOS program that shows the picture on a real VGA: viewer.asm, the palette, the pixels."""
 
-from vgaquant.formats.files import MalformedError
+from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.writers.raw import dac_table
 from vgaquant.picture import IndexedPicture, centred
 

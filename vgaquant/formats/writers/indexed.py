@@ -3,8 +3,8 @@
 # Without these two, saving in their formats has Pillow load every format that it knows.
 from PIL import PcxImagePlugin, TgaImagePlugin
 
-from vgaquant.formats.files import MalformedError
-from vgaquant.formats.images import encoded, indexed_image
+from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.encoding import encoded, indexed_image
 from vgaquant.picture import IndexedPicture
 
 _LONGEST_SHORT_SIDE = 0xFFFE  # sizes are 16-bit words, and PCX rounds its rows up

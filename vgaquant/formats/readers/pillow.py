@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from PIL import Image, ImageFile, ImageOps, UnidentifiedImageError
 
-from vgaquant.formats.files import MalformedError
+from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers import HEAD_SIZE, READERS
 from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE, check_size
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from vgaquant.errors import UsageError
-from vgaquant.formats.files import MalformedError
-from vgaquant.formats.opening import decoding
+from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.readers.pillow import decoding
 
 _BITS_PER_SAMPLE, _PHOTOMETRIC, _WHITE_IS_ZERO = 258, 262, 0  # TIFF tags
 

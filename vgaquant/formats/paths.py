@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from vgaquant.errors import FileError
-from vgaquant.formats.files import blaming
-from vgaquant.formats.opening import is_picture
+from vgaquant.formats.disk import blaming
+from vgaquant.formats.readers.pillow import is_picture
 
 # In a folder, a file with such a name counts even if it is damaged, so that it gets reported.
 _PICTURE_SUFFIXES = {
