@@ -1,6 +1,7 @@
 """Argument checks, made once where a value enters the package."""
 
 import operator
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -25,6 +26,16 @@ def one_of(name: str, value: object, choices: Collection[object]) -> None:
     """Refuse a `value` that is not among `choices`."""
     if not isinstance(value, str | int | np.integer) or value not in choices:
         raise UsageError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
+
+
+def rgb_color(name: str, value: Any, alternative: str = "") -> tuple[int, int, int]:
+    """Return a colour given as "RRGGBB", "#RRGGBB" or three numbers."""
+    if isinstance(value, str) and re.fullmatch("#?[0-9a-fA-F]{6}", value):
+        value = list(bytes.fromhex(value[-6:]))
+    if isinstance(value, str) or byte_array(name, value).shape != (3,):
+        raise UsageError(f"{name} must be {alternative}a colour such as ff00ff, not {value!r}")
+    red, green, blue = map(int, value)
+    return red, green, blue
 
 
 def byte_array(name: str, values: ArrayLike, highest: int = 255) -> NDArray[np.uint8]:

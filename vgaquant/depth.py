@@ -40,6 +40,13 @@ def stored_to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
     return (byte_array("8-bit palette", rgb8) >> 2).astype(np.uint8)
 
 
+def is_widened(rgb8: ArrayLike) -> bool:
+    """Whether 8-bit values are DAC levels, all widened in one of those three ways."""
+    levels = stored_to_dac6(rgb8)
+    ways = (levels << 2, to_rgb8(levels), np.rint(levels * (255 / DAC_MAX)))
+    return any(np.array_equal(way, rgb8) for way in ways)
+
+
 def snap(rgb8: ArrayLike, dac_bits: int) -> NDArray[np.uint8]:
     """Return the nearest 8-bit colours that a DAC of `dac_bits` can show."""
     if dac_bits == 6:

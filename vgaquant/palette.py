@@ -1,13 +1,30 @@
 """A palette as a file stored it."""
 
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vgaquant.checks import byte_array, one_of, palette_array, whole_number
 from vgaquant.depth import stored_to_dac6, to_rgb8
+
+
+class Cycle(NamedTuple):
+    """Entries `first` to `last`, whose colours take turns.
+
+    Each step moves a colour to the next higher entry, or lower if `steps_per_second` is negative.
+    A paint program also stores ranges that are not `active`.
+    """
+
+    first: int
+    last: int
+    steps_per_second: float
+    active: bool = True
+
+    @property
+    def moves(self) -> bool:
+        return self.active and self.steps_per_second != 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +58,19 @@ class Palette:
     def rgb8(self) -> NDArray[np.uint8]:
         """A copy of the colours on the scale 0..255."""
         return to_rgb8(self.colors) if self.bits == 6 else self.colors.copy()
+
+    def reaching(self, index: int) -> "Palette":
+        """Return the palette, with black entries added if it ends before `index`."""
+        missing = index + 1 - len(self.colors)
+        return (
+            replace(self, colors=np.pad(self.colors, ((0, missing), (0, 0))))
+            if missing > 0
+            else self
+        )
+
+    def keyed(self, index: int) -> "Palette":
+        """Return the palette with `index` as its transparent entry."""
+        return replace(self.reaching(index), transparent=index)
 
 
 PaletteLike: TypeAlias = Palette | ArrayLike

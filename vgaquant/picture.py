@@ -1,6 +1,7 @@
 """The indexed picture that quantizers make, the driver shows and files hold."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,9 @@ from numpy.typing import NDArray
 from vgaquant.checks import byte_array, one_of, palette_array, whole_number
 from vgaquant.depth import to_dac6, to_rgb8
 from vgaquant.errors import UsageError
+from vgaquant.palette import Cycle
+
+MOST_STEPS_PER_SECOND = 120  # as fast as an IFF file can say
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,12 +23,14 @@ class IndexedPicture:
         palette: (n, 3) uint8; 0..63, or 0..255 when `dac_bits` is 8.
         dac_bits: 6 for a real VGA, or 8.
         transparent: the index that stands for no pixel, if there is one.
+        cycles: the ranges of the palette that cycle.
     """
 
     indices: NDArray[np.uint8]
     palette: NDArray[np.uint8]
     dac_bits: int = 6
     transparent: int | None = None
+    cycles: tuple[Cycle, ...] = ()
 
     def __post_init__(self) -> None:
         one_of("dac_bits", self.dac_bits, (6, 8))
@@ -34,6 +40,7 @@ class IndexedPicture:
             raise UsageError(f"indices must have the shape (height, width), not {indices.shape}")
         if self.transparent is not None:
             whole_number("transparent", self.transparent, 0, len(palette) - 1)
+        object.__setattr__(self, "cycles", tuple(map(_checked_cycle, self.cycles)))
         object.__setattr__(self, "palette", palette)
         object.__setattr__(self, "indices", indices)
 
@@ -50,6 +57,27 @@ class IndexedPicture:
     def to_rgb(self) -> NDArray[np.uint8]:
         """Return a new (height, width, 3) array: the picture as the monitor shows it."""
         return self.palette_rgb8.take(self.indices, axis=0)
+
+    def to_rgba(self) -> NDArray[np.uint8]:
+        """Like `to_rgb`, with a fourth channel that is 0 at the transparent index, or else 255."""
+        is_solid = self.indices != (-1 if self.transparent is None else self.transparent)
+        return np.dstack([self.to_rgb(), np.uint8(255) * is_solid])
+
+
+def _checked_cycle(values: Any) -> Cycle:
+    try:
+        cycle = Cycle(*values)
+        is_sound = abs(cycle.steps_per_second) <= MOST_STEPS_PER_SECOND
+    except TypeError:
+        is_sound = False
+    if not is_sound:
+        raise UsageError(
+            f"a cycle is (first, last, steps a second up to {MOST_STEPS_PER_SECOND}), "
+            f"not {values!r}"
+        )
+    first = whole_number("a cycle's first entry", cycle.first, 0, 254)
+    whole_number("a cycle's last entry", cycle.last, first + 1, 255)
+    return cycle
 
 
 def centred(picture: IndexedPicture, width: int, height: int) -> NDArray[np.uint8]:
@@ -71,4 +99,4 @@ def over_black(picture: IndexedPicture) -> IndexedPicture:
     palette = picture.palette.copy()
     if picture.transparent is not None:
         palette[picture.transparent] = 0
-    return IndexedPicture(picture.indices, palette, picture.dac_bits)
+    return IndexedPicture(picture.indices, palette, picture.dac_bits, None, picture.cycles)

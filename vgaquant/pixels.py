@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 Rgb8 = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
+Color = tuple[int, int, int]
 
+BLACK = (0, 0, 0)
 LEAST_OPAQUE_ALPHA = 128
 
 _BAND_PIXELS = 1 << 18
@@ -40,9 +42,17 @@ def unpack(packed: NDArray[np.integer]) -> Rgb8:
     return np.stack([packed >> 16, packed >> 8, packed], axis=-1).astype(np.uint8)
 
 
-def flatten(rgba8: NDArray[np.uint8]) -> Rgb8:
-    """Return an (h, w, 4) picture as it looks over black."""
+def flatten(rgba8: NDArray[np.uint8], background: Color = BLACK) -> Rgb8:
+    """Return an (h, w, 4) picture as it looks over the background."""
     rgb8 = np.empty((*rgba8.shape[:2], 3), np.uint8)
     for rows in bands(*rgba8.shape[:2]):
-        rgb8[rows] = (rgba8[rows, :, :3] * rgba8[rows, :, 3:].astype(np.uint16) + 127) // 255
+        alpha = rgba8[rows, :, 3:].astype(np.uint16)
+        under = (255 - alpha) * np.array(background, np.uint16) if any(background) else 0
+        rgb8[rows] = (rgba8[rows, :, :3] * alpha + 127 + under) // 255
     return rgb8
+
+
+def indices_used(indices: NDArray[np.uint8]) -> set[int]:
+    used = np.zeros(256, bool)
+    used[indices] = True
+    return set(np.flatnonzero(used).tolist())

@@ -63,7 +63,7 @@ def samples():
     return {
         "pbm": (_iff(b"PBM ", 8, np.pad(eight, even).tobytes(), packed=True), PALETTE[eight]),
         "ilbm": (_iff(b"ILBM", 5, _planes(five, 5, 2).tobytes(), packed=True), PALETTE[five]),
-        "ilbm mask": (_iff(b"ILBM", 5, masked.tobytes(), 1), PALETTE[five] * one[..., None]),
+        "ilbm mask": (_iff(b"ILBM", 5, masked.tobytes(), 1), PALETTE[five]),
         "ilbm key": (
             _iff(b"ILBM", 4, _planes(four, 4, 2).tobytes(), 2),
             PALETTE[four] * (four != 3)[..., None],

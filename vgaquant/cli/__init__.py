@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
@@ -32,9 +33,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # file names can hold anything
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin as NumPy loads
+    warnings.filterwarnings("ignore", module=r"PIL\.")  # about metadata that we do not use
     try:
         argv = _with_command(sys.argv[1:] if argv is None else argv)
-        args = _parser(argv[0]).parse_args(argv)
+        # What follows -- in `run` is the DOS program's command line.
+        end = argv.index("--") if argv[0] == "run" and "--" in argv else len(argv)
+        args = _parser(argv[0]).parse_args(argv[:end])
+        args.passed_on = argv[end + 1 :]
         status: int = args.run(args)
         sys.stdout.flush()
     except VgaquantError as error:

@@ -13,6 +13,8 @@ from vgaquant.errors import FileError, UsageError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+STANDARD_STREAM = Path("-")
+
 
 class MalformedError(Exception):
     """What is wrong with some content. `blaming` adds the name of the file."""
@@ -21,7 +23,8 @@ class MalformedError(Exception):
 def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
         raise UsageError(f"expected a file name, not {path!r:.60}")
-    return Path(path)
+    is_file_named_dash = Path(path) == STANDARD_STREAM and os.fspath(path) != "-"
+    return Path(path).absolute() if is_file_named_dash else Path(path)
 
 
 def format_name(path: Path, name: str | None, formats: Collection[str]) -> str:

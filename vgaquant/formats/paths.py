@@ -7,7 +7,7 @@ from pathlib import Path
 
 from vgaquant.errors import FileError
 from vgaquant.formats.disk import blaming
-from vgaquant.formats.readers.pillow import is_picture
+from vgaquant.formats.identify import is_picture
 
 # In a folder, a file with such a name counts even if it is damaged, so that it gets reported.
 _PICTURE_SUFFIXES = {
@@ -52,7 +52,6 @@ def _belongs(path: Path) -> bool:
     if path.suffix.lower() in _PICTURE_SUFFIXES:
         return True
     try:
-        with path.open("rb") as file:
-            return is_picture(file)
+        return is_picture(path)
     except OSError:
         return False

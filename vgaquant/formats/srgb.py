@@ -1,66 +1,107 @@
-"""From a Pillow image of any mode to 8-bit sRGB, with alpha only where some pixel needs it."""
+"""From a Pillow image of any mode to a `Frame`, and from a frame's colours to sRGB."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
 from vgaquant.errors import UsageError
+from vgaquant.formats.artwork import Frame
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.readers.pillow import decoding
+from vgaquant.palette import Palette
 
 _BITS_PER_SAMPLE, _PHOTOMETRIC, _WHITE_IS_ZERO = 258, 262, 0  # TIFF tags
+# Pillow reports a grey palette in these formats as no palette at all.
+_ALWAYS_INDEXED = ("BMP", "DIB", "GIF", "PCX", "DCX")
+
+
+@contextmanager
+def decoding() -> Iterator[None]:
+    """Put Pillow's complaints in our terms."""
+    try:
+        yield
+    except Image.DecompressionBombError:
+        raise MalformedError(
+            "the picture is larger than Pillow's MAX_IMAGE_PIXELS allows"
+        ) from None
+    except (MalformedError, MemoryError):
+        raise
+    except Exception as error:  # Pillow's decoders raise many kinds
+        raise MalformedError(f"the picture is damaged or cut off: {error}") from None
 
 
 def pixels_of(image: Image.Image) -> NDArray[np.uint8]:
     """Return (h, w, 3) or (h, w, 4) pixels, for an image that the caller opened."""
     try:
-        return np.asarray(to_srgb_image(image))
+        frame = frame_of(image)
     except MalformedError as error:
         raise UsageError(f"image: {error}") from None
+    rgb8 = np.asarray(srgb_image(frame))
+    return rgb8 if frame.opacity is None else np.dstack([rgb8, frame.opacity])
 
 
 @decoding()
-def to_srgb_image(image: Image.Image) -> Image.Image:
-    """Return an RGB or RGBA image, which may be `image` itself."""
+def frame_of(image: Image.Image, seconds: float = 0) -> Frame:
+    """Return the image's current frame. True colour may share the image's memory."""
     image.load()
     profile = image.info.get("icc_profile")
+    if image.mode == "P" or (image.mode in ("1", "L") and image.format in _ALWAYS_INDEXED):
+        return _indexed_frame(image, seconds, profile)
     is_targa = image.format == "TGA"
     if image.mode == "F" or image.mode.startswith("I"):
         image = _narrow_grey(image)
     elif image.mode == "La":
         image = image.convert("LA")
-    elif image.mode == "P" and image.palette is None:  # Pillow hides an ICNS icon's
-        image = image.copy()
-        image.putpalette(image.getpalette() or [])
 
     alpha = None
     if image.has_transparency_data:
         is_grey = image.mode in ("1", "L", "LA")
         image = image.convert("RGBA")
-        alpha = image.getchannel("A")
-        darkest, lightest = alpha.getextrema()
+        alpha = np.asarray(image.getchannel("A"))
         # Many programs write a TGA's spare bits as zero and mean nothing by it.
-        if darkest == 255 or (is_targa and lightest == 0):
+        if alpha.min() == 255 or (is_targa and not alpha.any()):
             alpha = None
         image = image.convert("L" if is_grey else "RGB")
-
-    image = _through_profile(image, profile)
-    if alpha is not None:
-        image.putalpha(alpha)
-    return image
+    if image.mode != "RGB":
+        image, profile = _through_profile(image, profile), None
+    return Frame(image, None, seconds, alpha, profile=profile)
 
 
 @decoding()
-def palette_rgba(image: Image.Image) -> NDArray[np.uint8]:
-    """Return the (n, 4) sRGB palette of a mode P image, long enough for every index in use."""
-    stored = len(image.getpalette() or ()) // 3
-    count = max(stored, int(np.asarray(image).max()) + 1)
-    swatch = image.crop((0, 0, 1, 1)).resize((count, 1))  # keeps the palette, profile and key
-    swatch.frombytes(bytes(range(count)))
-    swatch.format = image.format
-    return np.array(to_srgb_image(swatch).convert("RGBA"))[0]
+def srgb_image(frame: Frame) -> Image.Image:
+    """Return the frame's colours as an RGB image, which may be the frame's own."""
+    if frame.palette is not None:
+        swatch = _through_profile(Image.fromarray(frame.palette.rgb8[None]), frame.profile)
+        return Image.fromarray(np.asarray(swatch)[0].take(frame.pixels, axis=0))
+    content = frame.content
+    image = content if isinstance(content, Image.Image) else Image.fromarray(content)
+    return _through_profile(image, frame.profile)
+
+
+def _indexed_frame(image: Image.Image, seconds: float, profile: bytes | None) -> Frame:
+    indices = np.asarray(image).astype(np.uint8)
+    if image.mode == "P":
+        stored = np.array(image.getpalette("RGBA") or (0, 0, 0, 255), np.uint8).reshape(-1, 4)
+    else:
+        greys = np.array((0, 255) if image.mode == "1" else range(256), np.uint8)
+        stored = np.stack([greys, greys, greys, np.full_like(greys, 255)], axis=1)
+
+    alphas = np.full(256, 255, np.uint8)
+    alphas[: len(stored)] = stored[:, 3]
+    transparency = image.info.get("transparency")
+    if isinstance(transparency, bytes):
+        alphas[: len(transparency)] = list(transparency[:256])
+    elif isinstance(transparency, int) and transparency < 256:
+        alphas[transparency] = 0
+    palette = Palette(stored[:, :3], 8)
+    if len(clear := np.flatnonzero(alphas == 0)):
+        palette = palette.keyed(int(clear[0]))
+        alphas[clear[0]] = 255
+    alpha = alphas[indices] if alphas.min() < 255 else None
+    return Frame(indices, palette, seconds, alpha, profile=profile)
 
 
 def _narrow_grey(image: Image.Image) -> Image.Image:

@@ -12,6 +12,7 @@ from vgaquant.depth import to_dac6, to_rgb8
 from vgaquant.errors import UsageError
 from vgaquant.kernels.types import Bytes
 from vgaquant.palette import Palette, PaletteLike
+from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8, bands, pack
 
 Locked: TypeAlias = PaletteLike | Mapping[int, ArrayLike]
@@ -30,6 +31,7 @@ class Layout:
     shown: Rgb8
     stored: Rgb8
     """The fixed colours as their file had them, which the DAC may show a little differently."""
+    transparent: int | None
 
     @classmethod
     def plan(
@@ -40,7 +42,9 @@ class Layout:
         locked: Locked | None,
         reserve: Iterable[int],
         transparent: int | None,
+        art: IndexedPicture | None = None,
     ) -> "Layout":
+        """Unset, `transparent` is the palette's own transparent entry, or else that of `art`."""
         room = whole_number("colors", colors, 1, 256)
         if given is not None and locked is not None:
             raise UsageError("a given palette leaves nothing to choose around locked entries")
@@ -49,6 +53,12 @@ class Layout:
         is_open = np.ones(256, bool)
         for index in reserve:
             is_open[whole_number("a reserved index", index, 0, 255)] = False
+        known = locked if given is None else given
+        if isinstance(known, Palette) and known.transparent is not None:
+            is_open[known.transparent] = False
+            transparent = known.transparent if transparent is None else transparent
+        if transparent is None and art is not None:
+            transparent = art.transparent
         least_length = 0
         if transparent is not None:
             is_open[whole_number("transparent", transparent, 0, 255)] = False
@@ -56,7 +66,7 @@ class Layout:
 
         shown, stored = np.zeros((256, 3), np.uint8), np.zeros((256, 3), np.uint8)
         is_known = np.zeros(256, bool)
-        if (known := locked if given is None else given) is not None:
+        if known is not None:
             indices, palette = _entries(known, dac_bits)
             is_known[indices] = True
             stored[indices] = palette.rgb8
@@ -72,14 +82,19 @@ class Layout:
         if known is not None:
             kept = _INDICES[is_known] if len(fixed) == len(usable) else fixed
             least_length = max(least_length, int(kept[-1]) + 1)
-        return cls(dac_bits, free, fixed, least_length, shown, stored)
+        return cls(dac_bits, free, fixed, least_length, shown, stored, transparent)
 
     @property
     def fixed_colors(self) -> Rgb8:
         return self.shown.take(self.fixed, axis=0)
 
-    def exact_matches(self, rgb8: Rgb8) -> NDArray[np.int16] | None:
-        """Return the first fixed index that has each pixel's very colour, or -1."""
+    def exact_matches(
+        self, rgb8: Rgb8, art: IndexedPicture | None = None
+    ) -> NDArray[np.int16] | None:
+        """Return a fixed index that has each pixel's very colour, or -1.
+
+        It is the first such, unless the pixels are those of `art` and their own index will do.
+        """
         if not len(self.fixed):
             return None
         candidates = np.concatenate([self.stored[self.fixed], self.fixed_colors])
@@ -90,6 +105,11 @@ class Layout:
             packed = pack(rgb8[rows])
             place = colors.searchsorted(packed).clip(max=len(colors) - 1)
             matches[rows] = np.where(colors[place] == packed, index_of_color[place], -1)
+        if art is not None:
+            own = self.fixed[self.fixed < len(art.palette)]
+            stays = np.zeros(256, bool)
+            stays[own] = (art.palette_rgb8[own] == self.shown[own]).all(axis=1)
+            np.copyto(matches, art.indices, where=stays[art.indices])
         return matches
 
     def place(self, entries: Bytes, chosen: int) -> Bytes:

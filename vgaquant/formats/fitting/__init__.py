@@ -1,64 +1,189 @@
-"""Resizing a picture for a screen whose pixels are not square."""
+"""Fitting frames to a screen: `Fitting.plan` decides once, and the `Plan` fits each frame."""
+
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
-FITS = ("contain", "cover", "stretch")
-MODE_13H = (320, 200)
+from vgaquant.checks import one_of, rgb_color, whole_number
+from vgaquant.errors import UsageError
+from vgaquant.formats.artwork import Artwork, Frame, Size
+from vgaquant.formats.disk import PathLike
+from vgaquant.formats.fitting import filters
+from vgaquant.formats.fitting.filters import FILTERS
+from vgaquant.formats.fitting.geometry import FITS, MODE_13H, Placement, usual_pixel_aspect
+from vgaquant.formats.fitting.keeping import Keeper, Kept
+from vgaquant.formats.fitting.keys import Key, checked_key, keyed
+from vgaquant.formats.identify import read_artwork
+from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE
+from vgaquant.formats.srgb import srgb_image
+from vgaquant.palette import Cycle
+from vgaquant.pixels import BLACK, Color, flatten
 
-Size = tuple[int, int]
-_Box = tuple[float, float, float, float]
-
-_FULL_SCREENS = {MODE_13H, (320, 400), (360, 480)}
-_REDUCING_GAP = 3  # shrink by averaging to three times the size, then by Lanczos
+__all__ = ["FILTERS", "FITS", "MODE_13H", "Fitted", "Fitting", "Plan", "Size"]
 
 
-def usual_pixel_aspect(size: Size) -> float:
-    """Pixel width over height: a whole screen is 4:3, and anything else is for mode 13h."""
-    width, height = size
-    is_screen = size in _FULL_SCREENS or (3 * width == 4 * height and width >= 320)
-    return 4 * height / (3 * width) if is_screen else 5 / 6
+@dataclass(frozen=True)
+class Fitting:
+    """What the user asks for. The attributes are the arguments of `load`, and one more.
 
+    Attributes:
+        use_mask: take a stencil or a spare channel for alpha, unless there is a `key`.
+    """
 
-def fit_image(image: Image.Image, size: Size, fit: str, pixel_aspect: float) -> NDArray[np.uint8]:
-    """Fit an RGB or RGBA image to `size`. Margins are black, and transparent in RGBA."""
-    if image.size == size:
-        return np.array(image)
-    width, height = size
-    own_aspect = usual_pixel_aspect(MODE_13H) if image.size == MODE_13H else 1
-    # Above 1, the picture is wider than the space for it.
-    excess = image.width * own_aspect / image.height / (width * pixel_aspect / height)
+    size: Size | None = None
+    fit: str = "contain"
+    alpha: bool = False
+    pixel_aspect: float | None = None
+    filter: str = "auto"
+    key: Key | None = None
+    background: Color | None = None
+    raw_size: Size | None = None
+    use_mask: bool = False
 
-    box: _Box = (0, 0, image.width, image.height)
-    if fit == "contain":
-        width, height = (
-            max(1, round(width * min(1, excess))),
-            max(1, round(height / max(1, excess))),
+    def __post_init__(self) -> None:
+        one_of("fit", self.fit, FITS)
+        one_of("filter", self.filter, FILTERS)
+        aspect = self.pixel_aspect
+        if aspect is not None and not (isinstance(aspect, int | float) and 0 < aspect < math.inf):
+            raise UsageError(f"pixel_aspect must be a number above 0, not {aspect!r}")
+        for name in ("size", "raw_size"):
+            if (size := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _checked_size(name, size))
+        if self.key is not None:
+            object.__setattr__(self, "key", checked_key(self.key))
+        if self.background is not None:
+            object.__setattr__(self, "background", rgb_color("background", self.background))
+
+    def read(self, path: PathLike) -> Artwork:
+        """Read a file, no larger than this fitting needs it."""
+        least_side = None
+        if self.size and self.key is None and self.filter != "nearest":
+            # Never so small that it could be taken for a picture drawn for mode 13h.
+            least_side = 3 * max(*self.size, *MODE_13H) // 2
+        return read_artwork(path, least_side, self.raw_size)
+
+    def plan(self, artwork: Artwork, samples: Iterable[Frame] = ()) -> "Plan":
+        """Choose the place and the filter for all frames, by the first and any `samples`."""
+        own_size = artwork.first.size
+        size = self.size or own_size
+        aspect = self.pixel_aspect or usual_pixel_aspect(size)
+        placement = Placement.of(own_size, size, self.fit, aspect)
+        is_capture, is_drawn = True, placement.enlarges
+        if size != own_size and self.filter != "smooth":
+            for frame in map(self.with_key, chain([artwork.first], samples)):
+                is_capture = is_capture and filters.is_capture(frame, size)
+                is_drawn = is_drawn and (bool(artwork.cycles) or filters.is_drawn(frame))
+                if not (is_capture or is_drawn):
+                    break
+        if size == own_size or (is_capture and self.filter != "smooth"):
+            return Plan(
+                self, Placement.of(own_size, size, "stretch", 1), artwork.cycles, True, True
+            )
+        repeats = self.filter == "nearest" or (self.filter == "auto" and is_drawn)
+        is_whole = np.allclose(placement.box, (0, 0, *own_size))
+        return Plan(
+            self, placement, artwork.cycles, repeats, repeats and placement.enlarges and is_whole
         )
-    elif fit == "cover":
-        x, y = image.width * (1 - 1 / max(1, excess)) / 2, image.height * (1 - min(1, excess)) / 2
-        box = (x, y, image.width - x, image.height - y)
 
-    resize = _resized_with_alpha if image.mode == "RGBA" else _resized
-    canvas = np.zeros((size[1], size[0], len(image.mode)), np.uint8)
-    left, top = (size[0] - width) // 2, (size[1] - height) // 2
-    canvas[top : top + height, left : left + width] = resize(image, (width, height), box)
-    return canvas
+    def first_frame(self, artwork: Artwork) -> "Fitted":
+        return self.plan(artwork).fit(artwork.first)
 
-
-def _resized(image: Image.Image, size: Size, box: _Box) -> NDArray[np.generic]:
-    return np.asarray(image.resize(size, Image.Resampling.LANCZOS, box, _REDUCING_GAP))
+    def with_key(self, frame: Frame) -> Frame:
+        """Return the frame with those pixels clear that the user means to be."""
+        if self.key is not None:
+            return keyed(frame, self.key)
+        return (
+            replace(frame, alpha=frame.mask) if self.use_mask and frame.mask is not None else frame
+        )
 
 
-def _resized_with_alpha(image: Image.Image, size: Size, box: _Box) -> NDArray[np.generic]:
-    """Weigh colours by alpha, in floats: in bytes the filter's overshoot leaves a bright rim."""
+@dataclass(frozen=True)
+class Plan:
+    """How every frame of one artwork is fitted.
 
-    def resized(plane: NDArray[np.float32]) -> NDArray[np.float32]:
-        return _resized(Image.fromarray(plane), size, box).astype(np.float32)
+    Attributes:
+        repeats: pixels are taken as they are, so indices stay indices.
+        is_lossless: and none is left out.
+    """
 
-    alpha = np.asarray(image.getchannel("A"), np.float32)
-    new_alpha = resized(alpha)
-    divisor = np.maximum(new_alpha, 0.5)
-    colors = [resized(alpha * np.asarray(image.getchannel(name))) / divisor for name in "RGB"]
-    return np.dstack([*colors, new_alpha]).clip(0, 255).round()
+    fitting: Fitting
+    placement: Placement
+    cycles: tuple[Cycle, ...]
+    repeats: bool
+    is_lossless: bool
+
+    def fit(self, frame: Frame) -> "Fitted":
+        source = self.fitting.with_key(frame)
+        if not self.repeats:
+            under = None if self.fitting.alpha else self.fitting.background or BLACK
+            return Fitted(self, source, filters.smooth(source, self.placement, under))
+        is_as_it_was = self.placement.box == (0, 0, *self.placement.inner)
+        return Fitted(
+            self, source, source if is_as_it_was else filters.nearest(source, self.placement)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """One frame, to be taken as true colour or as indexed art.
+
+    Attributes:
+        source: the frame with its key, at its own size.
+        frame: resized, but without margins.
+    """
+
+    plan: Plan
+    source: Frame
+    frame: Frame
+
+    @cached_property
+    def pixels(self) -> NDArray[np.uint8]:
+        """sRGB at the full size: (h, w, 4) if the fitting asks for alpha, or else (h, w, 3)."""
+        fitting, placement, opacity = self.plan.fitting, self.plan.placement, self.frame.opacity
+        rgb8, background = np.asarray(srgb_image(self.frame)), fitting.background or BLACK
+        if not fitting.alpha:
+            flat = rgb8 if opacity is None else flatten(np.dstack([rgb8, opacity]), background)
+            return placement.with_margins(flat, background)
+        alpha = np.full(rgb8.shape[:2], 255, np.uint8) if opacity is None else opacity
+        return placement.with_margins(
+            np.dstack([rgb8, alpha]), (*background, 255 * (opacity is None))
+        )
+
+    def art(
+        self,
+        transparent: int | None = None,
+        colors: int = 256,
+        reserve: Collection[int] = (),
+        *,
+        flatten_key: bool = False,
+    ) -> Kept | None:
+        """Return the frame with its own indices, or None if it has to be quantized.
+
+        Clear pixels get the index `transparent`. Without one, alpha is flattened, but the
+        frame's key stays its key unless `flatten_key`.
+        """
+        if self.frame.palette is None:
+            return None
+        keeper = Keeper(self.frame, self.plan.cycles, colors, reserve)
+        background = self.plan.fitting.background
+        if transparent is None:
+            is_possible = keeper.flatten(background or BLACK, key_too=flatten_key)
+        else:
+            is_possible = keeper.cut_out(transparent)
+        keeper.add_margins(self.plan.placement, background)
+        return keeper.result() if is_possible else None
+
+
+def _checked_size(name: str, size: Any) -> Size:
+    if np.shape(size) != (2,):
+        raise UsageError(f"{name} must be (width, height), not {size!r}")
+    width, height = (whole_number(f"a side of {name}", side, 1, MOST_PIXELS) for side in size)
+    if width * height > MOST_PIXELS:
+        raise UsageError(f"{name} {width}x{height}: {TOO_LARGE}")
+    return width, height

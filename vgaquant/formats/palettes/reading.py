@@ -1,16 +1,17 @@
 """Recognising a palette file: by signature first, and by size last."""
 
-import io
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 from vgaquant.checks import one_of
+from vgaquant.formats.artwork import Frame
 from vgaquant.formats.disk import MalformedError, PathLike, as_path, blaming
-from vgaquant.formats.loading import with_own_palette
+from vgaquant.formats.identify import identified
 from vgaquant.formats.palettes import binary, text
-from vgaquant.formats.readers.pillow import NotAPictureError, open_picture
-from vgaquant.formats.srgb import palette_rgba, to_srgb_image
+from vgaquant.formats.readers.raster import NotAPictureError
+from vgaquant.formats.readers.request import Request
 from vgaquant.palette import Palette
 from vgaquant.pixels import flatten, pack, unpack
 
@@ -33,7 +34,7 @@ def load_palette(path: PathLike, bits: int | None = None) -> Palette:
     return palette
 
 
-def palette_or_picture(path: PathLike, bits: int | None) -> Palette | Image.Image:
+def palette_or_picture(path: PathLike, bits: int | None) -> Palette | Frame:
     if bits is not None:
         one_of("bits", bits, (6, 8))
     path = as_path(path)
@@ -41,11 +42,11 @@ def palette_or_picture(path: PathLike, bits: int | None) -> Palette | Image.Imag
         return _parse(path.read_bytes(), path.suffix.lower(), bits)
 
 
-def _parse(data: bytes, suffix: str, bits: int | None) -> Palette | Image.Image:
+def _parse(data: bytes, suffix: str, bits: int | None) -> Palette | Frame:
     if palette := binary.read_signed(data) or text.read(data):
         return palette
     try:
-        return open_picture(io.BytesIO(data))
+        return identified(Request(Path("-"), data)).first
     except MalformedError as error:
         is_chance = len(data) in _USUAL_RAW_SIZES and not data.startswith(_SURE_PICTURES)
         if not (is_chance or isinstance(error, NotAPictureError)):
@@ -57,14 +58,10 @@ def _parse(data: bytes, suffix: str, bits: int | None) -> Palette | Image.Image:
     return binary.read_raw(data, suffix, bits)
 
 
-def palette_of_picture(image: Image.Image) -> Palette | None:
-    """Return the stored palette, or else up to 256 colours in order of first appearance."""
-    if (indexed := with_own_palette(image)) is not None:
-        rgba = palette_rgba(indexed)
-        clear = np.flatnonzero(rgba[:, 3] == 0)
-        return Palette(rgba[:, :3], 8, int(clear[0]) if len(clear) else None)
-    pixels = np.asarray(to_srgb_image(image))
-    rgb8 = flatten(pixels) if pixels.shape[2] == 4 else pixels
+def palette_of_picture(frame: Frame) -> Palette | None:
+    if frame.palette is not None:
+        return frame.palette
+    rgb8 = frame.pixels if frame.alpha is None else flatten(np.dstack([frame.pixels, frame.alpha]))
     if Image.fromarray(rgb8).getcolors(256) is None:
         return None
     colors, first = np.unique(pack(rgb8), return_index=True)

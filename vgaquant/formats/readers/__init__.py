@@ -1,18 +1,18 @@
-"""Readers for what Pillow lacks. Each has `recognises(head)` and `read(data)`."""
+"""One module a format. `pillow` takes what `READERS` leave, and `bare` what has no header."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from PIL import Image
-
+from vgaquant.formats.artwork import Artwork
 from vgaquant.formats.readers import bmp, iff, pcx
-
-HEAD_SIZE = 128
+from vgaquant.formats.readers.request import Request
 
 
 class Reader(NamedTuple):
     recognises: Callable[[bytes], bool]
-    read: Callable[[bytes], Image.Image]
+    """Takes the file's first 128 bytes."""
+    read: Callable[[Request], Artwork | None]
+    """None passes the file on to the next reader."""
 
 
 READERS = (

@@ -2,10 +2,11 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
+from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.raster import byte_rows, check_size, fields
+from vgaquant.formats.readers.request import Request
 
 _BITFIELDS, _ALPHA_BITFIELDS = 3, 6
 _HEADER_SIZES = (40, 52, 56, 108, 124)
@@ -19,7 +20,8 @@ def recognises(head: bytes) -> bool:
     return header_size in _HEADER_SIZES and compression in (_BITFIELDS, _ALPHA_BITFIELDS)
 
 
-def read(data: bytes) -> Image.Image:
+def read(request: Request) -> Artwork:
+    data = request.data()
     start, header_size, width, height, depth, compression = fields("<IIii2xHI", data, 10)
     check_size(width, abs(height))
     if depth not in (16, 32):
@@ -32,7 +34,7 @@ def read(data: bytes) -> Image.Image:
     channels = [_channel(pixels, mask) for mask in masks]
     if has_alpha_mask and not channels[3].any():  # no mask, or bits that nobody filled in
         channels.pop()
-    return Image.fromarray(np.dstack(channels))
+    return Artwork.still(Frame(np.dstack(channels)))
 
 
 def _channel(pixels: NDArray[np.uint32], mask: int) -> NDArray[np.uint8]:

@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.depth import to_rgb8
+from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.encoding import indexed_image
 from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields, join_planes
+from vgaquant.formats.readers.request import Request
+from vgaquant.palette import Palette
 
 _HEADER_SIZE = 128
 _PALETTE_MARK, _PALETTE_SIZE = 0x0C, 768
@@ -27,7 +28,8 @@ def recognises(head: bytes) -> bool:
     return mark == 10 and version <= 5 and encoding <= 1 and bits in (1, 2, 4, 8) and head[65] > 0
 
 
-def read(data: bytes) -> Image.Image:
+def read(request: Request) -> Artwork:
+    data = request.data()
     version, compressed, bits, left, top, right, bottom = fields("<3B4H", data, 1)
     planes, stride = fields("<BH", data, 65)
     width, height = right - left + 1, bottom - top + 1
@@ -45,11 +47,11 @@ def read(data: bytes) -> Image.Image:
     rows = byte_rows(body, height, planes, stride)
 
     if bits == 8 and planes > 1:
-        return Image.fromarray(np.ascontiguousarray(rows[:, :, :width].transpose(0, 2, 1)))
+        return Artwork.still(Frame(rows[:, :, :width].transpose(0, 2, 1)))
     if bits < 8:
         palette = _small_palette(data[16:64], version, 1 << bits * planes)
     indices = join_planes(rows, width) if bits == 1 else _unpack(rows[:, 0], bits)[:, :width]
-    return indexed_image(np.ascontiguousarray(indices), palette)
+    return Artwork.still(Frame(indices, Palette(byte_rows(palette, len(palette) // 3, 3), 8)))
 
 
 def _split_off_palette(body: bytes, version: int) -> tuple[bytes, bytes]:

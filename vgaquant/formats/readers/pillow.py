@@ -1,87 +1,122 @@
-"""From a file of any raster format, known by its content, to a decoded Pillow image."""
+"""Every raster format that Pillow decodes. None of Pillow's global settings is changed."""
 
-import threading
-import warnings
+import io
+import struct
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from typing import BinaryIO
 
-from PIL import Image, ImageFile, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageFile, ImageOps
 
+from vgaquant.formats.artwork import Artwork, Frame, Note
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.readers import HEAD_SIZE, READERS
-from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE, check_size
+from vgaquant.formats.readers.raster import check_size, offsets_note
+from vgaquant.formats.readers.request import Request
+from vgaquant.formats.srgb import decoding, frame_of
 
 # Pillow has these ready; loading the others takes longer than converting a small picture.
 _COMMON_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM")
 # Drawn by an outside program or not at all, or (IPTC) able to hold such a file.
 _NOT_RASTER = {"BUFR", "EPS", "GRIB", "HDF5", "IPTC", "MPEG", "WMF"}
+_ANIMATED = ("GIF", "PNG", "WEBP", "AVIF", "FLI")
+_PAGED = ("TIFF", "DCX")
 # What Pillow multiplies the samples of a shallow grey PNG by.
 _GREY_SCALES = {"L;2": 85, "L;4": 17}
+_PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
 
-class NotAPictureError(MalformedError):
-    pass
-
-
-def open_picture(file: BinaryIO, least_side: int | None = None) -> Image.Image:
-    """Return the first frame, upright. A JPEG may come smaller, down to `least_side` each way."""
-    head = file.read(HEAD_SIZE)
-    if not head:
-        raise MalformedError("the file is empty")
-    for reader in READERS:
-        if reader.recognises(head):
-            return reader.read(head + file.read())
-
-    with decoding():
-        return _decode(_identify(file), least_side)
-
-
-def is_picture(file: BinaryIO) -> bool:
-    """Whether a file starts like a picture. It may still be damaged."""
-    head = file.read(HEAD_SIZE)
-    try:
-        with decoding():
-            return any(reader.recognises(head) for reader in READERS) or bool(_identify(file))
-    except MalformedError as error:
-        return not isinstance(error, NotAPictureError)
-
-
-@contextmanager
-def decoding() -> Iterator[None]:
-    """Let Pillow work under our size limit, and put its complaints in our terms."""
-    with _pillow_settings.applied():
+def recognises(request: Request) -> bool:
+    with request.open() as file:
         try:
-            yield
-        except Image.DecompressionBombError:
-            raise MalformedError(TOO_LARGE) from None
-        except (MalformedError, MemoryError):
-            raise
-        except Exception as error:  # Pillow's decoders raise many kinds
-            raise MalformedError(f"the picture is damaged or cut off: {error}") from None
+            return open_image(file) is not None
+        except MalformedError:
+            return True
 
 
-def _identify(file: BinaryIO) -> ImageFile.ImageFile:
-    try:
-        return Image.open(file, formats=_COMMON_FORMATS)
-    except UnidentifiedImageError:
+def read(request: Request) -> Artwork | None:
+    with request.open() as file, decoding():
+        if (image := open_image(file)) is None:
+            return None
+        count = getattr(image, "n_frames", 1) if image.format in _ANIMATED else 1
+        if count > 1:
+            return Artwork(lambda: _frames(request, count), count)
+        if request.least_side:
+            image.draft(None, (request.least_side, request.least_side))
+        pages = _count_pages(image)
+        frame = frame_of(upright(image))
+        return Artwork.still(frame, *_notes(image, pages))
+
+
+@decoding()
+def open_image(file: BinaryIO) -> ImageFile.ImageFile | None:
+    """Like `Image.open`, but under our size limit in place of Pillow's. None if it is unknown."""
+    if file.read(8) == _PNG_SIGNATURE:
+        file = _without_long_texts(file)
+    Image.preinit()
+    if (image := _opened_as(file, _COMMON_FORMATS)) is None:
         Image.init()
-    try:
-        return Image.open(file, formats=[name for name in Image.ID if name not in _NOT_RASTER])
-    except UnidentifiedImageError:
-        raise NotAPictureError("not a picture in a known raster format") from None
-
-
-def _decode(image: ImageFile.ImageFile, least_side: int | None) -> Image.Image:
+        image = _opened_as(file, tuple(name for name in Image.ID if name not in _NOT_RASTER))
+    if image is None:
+        return None
     check_size(*image.size)
-    if least_side:
-        image.draft(None, (least_side, least_side))
     if image.format == "PNG" and "transparency" in image.info and image.tile:
         _scale_color_key(image)
+    return image
+
+
+@decoding()
+def upright(image: ImageFile.ImageFile) -> Image.Image:
+    """Decode a still, and turn it as its EXIF data says."""
+    if image.format == "TIFF":  # it applies Pillow's limit if it has to find the memory itself
+        image.im = Image.new(image.mode, getattr(image, "_tile_size", image.size), None).im
     image.load()
     with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels
         ImageOps.exif_transpose(image, in_place=True)
     return image
+
+
+def _opened_as(file: BinaryIO, formats: tuple[str, ...]) -> ImageFile.ImageFile | None:
+    file.seek(0)
+    prefix = file.read(16)
+    for name in formats:
+        opener, accepts = Image.OPEN[name]
+        with suppress(SyntaxError, IndexError, TypeError, struct.error):  # how a plugin declines
+            verdict = accepts is None or accepts(prefix)
+            if isinstance(verdict, str):
+                raise MalformedError(verdict)
+            if verdict:
+                file.seek(0)
+                return opener(file, "")
+    return None
+
+
+def _without_long_texts(file: BinaryIO) -> BinaryIO:
+    """Pillow refuses a PNG whose XMP or other text unpacks to more than a megabyte."""
+    import zlib
+
+    from PIL.PngImagePlugin import MAX_TEXT_CHUNK
+
+    def is_long(name: bytes, text: bytes) -> bool:
+        value = text.partition(b"\0")[2]
+        if name == b"iTXt" and value.startswith(b"\1"):
+            name, value = b"zTXt", b"\0" + value[2:].split(b"\0", 2)[-1]
+        if name == b"zTXt":
+            with suppress(zlib.error):
+                value = zlib.decompressobj().decompress(value[1:], MAX_TEXT_CHUNK)
+        return len(value) >= MAX_TEXT_CHUNK
+
+    kept, start = [], 0
+    while len(header := file.read(8)) == 8 and header[4:].isalpha():
+        length, name, at = int.from_bytes(header[:4]), header[4:], file.tell() - 8
+        if name in (b"tEXt", b"zTXt", b"iTXt") and is_long(name, file.read(min(length, 1 << 22))):
+            kept.append(slice(start, at))
+            start = at + length + 12
+        file.seek(at + length + 12)
+    file.seek(0)
+    if not kept:
+        return file
+    data = file.read()
+    return io.BytesIO(b"".join(data[part] for part in (*kept, slice(start, None))))
 
 
 def _scale_color_key(image: ImageFile.ImageFile) -> None:
@@ -93,30 +128,26 @@ def _scale_color_key(image: ImageFile.ImageFile) -> None:
         image.info["transparency"] = tuple(sample >> 8 for sample in key)
 
 
-class _PillowSettings:
-    """Our size limit in place of Pillow's, and no warnings, while any thread is decoding."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._undo = ExitStack()
-
-    @contextmanager
-    def applied(self) -> Iterator[None]:
-        with self._lock:
-            self._users += 1
-            if self._users == 1:
-                self._undo.callback(setattr, Image, "MAX_IMAGE_PIXELS", Image.MAX_IMAGE_PIXELS)
-                Image.MAX_IMAGE_PIXELS = MOST_PIXELS // 2  # Pillow refuses at twice its limit
-                self._undo.enter_context(warnings.catch_warnings())
-                warnings.filterwarnings("ignore", module=r"PIL\.")
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._undo.close()
+def _frames(request: Request, count: int) -> Iterator[Frame]:
+    with request.open() as file, decoding():
+        image = open_image(file)
+        assert image is not None
+        for number in range(count):
+            image.seek(number)
+            check_size(*image.size)
+            image.load()
+            milliseconds = image.info.get("duration") or 0
+            seconds = (milliseconds if milliseconds > 10 else 100) / 1000  # as browsers do
+            yield frame_of(image.copy(), seconds)
 
 
-_pillow_settings = _PillowSettings()
+def _count_pages(image: Image.Image) -> int:
+    return getattr(image, "n_frames", 1) if image.format in _PAGED else 1
+
+
+def _notes(image: Image.Image, pages: int) -> Iterator[Note]:
+    if pages > 1:
+        yield Note("only the first page is read", f"{pages} pages")
+    for name, data, *_ in getattr(image, "private_chunks", ()):
+        if name == b"grAb" and len(data) == 8 and any(data):
+            yield offsets_note("grAb", *struct.unpack(">ii", data))

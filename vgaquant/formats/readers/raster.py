@@ -6,11 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import MalformedError
+from vgaquant.palette import Palette
 
 MOST_PIXELS = 250_000_000
 TOO_LARGE = f"the picture is larger than {MOST_PIXELS // 10**6} megapixels"
 CUT_OFF = "the file is cut off"
+
+
+class NotAPictureError(MalformedError):
+    pass
 
 
 def check_size(width: int, height: int) -> None:
@@ -40,3 +46,13 @@ def join_planes(planes: NDArray[np.uint8], width: int) -> NDArray[np.uint8]:
     for bit in range(planes.shape[1]):
         pixels |= np.unpackbits(planes[:, bit], axis=1, count=width) << bit
     return pixels
+
+
+def grey_palette(count: int) -> Palette:
+    return Palette(np.linspace((0, 0, 0), (255, 255, 255), count).round().astype(np.uint8), 8)
+
+
+def offsets_note(name: str, x: int, y: int) -> Note:
+    return Note(
+        "its offsets are dropped, as no format that we write holds them", f"{name} {x}, {y}"
+    )

@@ -1,0 +1,107 @@
+"""The one record that every reader returns: frames, palette, key, cycling ranges and notes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from vgaquant.palette import Cycle, Palette
+
+Size = tuple[int, int]
+Plane = NDArray[np.uint8]
+
+
+class Note(NamedTuple):
+    """Something that was dropped or guessed. A batch groups its notes by `text`."""
+
+    text: str
+    detail: str = ""
+    """What differs from file to file, such as "4 frames"."""
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One picture, upright, in the colours that its file holds.
+
+    Attributes:
+        content: (h, w) indices, or else RGB as an array or a Pillow image. A large photograph
+            stays an image until it has been shrunk. An array's fourth channel becomes `alpha`.
+        palette: of indices, made long enough for them all. Its `transparent` is the file's key.
+        seconds: how long it is shown; 0 for a still.
+        alpha: (h, w), where the key alone does not tell how opaque each pixel is.
+        mask: (h, w), a stencil or a spare channel, which is alpha only if the user says so.
+        profile: the ICC profile that leads from these colours to sRGB.
+    """
+
+    content: NDArray[np.uint8] | Image.Image
+    palette: Palette | None = None
+    seconds: float = 0
+    alpha: Plane | None = None
+    mask: Plane | None = None
+    profile: bytes | None = None
+
+    def __post_init__(self) -> None:
+        content = self.content
+        if self.palette is not None:
+            object.__setattr__(self, "palette", self.palette.reaching(int(self.pixels.max())))
+        elif isinstance(content, np.ndarray) and content.shape[2] == 4:
+            object.__setattr__(self, "content", content[..., :3])
+            object.__setattr__(
+                self, "alpha", content[..., 3] if content[..., 3].min() < 255 else None
+            )
+
+    @property
+    def size(self) -> Size:
+        if isinstance(self.content, Image.Image):
+            return self.content.size
+        return self.content.shape[1], self.content.shape[0]
+
+    @cached_property
+    def pixels(self) -> NDArray[np.uint8]:
+        """The content as an array, which may be read-only."""
+        return np.asarray(self.content)
+
+    @property
+    def stored_rgb(self) -> NDArray[np.uint8]:
+        """(h, w, 3), before the profile and the alpha."""
+        return self.pixels if self.palette is None else self.palette.rgb8.take(self.pixels, axis=0)
+
+    @cached_property
+    def opacity(self) -> Plane | None:
+        """The key and the alpha together, or None if the frame has neither."""
+        if self.palette is None or self.palette.transparent is None:
+            return self.alpha
+        alpha = np.uint8(255) if self.alpha is None else self.alpha
+        return alpha * (self.pixels != self.palette.transparent)
+
+
+@dataclass(frozen=True, eq=False)
+class Artwork:
+    """A still or an animation.
+
+    Attributes:
+        frames: each call starts again, and decodes one frame at a time. All have one size.
+        count: how many frames there are.
+    """
+
+    frames: Callable[[], Iterator[Frame]]
+    count: int = 1
+    cycles: tuple[Cycle, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+    @classmethod
+    def still(cls, frame: Frame, *notes: Note, cycles: tuple[Cycle, ...] = ()) -> "Artwork":
+        return cls(lambda: iter([frame]), 1, cycles, notes)
+
+    @cached_property
+    def first(self) -> Frame:
+        return next(self.frames())
+
+    @property
+    def palette(self) -> Palette | None:
+        """The first frame's, whose `transparent` is the file's key."""
+        return self.first.palette

@@ -1,0 +1,1 @@
+from vgaquant.formats.srgb import pixels_of as pixels_of

@@ -1,0 +1,1 @@
+from vgaquant.formats.disk import *  # noqa: F403

@@ -1,0 +1,1 @@
+from vgaquant.formats.paths import find_pictures as find_pictures

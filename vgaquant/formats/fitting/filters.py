@@ -1,0 +1,99 @@
+"""The two ways to resize, and telling which of them a picture wants."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from vgaquant.formats.artwork import Frame, Plane, Size
+from vgaquant.formats.fitting.geometry import Placement, is_screen
+from vgaquant.formats.srgb import srgb_image
+from vgaquant.pixels import LEAST_OPAQUE_ALPHA, Color, flatten, pack
+
+FILTERS = ("auto", "nearest", "smooth")
+
+_REDUCING_GAP = 3  # shrink by averaging to three times the size, then by Lanczos
+_FEW_COLORS, _FEW_GREYS = 64, 16
+_GENTLE_STEP = 24
+_GENTLE_SHARE_OF_PHOTOGRAPHS = 0.15
+
+
+def nearest(frame: Frame, placement: Placement) -> Frame:
+    """Repeat or leave out pixels. Indices stay indices."""
+    left, top, right, bottom = placement.box
+    width, height = placement.inner
+    columns = (left + (np.arange(width) + 0.5) * (right - left) / width).astype(np.intp)
+    rows = (top + (np.arange(height) + 0.5) * (bottom - top) / height).astype(np.intp)
+
+    def sampled(plane: Plane) -> Plane:
+        return plane.take(rows, axis=0).take(columns, axis=1)
+
+    alpha = None if frame.alpha is None else sampled(frame.alpha)
+    return replace(frame, content=sampled(frame.pixels), alpha=alpha, mask=None)
+
+
+def smooth(frame: Frame, placement: Placement, background: Color | None) -> Frame:
+    """Resample to sRGB. Alpha is flattened first, if there is a `background`."""
+
+    def resized(image: Image.Image) -> Image.Image:
+        return image.resize(placement.inner, Image.Resampling.LANCZOS, placement.box, _REDUCING_GAP)
+
+    def resized_plane(plane: NDArray[np.float32]) -> NDArray[np.float32]:
+        return np.asarray(resized(Image.fromarray(plane)))
+
+    image, opacity = srgb_image(frame), frame.opacity
+    if opacity is not None and background is not None:
+        flat = flatten(np.dstack([np.asarray(image), opacity]), background)
+        image, opacity = Image.fromarray(flat), None
+    if opacity is None:
+        return Frame(resized(image), seconds=frame.seconds)
+    # Weigh colours by alpha, in floats: in bytes the filter's overshoot leaves a bright rim.
+    alpha = opacity.astype(np.float32)
+    new_alpha = resized_plane(alpha)
+    divisor = np.maximum(new_alpha, 0.5)
+    colors = [resized_plane(alpha * np.asarray(image.getchannel(name))) / divisor for name in "RGB"]
+    rgba = np.dstack([*colors, new_alpha]).clip(0, 255).round().astype(np.uint8)
+    return Frame(rgba[..., :3], seconds=frame.seconds, alpha=rgba[..., 3])
+
+
+def is_capture(frame: Frame, size: Size) -> bool:
+    """Whether the frame is a picture of `size` whose every pixel has become an equal block."""
+    (across, spare_columns), (down, spare_rows) = map(divmod, frame.size, size)
+    if spare_columns or spare_rows or (across != down and not is_screen(size)):
+        return False
+
+    def is_blocks(plane: Plane) -> bool:
+        blocks = plane.reshape(-1, down, size[0], across, *plane.shape[2:])
+        return bool((blocks == blocks[:, :1, :, :1]).all())
+
+    if isinstance(image := frame.content, Image.Image):  # most photographs fail on one row
+        middle = size[1] // 2 * down
+        row = image.transform((image.width, down), Image.Transform.AFFINE, (1, 0, 0, 0, 1, middle))
+        if not is_blocks(np.asarray(row)):
+            return False
+    return is_blocks(frame.pixels) and (frame.alpha is None or is_blocks(frame.alpha))
+
+
+def is_drawn(frame: Frame) -> bool:
+    """Whether it is art of few colours, rather than a photograph that happens to have few.
+
+    Between a photograph's neighbouring pixels there are many gentle steps, even in 256 greys.
+    """
+    rgb8, opacity = frame.stored_rgb, frame.opacity
+    if opacity is not None:
+        rgb8 = rgb8 * (opacity >= LEAST_OPAQUE_ALPHA)[..., None]
+    if (counted := Image.fromarray(rgb8).getcolors(256)) is None:
+        return False
+    colors = np.array([color for _, color in counted], np.uint8)
+    # A tinted photograph has no more than a grey one: each colour is lighter than the last.
+    is_one_ramp = (np.diff(colors[pack(colors).argsort()].astype(int), axis=0) >= 0).all()
+    has_key = frame.palette is not None and frame.palette.transparent is not None
+    if len(colors) <= (_FEW_GREYS if is_one_ramp else _FEW_COLORS):
+        return True
+    if has_key and not is_one_ramp and opacity is not None and not opacity.all():
+        return True
+    steps = np.abs(np.diff(rgb8.astype(np.int16), axis=int(rgb8.shape[1] > 1))).max(axis=2)
+    steps = steps[steps > 0] if is_one_ramp else steps
+    gentle = np.count_nonzero((steps > 0) & (steps <= _GENTLE_STEP))
+    return bool(gentle < _GENTLE_SHARE_OF_PHOTOGRAPHS * steps.size * (3 if is_one_ramp else 1))

@@ -1,0 +1,62 @@
+"""Where a picture goes on a screen whose pixels are not square."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vgaquant.formats.artwork import Size
+
+FITS = ("contain", "cover", "stretch")
+MODE_13H = (320, 200)
+
+_FULL_SCREENS = {MODE_13H, (320, 400), (360, 480), (640, 350)}
+
+
+def is_screen(size: Size) -> bool:
+    return size in _FULL_SCREENS or (3 * size[0] == 4 * size[1] and size[0] >= 320)
+
+
+def usual_pixel_aspect(size: Size) -> float:
+    """Pixel width over height: a whole screen is 4:3, and anything else is for mode 13h."""
+    return 4 * size[1] / (3 * size[0]) if is_screen(size) else 5 / 6
+
+
+class Placement(NamedTuple):
+    """The part of the source in `box` is resized to `inner`, and centred in `outer`."""
+
+    box: tuple[float, float, float, float]
+    inner: Size
+    outer: Size
+
+    @classmethod
+    def of(cls, source: Size, size: Size, fit: str, pixel_aspect: float) -> "Placement":
+        (own_width, own_height), (width, height) = source, size
+        own_aspect = usual_pixel_aspect(MODE_13H) if source == MODE_13H else 1
+        # Above 1, the picture is wider than the space for it.
+        excess = own_width * own_aspect / own_height / (width * pixel_aspect / height)
+        x = y = 0.0
+        if fit == "contain" and source != size:
+            width = max(1, round(width * min(1, excess)))
+            height = max(1, round(height / max(1, excess)))
+        elif fit == "cover" and source != size:
+            x, y = own_width * (1 - 1 / max(1, excess)) / 2, own_height * (1 - min(1, excess)) / 2
+        return cls((x, y, own_width - x, own_height - y), (width, height), size)
+
+    @property
+    def enlarges(self) -> bool:
+        """Whether every pixel in the box gets at least one of its own."""
+        left, top, right, bottom = self.box
+        return self.inner[0] >= right - left - 1e-6 and self.inner[1] >= bottom - top - 1e-6
+
+    def with_margins(self, inner: NDArray[np.uint8], value: ArrayLike) -> NDArray[np.uint8]:
+        """Return a new array of the outer size."""
+        if self.inner == self.outer:
+            return np.array(inner, order="C")
+        (width, height), (outer_width, outer_height) = self.inner, self.outer
+        canvas = np.empty((outer_height, outer_width, *inner.shape[2:]), np.uint8)
+        canvas[0] = value
+        canvas[1:] = canvas[0]
+        left, top = (outer_width - width) // 2, (outer_height - height) // 2
+        canvas[top : top + height, left : left + width] = inner
+        return canvas

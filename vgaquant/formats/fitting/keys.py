@@ -1,0 +1,46 @@
+"""A key names the clear pixels of a picture that has no alpha: by their index, or their colour."""
+
+import re
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from vgaquant.checks import rgb_color, whole_number
+from vgaquant.depth import is_widened, stored_to_dac6
+from vgaquant.formats.artwork import Frame
+from vgaquant.formats.disk import MalformedError
+from vgaquant.pixels import Color
+
+Key: TypeAlias = int | Color
+
+
+def checked_key(key: Any) -> Key:
+    """Up to three digits are an index, and six a colour."""
+    if isinstance(key, str) and re.fullmatch("[0-9]{1,3}", key):
+        key = int(key)
+    if isinstance(key, str) or np.ndim(key):
+        return rgb_color("key", key, "an index, or ")
+    return whole_number("key", key, 0, 255)
+
+
+def keyed(frame: Frame, key: Key) -> Frame:
+    """Return the frame with the key's pixels clear, as well as any that were."""
+    palette = frame.palette
+    if palette is None:
+        if isinstance(key, int):
+            raise MalformedError(
+                f"a true-colour picture has no index {key}; give the key as RRGGBB"
+            )
+        is_solid = (frame.pixels != np.array(key, np.uint8)).any(axis=2)
+    elif isinstance(key, int):
+        return replace(frame, palette=palette.keyed(key), alpha=frame.opacity)
+    else:
+        is_key = (palette.rgb8 == key).all(axis=1)
+        if not is_key.any() and is_widened(palette.rgb8):  # its ff00ff may be stored as fc00fc
+            is_key = (palette.dac6 == stored_to_dac6(key)).all(axis=1)
+        is_solid = ~is_key[frame.pixels]
+        if not is_solid.all():
+            palette = palette.keyed(int(frame.pixels[~is_solid].min()))
+    alpha = np.uint8(255) if frame.opacity is None else frame.opacity
+    return replace(frame, palette=palette, alpha=alpha * is_solid)

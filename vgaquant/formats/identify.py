@@ -1,0 +1,56 @@
+"""From a file of any format, known by its content, to an `Artwork`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from vgaquant.formats.artwork import Artwork, Frame, Size
+from vgaquant.formats.disk import MalformedError, PathLike, blaming
+from vgaquant.formats.readers import READERS, bare, pillow
+from vgaquant.formats.readers.raster import NotAPictureError
+from vgaquant.formats.readers.request import Request
+from vgaquant.formats.signatures import seems_to_be
+
+_WE_READ = "we read PNG, JPEG, GIF, BMP, PCX, TGA, IFF, CEL, ColoRIX, FLC and most other rasters"
+
+
+def read_artwork(
+    path: PathLike, least_side: int | None = None, raw_size: Size | None = None
+) -> Artwork:
+    """Read a file, or standard input for `-`. Its frames, too, fail with a `FileError`."""
+    with blaming(path):
+        artwork = identified(Request.of(path, least_side, raw_size))
+
+    def frames() -> Iterator[Frame]:
+        with blaming(path):
+            yield from artwork.frames()
+
+    return replace(artwork, frames=frames)
+
+
+def identified(request: Request) -> Artwork:
+    if not request.head:
+        raise MalformedError("the file is empty")
+    # Bare pixels can start like anything, so what the user or a .pal says of them comes first.
+    if bare.is_meant(request):
+        return bare.read(request)
+    for reader in READERS:
+        if reader.recognises(request.head) and (artwork := reader.read(request)):
+            return artwork
+    if artwork := pillow.read(request):
+        return artwork
+    if kind := seems_to_be(request.head):
+        raise NotAPictureError(f"not a picture that we read: {kind.described}; {_WE_READ}")
+    if bare.may_be(request):
+        return bare.read(request)
+    raise NotAPictureError(f"not a picture in a known format; {_WE_READ}")
+
+
+def is_picture(path: Path) -> bool:
+    """Whether a file starts like a picture. It may still be damaged."""
+    request = Request.of(path)
+    return (
+        bare.is_meant(request)
+        or any(reader.recognises(request.head) for reader in READERS)
+        or pillow.recognises(request)
+    )

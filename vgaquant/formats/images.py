@@ -1,0 +1,1 @@
+from vgaquant.formats.encoding import *  # noqa: F403
