@@ -24,7 +24,11 @@ class OptimisedBuild(build_ext):
 setup(
     packages=[*find_packages(include=["vgaquant*"]), "vgaquant.assets"],
     package_dir={"vgaquant.assets": "assets"},
-    package_data={"vgaquant": ["py.typed"], "vgaquant.assets": ["*.png"], "": ["*.pyi", "*.asm"]},
+    package_data={
+        "vgaquant": ["py.typed"],
+        "vgaquant.assets": ["*.com", "*.png"],
+        "": ["*.asm", "*.pyi", "*.txt"],
+    },
     ext_modules=[
         Extension(
             "vgaquant.kernels._loops",

@@ -71,8 +71,6 @@ def on_the_dac(run):
 @contextmanager
 def numpy_kernels():
     """Run as VGAQUANT_PURE=1 does, but in this process, beside the peers."""
-    twins = {
-        name: getattr(pure, name) for name in ("cut", "diffuse", "histogram", "pattern", "remap")
-    }
+    twins = {name: getattr(pure, name) for name in pure.__all__}
     with mock.patch.multiple(kernels, **twins):
         yield

@@ -9,7 +9,7 @@ import pytest
 import vgaquant as vq
 from tests.helpers import ASSETS, environment, noise, output_of
 from vgaquant.kernels import pure
-from vgaquant.kernels.types import EUCLIDEAN, Lookup, Target
+from vgaquant.kernels.types import CHOICES, EUCLIDEAN, KEEP, SCALES, Kept, Lookup, Target
 from vgaquant.quantizers.dithers import HUE_FIRST
 from vgaquant.quantizers.histogram import Grid
 
@@ -26,7 +26,7 @@ def random_case(seed):
     """Narrow ranges make ties, and wide ones the largest sums."""
     luck = np.random.default_rng(seed)
     low, high = [(0, 256), (0, 6), (250, 256), (90, 140)][seed % 4]
-    shape = [(1, 1), (1, 70), (70, 1), (9, 2), *luck.integers(2, 60, (5, 2))][seed % 9]
+    shape = [(1, 1), (1, 70), (70, 1), (9, 2), *luck.integers(2, 150, (5, 2))][seed % 9]
     count = luck.choice([1, 2, 16, 17, 64, 65, 100, 255, 256])
     entries = luck.integers(-1, count, GRID.size, np.int16)
     palette = Target(
@@ -60,8 +60,33 @@ def test_remap_diffuse_and_pattern(seed):
     weights = tuple(luck.integers(0, 257, 4).tolist())
     caps = luck.choice(np.array([0, 64, 4080], np.int16), len(palette.colors))
     assert_twins_agree("diffuse", rgb, palette, shares, weights, caps)
+    margins = luck.choice(np.array([0, 1, 300, KEEP], np.uint16), shares.shape)
+    kept = Kept(luck.integers(0, len(palette.colors), shares.shape, np.uint8), margins)
+    totals = np.zeros((2, len(palette.colors), 4), np.int64)
+    np.testing.assert_equal(
+        native.diffuse(rgb, palette, shares, weights, caps, kept, totals[0]),
+        pure.diffuse(rgb, palette, shares, weights, caps, kept, totals[1]),
+    )
+    np.testing.assert_equal(*totals)
     thresholds, spacing = noise(len(pixels)), noise(len(palette.colors), seed=seed)
     assert_twins_agree("pattern", pixels, palette, thresholds, spacing, int(luck.integers(257)))
+
+
+@every_seed
+def test_sweep(seed):
+    luck, rgb, palette = random_case(seed)
+    height, width, _ = rgb.shape
+    points = native.locate(rgb.reshape(-1, 3), palette.metric).reshape(height, width, 4)
+    entries = native.locate(palette.colors, palette.metric)
+    nodes = sum((-(-height // scale) + 2) * (-(-width // scale) + 2) for scale in SCALES)
+    weights = luck.integers(0, [3, 1 << 16][seed % 7 > 0], (height * width + nodes, 3), np.uint16)
+    choices = luck.integers(0, len(entries), (len(entries), CHOICES), np.uint8)
+    arguments = points, luck.random((height, width)) < 0.9, weights, entries, choices
+    indices = np.array([luck.integers(0, len(entries), (height, width), np.uint8)] * 2)
+    np.testing.assert_equal(
+        native.sweep(*arguments, indices[0]), pure.sweep(*arguments, indices[1])
+    )
+    np.testing.assert_equal(*indices)
 
 
 def test_whole_pictures_are_the_same_bytes_without_the_extension():

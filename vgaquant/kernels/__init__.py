@@ -8,10 +8,8 @@ import os
 
 if os.environ.get("VGAQUANT_PURE", "0") in ("", "0"):
     try:
-        from vgaquant.kernels.native import BACKEND, cut, diffuse, histogram, pattern, remap
+        from vgaquant.kernels.native import *  # noqa: F403
     except ImportError:
-        from vgaquant.kernels.pure import BACKEND, cut, diffuse, histogram, pattern, remap
+        from vgaquant.kernels.pure import *  # noqa: F403
 else:
-    from vgaquant.kernels.pure import BACKEND, cut, diffuse, histogram, pattern, remap
-
-__all__ = ["BACKEND", "cut", "diffuse", "histogram", "pattern", "remap"]
+    from vgaquant.kernels.pure import *  # noqa: F403

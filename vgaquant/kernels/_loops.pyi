@@ -1,14 +1,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.kernels.types import Bytes, KeyTable, Metric, Moments, Weights
+from vgaquant.kernels.types import Bytes, Kept, KeyTable, Matrix, Metric, Moments, Points, Weights
 
 INSTRUCTIONS: str
 
 def histogram(pixels: Bytes, keys: KeyTable, step: int, /) -> tuple[bytearray, bytearray]: ...
+def add_up(groups: Bytes, moments: Moments, totals: Moments, /) -> None: ...
 def cut(
-    levels: Bytes, moments: Moments, metric: Metric, box_of_cell: Bytes, parents: Bytes, /
+    levels: Bytes, moments: Moments, metric: Matrix, box_of_cell: Bytes, parents: Bytes, /
 ) -> int: ...
+def locate(pixels: Bytes, metric: Metric, points: Points, /) -> None: ...
 def remap(
     pixels: Bytes,
     indices: Bytes,
@@ -23,11 +25,23 @@ def diffuse(
     shares: Bytes,
     weights: Weights,
     caps: NDArray[np.int16],
+    kept: Kept | None,
     indices: Bytes,
+    totals: Moments | None,
     colors: Bytes,
     metric: Metric,
     keys: KeyTable = ...,
     entries: NDArray[np.int16] = ...,
+    /,
+) -> None: ...
+def sweep(
+    points: Points,
+    movable: NDArray[np.bool_],
+    weights: NDArray[np.uint16],
+    entries: Points,
+    choices: Bytes,
+    indices: Bytes,
+    pulls: NDArray[np.int64],
     /,
 ) -> None: ...
 def pattern(

@@ -1,109 +1,9 @@
 /* Python's door to the loops: checks every argument, then runs the loop without the GIL.
  * Whatever is used as an index is copied or checked where it is used, so another thread that
  * changes an array meanwhile can spoil a result but never memory. */
-#include <Python.h>
-#include <stdlib.h>
+#include "arguments.h"
+
 #include <string.h>
-
-#include "loops.h"
-
-#define ANY (-1)
-#define SHAPE(...) (const Py_ssize_t[]){__VA_ARGS__, -2}
-
-typedef struct {
-    const char *name, *formats;
-    size_t size;
-    int flags;
-} Type;
-
-static const Type BYTES = {"uint8", "B", 1, 0}, RESULT = {"uint8", "B", 1, PyBUF_WRITABLE},
-                  SHORTS = {"int16", "h", 2, 0}, INTS = {"int32", "il", 4, 0},
-                  MOMENTS = {"int64", "lq", 8, 0};
-
-/* The buffers that one call holds. */
-typedef struct {
-    Py_buffer views[8];
-    int count;
-} Held;
-
-static void *refuse(const char *cause) {
-    PyErr_SetString(PyExc_ValueError, cause);
-    return NULL;
-}
-
-/* Does nothing once an error is set, so a call can take all its arrays and then check once. */
-static Py_buffer *take(Held *held, PyObject *array, const char *name, Type type,
-                       const Py_ssize_t *shape) {
-    Py_buffer *view = &held->views[held->count];
-    if (PyErr_Occurred()) return NULL;
-    if (PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | type.flags))
-        return NULL;
-    held->count++;
-    if ((size_t)view->itemsize != type.size || strlen(view->format) != 1 ||
-        !strchr(type.formats, *view->format) || (uintptr_t)view->buf % type.size) {
-        PyErr_Format(PyExc_TypeError, "%s must be an aligned array of %s", name, type.name);
-        return NULL;
-    }
-    int axis = 0;
-    while (axis < view->ndim && (shape[axis] == ANY || shape[axis] == view->shape[axis])) axis++;
-    if (axis < view->ndim || shape[axis] >= ANY) {
-        PyErr_Format(PyExc_ValueError, "%s has the wrong shape", name);
-        return NULL;
-    }
-    return view;
-}
-
-static Py_ssize_t side(const Py_buffer *view, int axis) { return view ? view->shape[axis] : 0; }
-
-/* Releases the buffers, and returns whether the call went well. */
-static int finish(Held *held, Status status) {
-    while (held->count) PyBuffer_Release(&held->views[--held->count]);
-    if (status == NO_MEMORY) PyErr_NoMemory();
-    if (status == OUT_OF_RANGE) refuse("a count, sum or entry is out of range");
-    return !PyErr_Occurred();
-}
-
-static void take_grid(Held *held, PyObject *array, Grid *grid) {
-    Py_buffer *view = take(held, array, "keys", INTS, SHAPE(3, 256));
-    if (!view) return;
-    memcpy(grid->keys, view->buf, sizeof grid->keys);
-    int64_t size = 1;
-    for (int channel = 0; channel < 3; channel++) {
-        uint32_t highest = 0; /* unsigned, so a negative key counts as too large */
-        for (int value = 0; value < 256; value++)
-            if ((uint32_t)grid->keys[channel][value] > highest)
-                highest = grid->keys[channel][value];
-        size += highest;
-    }
-    if (size > MOST_CELLS) refuse("keys are out of range");
-    grid->size = (int32_t)size;
-}
-
-static void take_metric(Held *held, PyObject *array, Metric *metric) {
-    Py_buffer *view = take(held, array, "metric", INTS, SHAPE(3, 3));
-    if (!view) return;
-    memcpy(metric->m, view->buf, sizeof metric->m);
-    int64_t total = 0;
-    for (int i = 0; i < 9; i++) total += llabs(metric->m[i / 3][i % 3]);
-    if (total > MOST_METRIC) refuse("metric is out of range");
-}
-
-static void take_palette(Held *held, PyObject *colors, PyObject *metric, PyObject *keys,
-                         PyObject *entries, Palette *palette) {
-    take_metric(held, metric, &palette->metric);
-    Py_buffer *view = take(held, colors, "palette", BYTES, SHAPE(ANY, 3));
-    if (!view) return;
-    if (view->shape[0] < 1 || view->shape[0] > 256 || !keys != !entries) {
-        refuse("a palette has 1 to 256 colours, and keys and entries together or neither");
-        return;
-    }
-    palette->count = (int)view->shape[0];
-    memcpy(palette->colors, view->buf, view->len);
-    if (!keys) return;
-    take_grid(held, keys, &palette->grid);
-    view = take(held, entries, "entries", SHORTS, SHAPE(palette->grid.size));
-    if (view) palette->entries = view->buf;
-}
 
 static PyObject *histogram(PyObject *module, PyObject *args) {
     PyObject *pixels_in, *keys_in, *keys = NULL, *moments = NULL, *result = NULL;
@@ -134,6 +34,17 @@ static PyObject *histogram(PyObject *module, PyObject *args) {
     return result;
 }
 
+static PyObject *add_up(PyObject *module, PyObject *args) {
+    PyObject *groups_in, *moments_in, *totals_in;
+    if (!PyArg_ParseTuple(args, "OOO", &groups_in, &moments_in, &totals_in)) return NULL;
+    Held held = {0};
+    Py_buffer *groups = take(&held, groups_in, "groups", BYTES, SHAPE(ANY));
+    Py_buffer *moments = take(&held, moments_in, "moments", LONGS, SHAPE(side(groups, 0), 4));
+    Py_buffer *totals = take(&held, totals_in, "totals", writable(LONGS), SHAPE(256, 4));
+    if (totals) add_up_groups(groups->buf, moments->buf, groups->len, totals->buf);
+    return finish(&held, DONE) ? Py_BuildValue("") : NULL;
+}
+
 static PyObject *cut(PyObject *module, PyObject *args) {
     PyObject *levels_in, *moments_in, *metric_in, *box_of_cell_in, *parents_in;
     if (!PyArg_ParseTuple(args, "OOOOO", &levels_in, &moments_in, &metric_in, &box_of_cell_in,
@@ -142,12 +53,13 @@ static PyObject *cut(PyObject *module, PyObject *args) {
     Held held = {0};
     Status status = DONE;
     Metric metric;
-    take_metric(&held, metric_in, &metric);
+    take_matrix(&held, metric_in, &metric);
     Py_buffer *levels = take(&held, levels_in, "levels", BYTES, SHAPE(ANY, 3));
     Py_ssize_t count = side(levels, 0);
-    Py_buffer *moments = take(&held, moments_in, "moments", MOMENTS, SHAPE(count, 4));
-    Py_buffer *box_of_cell = take(&held, box_of_cell_in, "box_of_cell", RESULT, SHAPE(count));
-    Py_buffer *parents = take(&held, parents_in, "parents", RESULT, SHAPE(ANY));
+    Py_buffer *moments = take(&held, moments_in, "moments", LONGS, SHAPE(count, 4));
+    Py_buffer *box_of_cell =
+        take(&held, box_of_cell_in, "box_of_cell", writable(BYTES), SHAPE(count));
+    Py_buffer *parents = take(&held, parents_in, "parents", writable(BYTES), SHAPE(ANY));
     if (parents && (count < 1 || count > MOST_CELLS || parents->len < 1 || parents->len > 256))
         refuse("cutting needs some cells, and 1 to 256 boxes");
     int boxes = (int)side(parents, 0);
@@ -160,6 +72,23 @@ static PyObject *cut(PyObject *module, PyObject *args) {
     return finish(&held, status) ? PyLong_FromLong(boxes) : NULL;
 }
 
+static PyObject *locate(PyObject *module, PyObject *args) {
+    PyObject *pixels_in, *metric_in, *points_in;
+    if (!PyArg_ParseTuple(args, "OOO", &pixels_in, &metric_in, &points_in)) return NULL;
+    Held held = {0};
+    Metric metric;
+    take_metric(&held, metric_in, &metric);
+    Py_buffer *pixels = take(&held, pixels_in, "pixels", BYTES, SHAPE(ANY, 3));
+    Py_buffer *points =
+        take(&held, points_in, "points", writable(SHORTS), SHAPE(side(pixels, 0), 4));
+    if (points) {
+        Py_BEGIN_ALLOW_THREADS
+        locate_pixels(&metric, pixels->buf, 3, pixels->shape[0], points->buf);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(&held, DONE) ? Py_BuildValue("") : NULL;
+}
+
 static PyObject *remap(PyObject *module, PyObject *args) {
     PyObject *pixels_in, *indices_in, *colors, *metric, *keys = NULL, *entries = NULL;
     if (!PyArg_ParseTuple(args, "OOOO|OO", &pixels_in, &indices_in, &colors, &metric, &keys,
@@ -169,7 +98,8 @@ static PyObject *remap(PyObject *module, PyObject *args) {
     Palette palette = {0};
     Status status = DONE;
     Py_buffer *pixels = take(&held, pixels_in, "pixels", BYTES, SHAPE(ANY, 3));
-    Py_buffer *indices = take(&held, indices_in, "indices", RESULT, SHAPE(side(pixels, 0)));
+    Py_buffer *indices =
+        take(&held, indices_in, "indices", writable(BYTES), SHAPE(side(pixels, 0)));
     take_palette(&held, colors, metric, keys, entries, &palette);
     if (!PyErr_Occurred()) {
         Py_BEGIN_ALLOW_THREADS
@@ -179,13 +109,23 @@ static PyObject *remap(PyObject *module, PyObject *args) {
     return finish(&held, status) ? Py_BuildValue("") : NULL;
 }
 
+static Kept take_kept(Held *held, PyObject *given, Py_ssize_t height, Py_ssize_t width) {
+    PyObject *entries_in, *margins_in;
+    if (given == Py_None || PyErr_Occurred() ||
+        !PyArg_ParseTuple(given, "OO", &entries_in, &margins_in))
+        return (Kept){NULL, NULL};
+    Py_buffer *entries = take(held, entries_in, "kept entries", BYTES, SHAPE(height, width));
+    Py_buffer *margins = take(held, margins_in, "margins", WORDS, SHAPE(height, width));
+    return margins ? (Kept){entries->buf, margins->buf} : (Kept){NULL, NULL};
+}
+
 static PyObject *diffuse(PyObject *module, PyObject *args) {
-    PyObject *pixels_in, *shares_in, *caps_in, *indices_in, *colors, *metric, *keys = NULL,
-                                                                              *entries = NULL;
+    PyObject *pixels_in, *shares_in, *caps_in, *kept_in, *indices_in, *totals_in, *colors, *metric,
+        *keys = NULL, *entries = NULL;
     int weights[4];
-    if (!PyArg_ParseTuple(args, "OO(iiii)OOOO|OO", &pixels_in, &shares_in, &weights[0], &weights[1],
-                          &weights[2], &weights[3], &caps_in, &indices_in, &colors, &metric, &keys,
-                          &entries))
+    if (!PyArg_ParseTuple(args, "OO(iiii)OOOOOO|OO", &pixels_in, &shares_in, &weights[0],
+                          &weights[1], &weights[2], &weights[3], &caps_in, &kept_in, &indices_in,
+                          &totals_in, &colors, &metric, &keys, &entries))
         return NULL;
     for (int i = 0; i < 4; i++)
         if (weights[i] < 0 || weights[i] > 256) return refuse("weights are from 0 to 256");
@@ -195,13 +135,17 @@ static PyObject *diffuse(PyObject *module, PyObject *args) {
     Py_buffer *pixels = take(&held, pixels_in, "rgb8", BYTES, SHAPE(ANY, ANY, 3));
     Py_ssize_t height = side(pixels, 0), width = side(pixels, 1);
     Py_buffer *shares = take(&held, shares_in, "shares", BYTES, SHAPE(height, width));
-    Py_buffer *indices = take(&held, indices_in, "indices", RESULT, SHAPE(height, width));
+    Py_buffer *indices = take(&held, indices_in, "indices", writable(BYTES), SHAPE(height, width));
     take_palette(&held, colors, metric, keys, entries, &palette);
     Py_buffer *caps = take(&held, caps_in, "caps", SHORTS, SHAPE(palette.count));
+    Kept kept = take_kept(&held, kept_in, height, width);
+    Py_buffer *totals = totals_in == Py_None ? NULL
+                                             : take(&held, totals_in, "totals", writable(LONGS),
+                                                    SHAPE(palette.count, 4));
     if (!PyErr_Occurred() && pixels->len) {
         Py_BEGIN_ALLOW_THREADS
         status = diffuse_error(pixels->buf, width, height, &palette, shares->buf, weights,
-                               caps->buf, indices->buf);
+                               caps->buf, kept, indices->buf, totals ? totals->buf : NULL);
         Py_END_ALLOW_THREADS
     }
     return finish(&held, status) ? Py_BuildValue("") : NULL;
@@ -223,7 +167,7 @@ static PyObject *pattern(PyObject *module, PyObject *args) {
     Py_ssize_t count = side(pixels, 0);
     Py_buffer *thresholds = take(&held, thresholds_in, "thresholds", BYTES, SHAPE(count));
     Py_buffer *spacing = take(&held, spacing_in, "spacing", BYTES, SHAPE(palette.count));
-    Py_buffer *indices = take(&held, indices_in, "indices", RESULT, SHAPE(count));
+    Py_buffer *indices = take(&held, indices_in, "indices", writable(BYTES), SHAPE(count));
     if (!PyErr_Occurred()) {
         Py_BEGIN_ALLOW_THREADS
         status = pattern_pixels(pixels->buf, count, &palette, thresholds->buf, spacing->buf,
@@ -233,10 +177,41 @@ static PyObject *pattern(PyObject *module, PyObject *args) {
     return finish(&held, status) ? Py_BuildValue("") : NULL;
 }
 
-static PyMethodDef functions[] = {
-    {"histogram", histogram, METH_VARARGS, NULL}, {"cut", cut, METH_VARARGS, NULL},
-    {"remap", remap, METH_VARARGS, NULL},         {"diffuse", diffuse, METH_VARARGS, NULL},
-    {"pattern", pattern, METH_VARARGS, NULL},     {NULL, NULL, 0, NULL}};
+static PyObject *sweep(PyObject *module, PyObject *args) {
+    PyObject *points_in, *movable_in, *weights_in, *entries_in, *choices_in, *indices_in, *pulls_in;
+    if (!PyArg_ParseTuple(args, "OOOOOOO", &points_in, &movable_in, &weights_in, &entries_in,
+                          &choices_in, &indices_in, &pulls_in))
+        return NULL;
+    Held held = {0};
+    Status status = DONE;
+    Py_buffer *points = take(&held, points_in, "points", SHORTS, SHAPE(ANY, ANY, 4));
+    Py_ssize_t height = side(points, 0), width = side(points, 1);
+    Py_buffer *movable = take(&held, movable_in, "movable", FLAGS, SHAPE(height, width));
+    Py_buffer *weights =
+        take(&held, weights_in, "weights", WORDS, SHAPE(count_weights(width, height), 3));
+    Py_buffer *entries = take(&held, entries_in, "entries", SHORTS, SHAPE(ANY, 4));
+    Py_buffer *choices =
+        take(&held, choices_in, "choices", BYTES, SHAPE(side(entries, 0), CHOICES));
+    Py_buffer *indices = take(&held, indices_in, "indices", writable(BYTES), SHAPE(height, width));
+    Py_buffer *pulls = take(&held, pulls_in, "pulls", writable(LONGS), SHAPE(256, 2, 3));
+    if (pulls && entries->shape[0] > 256) refuse("a palette has 256 colours at most");
+    if (!PyErr_Occurred()) {
+        Sweep job = {points->buf, movable->buf, weights->buf, width, height, {{{0}}}, {{0}}};
+        memcpy(job.entries, entries->buf, entries->len);
+        memcpy(job.choices, choices->buf, choices->len);
+        Py_BEGIN_ALLOW_THREADS
+        status = sweep_pixels(&job, indices->buf, pulls->buf);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(&held, status) ? Py_BuildValue("") : NULL;
+}
+
+#define FUNCTION(name)                                                                             \
+    { #name, name, METH_VARARGS, NULL }
+
+static PyMethodDef functions[] = {FUNCTION(histogram), FUNCTION(add_up), FUNCTION(cut),
+                                  FUNCTION(locate),    FUNCTION(remap),  FUNCTION(diffuse),
+                                  FUNCTION(pattern),   FUNCTION(sweep),  {NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};
 

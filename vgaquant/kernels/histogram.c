@@ -9,7 +9,7 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
     if (count > MOST_COUNTED_PIXELS) return OUT_OF_RANGE;
     size_t most = count < (size_t)grid->size ? count : (size_t)grid->size;
     uint32_t *slots = histogram->slots = calloc(grid->size, sizeof *slots);
-    uint64_t (*pairs)[2] = histogram->pairs = malloc((most + 1) * sizeof *pairs);
+    uint64_t(*pairs)[2] = histogram->pairs = malloc((most + 1) * sizeof *pairs);
     if (!slots || !pairs) return NO_MEMORY;
 
     uint32_t cells = 0;
@@ -43,4 +43,14 @@ void list_cells(const Histogram *histogram, int32_t *keys, int64_t *moments) {
 void free_histogram(Histogram *histogram) {
     free(histogram->slots);
     free(histogram->pairs);
+}
+
+void add_up_groups(const uint8_t *groups, const int64_t *moments, size_t count,
+                   int64_t (*totals)[4]) {
+    uint64_t sums[256][4] = {{0}};
+    for (size_t i = 0; i < count; i++) {
+        uint64_t *sum = sums[groups[i]];
+        for (int m = 0; m < 4; m++) sum[m] += (uint64_t)moments[4 * i + m];
+    }
+    memcpy(totals, sums, sizeof sums);
 }

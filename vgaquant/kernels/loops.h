@@ -1,4 +1,4 @@
-/* The twins of the kernels in pure.py, in plain C. They know nothing of Python, and keep no
+/* The twins of the kernels in pure/, in plain C. They know nothing of Python, and keep no
  * state between calls. */
 #ifndef VGAQUANT_LOOPS_H
 #define VGAQUANT_LOOPS_H
@@ -10,7 +10,12 @@ enum {
     MOST_CELLS = 1 << 21,
     MOST_COUNTED_PIXELS = 1 << 24,
     MOST_CUT_PIXELS = 1 << 22,
-    MOST_METRIC = 32
+    MOST_METRIC = 32,
+    FARTHEST_POINT = 16 * 255,
+    SPACE_FRACTION_BITS = 2,
+    KEEP = 0xFFFF,
+    SCALES = 3,
+    CHOICES = 16
 };
 
 typedef enum { DONE, NO_MEMORY, OUT_OF_RANGE } Status;
@@ -21,9 +26,33 @@ typedef struct {
     int32_t size;
 } Grid;
 
+/* A colour's place, in sixteenths of a level. The fourth axis is padding, and always 0. */
+typedef struct {
+    int16_t axes[4];
+} Point;
+
+/* A matrix on RGB if `light` is NULL. Otherwise a space, and `m` is the identity. */
 typedef struct {
     int32_t m[3][3];
+    const uint16_t (*light)[256][4];
+    const int16_t *response; /* 65536 of them */
+    int16_t axes[3][4];
 } Metric;
+
+/* Entries that pixels would rather keep. Both NULL if there are none. */
+typedef struct {
+    const uint8_t *entries;
+    const uint16_t *margins;
+} Kept;
+
+typedef struct {
+    const Point *points;
+    const uint8_t *movable;
+    const uint16_t *weights; /* three to a pixel, and then to each node of each scale */
+    size_t width, height;
+    Point entries[256];
+    uint8_t choices[256][CHOICES];
+} Sweep;
 
 typedef struct {
     uint8_t colors[256][3];
@@ -46,6 +75,12 @@ static inline int clamp(int value, int lowest, int highest) {
     return value > highest ? highest : value;
 }
 
+/* In 16 bits throughout, for which every vector unit has instructions. */
+static inline int16_t clamp_short(int16_t value, int16_t lowest, int16_t highest) {
+    value = value < lowest ? lowest : value;
+    return value > highest ? highest : value;
+}
+
 static inline int32_t cell_key(const Grid *grid, int red, int green, int blue) {
     return grid->keys[0][red] + grid->keys[1][green] + grid->keys[2][blue];
 }
@@ -56,7 +91,7 @@ static inline int64_t weighted(const Metric *metric, const int64_t d[3], int cha
 }
 
 static inline int64_t cost(const Metric *metric, const int64_t d[3]) {
-    const int32_t (*m)[3] = metric->m;
+    const int32_t(*m)[3] = metric->m;
     return d[0] * (m[0][0] * d[0] + 2 * (m[0][1] * d[1] + m[0][2] * d[2])) +
            d[1] * (m[1][1] * d[1] + 2 * m[1][2] * d[2]) + d[2] * m[2][2] * d[2];
 }
@@ -67,19 +102,28 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
                     Histogram *histogram);
 void list_cells(const Histogram *histogram, int32_t *keys, int64_t *moments);
 void free_histogram(Histogram *histogram);
+void add_up_groups(const uint8_t *groups, const int64_t *moments, size_t count,
+                   int64_t (*totals)[4]);
 
 /* `boxes` is the most to make on the way in, and the number made on the way out. */
 Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, const Metric *metric,
                  int *boxes, uint8_t *box_of_cell, uint8_t *parents);
 
+/* The pixels lie `stride` bytes apart. */
+void locate_pixels(const Metric *metric, const uint8_t *pixels, ptrdiff_t stride, size_t count,
+                   Point *points);
+
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices);
 
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
-                     const uint8_t *shares, const int weights[4], const int16_t *caps,
-                     uint8_t *indices);
+                     const uint8_t *shares, const int weights[4], const int16_t *caps, Kept kept,
+                     uint8_t *indices, int64_t (*totals)[4]);
 
 Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
                       const uint8_t *thresholds, const uint8_t *spacing, int strength,
                       uint8_t *indices);
+
+size_t count_weights(size_t width, size_t height);
+Status sweep_pixels(const Sweep *sweep, uint8_t *indices, int64_t (*pulls)[2][3]);
 
 #endif

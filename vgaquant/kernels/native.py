@@ -4,7 +4,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.kernels import _loops
-from vgaquant.kernels.types import Bytes, KeyTable, Metric, Moments, Target, Weights
+from vgaquant.kernels.types import (
+    Bytes,
+    Kept,
+    KeyTable,
+    Matrix,
+    Metric,
+    Moments,
+    Points,
+    Target,
+    Weights,
+)
+
+__all__ = [
+    "BACKEND",
+    "add_up",
+    "cut",
+    "diffuse",
+    "histogram",
+    "locate",
+    "pattern",
+    "remap",
+    "sweep",
+]
 
 BACKEND = f"C, {_loops.INSTRUCTIONS}"
 
@@ -14,10 +36,22 @@ def histogram(pixels: Bytes, keys: KeyTable, step: int = 1) -> tuple[NDArray[np.
     return np.frombuffer(cell_keys, np.int32), np.frombuffer(moments, np.int64).reshape(-1, 4)
 
 
-def cut(levels: Bytes, moments: Moments, boxes: int, metric: Metric) -> tuple[Bytes, Bytes]:
+def add_up(groups: Bytes, moments: Moments) -> Moments:
+    totals = np.empty((256, 4), np.int64)
+    _loops.add_up(groups, moments, totals)
+    return totals
+
+
+def cut(levels: Bytes, moments: Moments, boxes: int, metric: Matrix) -> tuple[Bytes, Bytes]:
     box_of_cell, parents = np.empty(len(levels), np.uint8), np.empty(boxes, np.uint8)
     made = _loops.cut(levels, moments, metric, box_of_cell, parents)
     return box_of_cell, parents[:made]
+
+
+def locate(pixels: Bytes, metric: Metric) -> Points:
+    points = np.empty((len(pixels), 4), np.int16)
+    _loops.locate(pixels, metric, points)
+    return points
 
 
 def remap(pixels: Bytes, palette: Target) -> Bytes:
@@ -27,7 +61,13 @@ def remap(pixels: Bytes, palette: Target) -> Bytes:
 
 
 def diffuse(
-    rgb8: Bytes, palette: Target, shares: Bytes, weights: Weights, caps: NDArray[np.int16]
+    rgb8: Bytes,
+    palette: Target,
+    shares: Bytes,
+    weights: Weights,
+    caps: NDArray[np.int16],
+    kept: Kept | None = None,
+    totals: Moments | None = None,
 ) -> Bytes:
     indices = np.empty(shares.shape, np.uint8)
     _loops.diffuse(
@@ -35,7 +75,9 @@ def diffuse(
         shares,
         weights,
         caps,
+        kept,
         indices,
+        totals,
         palette.colors,
         palette.metric,
         *(palette.lookup or ()),
@@ -58,3 +100,16 @@ def pattern(
         *(palette.lookup or ()),
     )
     return indices
+
+
+def sweep(
+    points: Points,
+    movable: NDArray[np.bool_],
+    weights: NDArray[np.uint16],
+    entries: Points,
+    choices: Bytes,
+    indices: Bytes,
+) -> NDArray[np.int64]:
+    pulls = np.zeros((256, 2, 3), np.int64)
+    _loops.sweep(points, movable, weights, entries, choices, indices, pulls)
+    return pulls[: len(entries)]

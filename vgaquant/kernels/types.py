@@ -13,13 +13,18 @@ KeyTable = NDArray[np.int32]
 Moments = NDArray[np.int64]
 """(n, 4): a count of pixels, then their sums of red, green and blue."""
 
+Points = NDArray[np.int16]
+"""(..., 4): three axes from 0 to `FARTHEST_POINT`, in sixteenths of a level, and a zero."""
+
+FARTHEST_POINT = 16 * 255
+
 Weights = tuple[int, int, int, int]
 """256ths of the error that go right, below left, below and below right."""
 
-Metric = NDArray[np.int32]
+Matrix = NDArray[np.int32]
 """(3, 3), symmetric, its magnitudes summing to 32 at most: a difference d costs `d @ m @ d`."""
 
-EUCLIDEAN: Metric = np.eye(3, dtype=np.int32)
+EUCLIDEAN: Matrix = np.eye(3, dtype=np.int32)
 
 MOST_COUNTED_PIXELS = 1 << 24
 """The pixels in one call up to which the sums of `histogram` stay within 32 bits."""
@@ -32,6 +37,39 @@ WHOLE_SHARE = 128
 
 NO_ENTRY = -1
 
+KEEP = 0xFFFF
+"""The margin of a pixel that keeps its entry whatever that costs."""
+
+SCALES = (1, 2, 4)
+"""For `sweep`: how many pixels apart the nodes of each blurred copy lie."""
+
+CHOICES = 16
+"""For `sweep`: the entries that a pixel may change to."""
+
+
+class Space(NamedTuple):
+    """A bent colour space. A difference costs its square, in quarters of a level."""
+
+    light: NDArray[np.uint16]
+    """(3, 256, 4): what each value of each channel adds to three cones, and padding."""
+    response: NDArray[np.int16]
+    """(65536,): a cone's answer to its light."""
+    axes: NDArray[np.int16]
+    """(3, 4): for each axis, 8192ths of the three answers, and an offset. Lightness is first."""
+
+
+Metric = Matrix | Space
+
+
+class Kept(NamedTuple):
+    """An entry for each pixel, which it leaves only for one that costs its margin less.
+
+    A pixel with no margin is free.
+    """
+
+    entries: Bytes
+    margins: NDArray[np.uint16]
+
 
 class Lookup(NamedTuple):
     """The palette entry of each cell. A cell with `NO_ENTRY` takes the nearest."""
@@ -41,7 +79,10 @@ class Lookup(NamedTuple):
 
 
 class Target(NamedTuple):
-    """A palette to map to: by `lookup`, or else to the first nearest entry by `metric`."""
+    """A palette to map to: by `lookup`, or else to the first nearest entry by `metric`.
+
+    A lookup goes only with a matrix.
+    """
 
     colors: Bytes
     metric: Metric = EUCLIDEAN

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant import kernels
-from vgaquant.kernels.types import WHOLE_SHARE, Bytes, Target
+from vgaquant.kernels.types import WHOLE_SHARE, Bytes, Kept, Target
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.dithers import HUE_FIRST
 from vgaquant.quantizers.dithers.source import Source
@@ -32,7 +32,7 @@ _WIDENING = 1.4
 
 
 def dither(source: Source, palette: Target, strength: float) -> Bytes:
-    return _diffuse(source.rgb8, _shares(source, strength), palette)
+    return _diffuse(source.rgb8, _shares(source, strength), palette, source.kept)
 
 
 def widen(source: Source, strength: float, colors: Rgb8) -> NDArray[np.float64]:
@@ -73,10 +73,10 @@ def _shares(source: Source, strength: float, step: int = 1) -> Bytes:
     return shares
 
 
-def _diffuse(rgb8: Rgb8, shares: Bytes, palette: Target) -> Bytes:
+def _diffuse(rgb8: Rgb8, shares: Bytes, palette: Target, kept: Kept | None = None) -> Bytes:
     step = shares.size // _CAP_SAMPLES | 1
     samples = rgb8.reshape(-1, 3)[::step][shares.ravel()[::step] > 0]
-    return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, _caps(samples, palette))
+    return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, _caps(samples, palette), kept)
 
 
 def _caps(samples: Rgb8, palette: Target) -> NDArray[np.int16]:

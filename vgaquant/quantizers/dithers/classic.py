@@ -28,4 +28,4 @@ def _diffuse(
     if source.held is not None:
         shares *= ~source.held
     caps = np.full(len(palette.colors), 16 * cap, np.int16)
-    return kernels.diffuse(source.rgb8, palette, shares, weights, caps)
+    return kernels.diffuse(source.rgb8, palette, shares, weights, caps, source.kept)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from vgaquant.kernels.types import Kept
 from vgaquant.pixels import LEAST_OPAQUE_ALPHA, Mask, Rgb8, bands, flatten
 from vgaquant.quantizers.dithers.flatness import find_flat_areas
 from vgaquant.quantizers.dithers.smoothness import find_smooth_areas
@@ -18,11 +19,13 @@ class Source:
         rgb8: (h, w, 3), contiguous. It may be the caller's own array, so nothing writes to it.
         opaque: the pixels that count towards the palette, or None for all.
         held: the pixels that no dither may touch, or None for none.
+        kept: the entries that pixels had in the frame before, or None.
     """
 
     def __init__(self, pixels: NDArray[np.uint8], *, cut_out: bool) -> None:
         self.opaque: Mask | None = None
         self.held: Mask | None = None
+        self.kept: Kept | None = None
         if pixels.shape[2] == 4 and cut_out:
             self.opaque = pixels[..., 3] >= LEAST_OPAQUE_ALPHA
             self.held = ~self.opaque

@@ -83,6 +83,7 @@ def cut_boxes(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Byte
         # Only proportions matter. Rounding up keeps every cell, and adds at most 1 to each.
         counts = np.ceil(cells.counts * ((MOST_CUT_PIXELS - 2 * len(cells)) / pixels))[:, None]
         moments = np.hstack([counts, np.rint(counts * cells.means)]).astype(np.int64, order="C")
+    assert isinstance(metric, np.ndarray)
     return kernels.cut(cells.levels, moments, boxes, metric)
 
 

@@ -70,16 +70,23 @@ class Clusters:
         return clusters
 
     def relocated(
-        self, bits: int, most: int, luck: "np.random.Generator | None" = None
+        self,
+        bits: int,
+        most: int,
+        luck: "np.random.Generator | None" = None,
+        prices: NDArray[np.float64] | None = None,
     ) -> "Clusters":
         """Move up to `most` centres from where they save least to where the error is greatest.
 
-        With `luck`, the choice is blurred and a move need not look worth making.
+        With `luck`, the choice is blurred and a move need not look worth making. `prices` are
+        added to what moving each centre loses.
         """
         wanted = snap(self.cells.means, bits)
         cell_errors = np.maximum(self._excess_errors(wanted), 0)
         gains = _SPLIT_GAIN * np.bincount(self.entry_of_cell, cell_errors, len(self.entries))
         neighbours, losses = self._mergers()
+        if prices is not None:
+            losses += prices
         if luck is not None:
             gains, losses = gains * luck.random(len(gains)), losses * luck.random(len(losses))
             cell_errors *= luck.random(len(cell_errors))

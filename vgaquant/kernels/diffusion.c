@@ -1,0 +1,111 @@
+/* Error diffusion. Each pixel has to wait for the one on its left, but those on a diagonal of a
+ * strip of rows are independent, and can go through each step together. */
+#include "nearest.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { STRIP = 64 };
+
+/* The values of one diagonal, four to a pixel. Row y of the strip is at 4 * (y + 1). */
+typedef int16_t Diagonal[4 * (STRIP + 1)];
+
+static void add_carried(int16_t *wanted, int count, const int16_t *shares, const int16_t *last,
+                        const int16_t *second, const int16_t *third, const int weights[4]) {
+    int16_t right = (int16_t)weights[0], below_left = (int16_t)weights[1],
+            below = (int16_t)weights[2], below_right = (int16_t)weights[3];
+    for (int i = 0; i < count; i++) {
+        int16_t carried = (int16_t)((right * last[i + 4] + below_left * last[i] +
+                                     below * second[i] + below_right * third[i] + 128) >>
+                                    8);
+        carried = clamp_short(carried, -FARTHEST_POINT, FARTHEST_POINT);
+        wanted[i] =
+            clamp_short((int16_t)(wanted[i] + (shares[i] ? carried : 0)), 0, FARTHEST_POINT);
+    }
+}
+
+/* Turns `wanted` into the error, and fills `passed` with the share of it that is passed on. */
+static void take_errors(int16_t *wanted, int count, const int16_t *shares, const int16_t *shown,
+                        const int16_t *caps, int16_t *passed) {
+    for (int i = 0; i < count; i++) {
+        int16_t error = clamp_short((int16_t)(wanted[i] - shown[i]), (int16_t)-caps[i], caps[i]);
+        passed[i] = (int16_t)((error * shares[i] + 64) >> 7);
+        wanted[i] = shares[i] ? error : 0;
+    }
+}
+
+static uint8_t keep_or_change(Search *search, Point wanted, uint8_t kept, int margin,
+                              uint8_t found) {
+    if (!margin) return found;
+    if (kept >= search->palette->count) {
+        search->status = OUT_OF_RANGE;
+        return found;
+    }
+    if (margin == KEEP) return kept;
+    return distance_to(search, wanted, kept) < distance_to(search, wanted, found) + margin ? kept
+                                                                                           : found;
+}
+
+static Point all_axes(int value) {
+    uint64_t four = (uint64_t)value * 0x0001000100010001;
+    Point point;
+    memcpy(&point, &four, sizeof point);
+    return point;
+}
+
+Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
+                     const uint8_t *shares, const int weights[4], const int16_t *caps, Kept kept,
+                     uint8_t *indices, int64_t (*totals)[4]) {
+    /* The errors of the row above the strip, and a zero beyond its end. */
+    Point *above = calloc(width + 1, sizeof *above);
+    if (!above) return NO_MEMORY;
+    Search search;
+    begin_search(&search, palette);
+    Point cap_of[256];
+    for (int i = 0; i < palette->count; i++)
+        cap_of[i] = all_axes(clamp(caps[i], 0, FARTHEST_POINT));
+    const ptrdiff_t down = (ptrdiff_t)width - 2;
+
+    for (size_t top = 0; top < height; top += STRIP) {
+        size_t rows = height - top < STRIP ? height - top : STRIP;
+        Diagonal errors[4] = {{0}};
+        memcpy(errors[2], above, sizeof *above);
+        for (size_t diagonal = 0; diagonal < width + 2 * rows - 2; diagonal++) {
+            size_t first = diagonal < width ? 0 : (diagonal - width) / 2 + 1;
+            size_t end = diagonal / 2 < rows ? diagonal / 2 + 1 : rows;
+            size_t start = (top + first) * width + diagonal - 2 * first;
+            int count = (int)(end - first);
+            int16_t *now = errors[diagonal % 4], *last = errors[(diagonal + 3) % 4],
+                    *second = errors[(diagonal + 2) % 4], *third = errors[(diagonal + 1) % 4];
+            memcpy(last, &above[diagonal < width ? diagonal + 1 : width], sizeof *above);
+            memset(now, 0, sizeof(Diagonal));
+            if (!count) continue;
+
+            Point wanted[STRIP], share[STRIP], shown[STRIP], cap[STRIP];
+            uint8_t found[STRIP];
+            locate_pixels(&palette->metric, pixels + 3 * start, 3 * down, count, wanted);
+            for (int n = 0; n < count; n++) share[n] = all_axes((shares + start)[n * down]);
+            add_carried((int16_t *)wanted, 4 * count, (int16_t *)share, last + 4 * first,
+                        second + 4 * first, third + 4 * first, weights);
+            find_entries(&search, wanted, count, found);
+            for (int n = 0; kept.entries && n < count; n++)
+                found[n] = keep_or_change(&search, wanted[n], (kept.entries + start)[n * down],
+                                          (kept.margins + start)[n * down], found[n]);
+            for (int n = 0; n < count; n++) {
+                (indices + start)[n * down] = found[n];
+                shown[n] = search.entries[found[n]];
+                cap[n] = cap_of[found[n]];
+            }
+            take_errors((int16_t *)wanted, 4 * count, (int16_t *)share, (int16_t *)shown,
+                        (int16_t *)cap, now + 4 * (first + 1));
+            if (end == rows)
+                memcpy(&above[diagonal - 2 * (rows - 1)], now + 4 * rows, sizeof *above);
+            for (int n = 0; totals && n < count; n++) {
+                totals[found[n]][0]++;
+                for (int c = 0; c < 3; c++) totals[found[n]][c + 1] += wanted[n].axes[c];
+            }
+        }
+    }
+    free(above);
+    return search.status;
+}

@@ -1,0 +1,20 @@
+"""The kernels in NumPy: the definitions that the C twins must match."""
+
+from vgaquant.kernels.pure.cells import add_up, cut, histogram
+from vgaquant.kernels.pure.dithers import diffuse, pattern
+from vgaquant.kernels.pure.joint import sweep
+from vgaquant.kernels.pure.nearest import locate, remap
+
+BACKEND = "NumPy"
+
+__all__ = [
+    "BACKEND",
+    "add_up",
+    "cut",
+    "diffuse",
+    "histogram",
+    "locate",
+    "pattern",
+    "remap",
+    "sweep",
+]
