@@ -2,10 +2,11 @@
 
 from vgaquant.checks import one_of, whole_number
 from vgaquant.driver.blit import fill_planes
+from vgaquant.driver.fonts import font
 from vgaquant.driver.modes import ALL_MODES, PICTURE_MODES, Registers
 from vgaquant.driver.palette import load_palette
 from vgaquant.driver.registers import crtc_port, reset_attribute_turns, write_bits, write_register
-from vgaquant.driver.text import clear_text
+from vgaquant.driver.text import clear_text, load_font
 from vgaquant.errors import UsageError
 from vgaquant.vga import VGA, crtc, ports, sequencer
 
@@ -28,8 +29,10 @@ def set_mode(
     _write_registers(vga, registers)
     if clear:
         fill_planes(vga, bytes(4))
-    if chosen.is_text and clear:
-        clear_text(vga, 0x07)
+    if chosen.is_text:
+        load_font(vga, font(chosen.cell[1]), chosen.cell[1])
+        if clear:
+            clear_text(vga, 0x07)
     vga.outb(ports.PEL_MASK, 0xFF)
     load_palette(vga, registers.dac)
     vga.outb(ports.ATTRIBUTE, ports.PALETTE_ADDRESS_SOURCE)

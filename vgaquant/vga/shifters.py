@@ -12,7 +12,7 @@ _PAIRS = _BYTES >> np.array([6, 4, 2, 0], np.uint8) & 3
 _NIBBLES = _BYTES >> np.array([4, 0], np.uint8) & 0x0F
 
 
-def _as_words(dots: NDArray[np.uint8], first: int = 0) -> NDArray[np.uint64]:
+def _as_words(dots: NDArray[np.integer], first: int = 0) -> NDArray[np.uint64]:
     """Lay the dots that each byte gives in a column of eight, so that one OR joins two planes."""
     return np.pad(dots, ((0, 0), (first, 8 - first - dots.shape[1]))).view(np.uint64)[:, 0]
 
