@@ -25,7 +25,7 @@ from vgaquant.quantizers.methods.median_cut_steps import Step, steps
 if TYPE_CHECKING:
     from PIL import Image
 
-Picture: TypeAlias = "ArrayLike | Image.Image"
+Picture: TypeAlias = "ArrayLike | Image.Image | IndexedPicture"
 
 
 def quantize(
@@ -47,7 +47,9 @@ def quantize(
     """Fit a picture to a palette that the DAC can show.
 
     Args:
-        image: (h, w, 3) or (h, w, 4) values of 0..255, or a Pillow image. It is not changed.
+        image: (h, w, 3) or (h, w, 4) values of 0..255, a Pillow image, or an `IndexedPicture`,
+            whose pixels keep their indices where `palette` or `locked` has their colours. It is
+            not changed.
         colors: how many indices the result may use, locked and transparent ones included.
         method: one of `METHODS`.
         dither: one of `DITHERS`.
@@ -59,8 +61,8 @@ def quantize(
         palette: map to this palette, or to the BIOS's if "vga", instead of choosing one.
         locked: a palette, or {index: colour}. These stay, and the rest are chosen around them.
         reserve: indices that no pixel may have.
-        transparent: the index for pixels with alpha below 128. Without it, alpha is flattened
-            over black.
+        transparent: the index for pixels with alpha below 128. Unset, it is the palette's
+            transparent entry, or the picture's. With none, alpha is flattened over black.
         settings: the method's own.
     """
     apply_dither, metric, widen = _check_options(method, dither, effort, dac_bits, strength)
@@ -70,9 +72,11 @@ def quantize(
     if isinstance(palette, str):
         one_of("a palette's name", palette, ("vga",))
         palette = BIOS_PALETTE if dac_bits == 6 else to_rgb8(BIOS_PALETTE)
-    layout = Layout.plan(colors, dac_bits, palette, locked, reserve, transparent)
+    art = image if isinstance(image, IndexedPicture) else None
+    layout = Layout.plan(colors, dac_bits, palette, locked, reserve, transparent, art)
+    transparent = layout.transparent
     source = Source(_as_array(image), cut_out=transparent is not None)
-    exact = layout.exact_matches(source.rgb8)
+    exact = layout.exact_matches(source.rgb8, art)
     if exact is not None:
         source.hold(exact >= 0)
 
@@ -120,7 +124,8 @@ def build_palette(
     """
     metric = _check_options(method, dither, effort, 6, 1.0).metric
     layout = Layout.plan(colors, 6, None, locked, reserve, transparent)
-    sources = (Source(_as_array(image), cut_out=transparent is not None) for image in images)
+    cut_out = layout.transparent is not None
+    sources = (Source(_as_array(image), cut_out=cut_out) for image in images)
     chosen = np.empty((0, 3), np.uint8)
     if len(layout.free):
         request = Request(len(layout.free), 6, effort, metric, layout.fixed_colors)
@@ -147,8 +152,10 @@ def _check_options(method: str, dither: str, effort: str, dac_bits: int, strengt
 
 
 def _as_array(image: Picture) -> Rgb8:
+    if isinstance(image, IndexedPicture):
+        return image.to_rgb() if image.transparent is None else image.to_rgba()
     if hasattr(image, "getbands"):
-        from vgaquant.formats.decode import pixels_of  # Pillow is loaded already
+        from vgaquant.formats.srgb import pixels_of  # Pillow is loaded already
 
         image = pixels_of(image)  # type: ignore[arg-type]
     array = byte_array("image", image)

@@ -1,1 +1,0 @@
-from vgaquant.formats.srgb import pixels_of as pixels_of
