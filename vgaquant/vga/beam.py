@@ -56,6 +56,7 @@ class Beam:
         self.now = self.line_start = 0
         self.due = 0  # when `settle` next has work to do
         self.line = self.timing.retrace_start
+        self.status = self.timing.status(self.line, 0)
         self.frames_drawn = 0
         self._start_address = 0
         self.raster = self.last_raster = Raster(scanout, 0, self._start_address)
@@ -79,12 +80,9 @@ class Beam:
         raster.finish()
         return raster
 
-    def status(self) -> int:
-        return self.timing.status(self.line, self.now - self.line_start)
-
     def next_status_change(self, bits: int) -> int:
         """Return when any of the status `bits` next changes, or a frame from now if none will."""
-        timing, before = self.timing, self.status()
+        timing, before = self.timing, self.status
         total, retrace = timing.total_lines, timing.retrace_start
         line = min(self.line, total - 1)
         edges = (line, line + 1, 0, retrace, retrace + timing.retrace_lines)
@@ -122,6 +120,7 @@ class Beam:
             if self.line == timing.retrace_start:
                 self._start_address = self._scanout.crtc.start_address
 
+        self.status = timing.status(self.line, self.now - self.line_start)
         self.due = self.line_start + timing.visible_time
         if self.now >= self.due:
             self._draw(self.line + 1)

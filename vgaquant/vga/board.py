@@ -107,7 +107,7 @@ class Board:
         if reshapes or graphics.index == MISCELLANEOUS:
             self.beam.catch_up()
         graphics.write_data(value)
-        self.memory.byte_writer = None
+        self.memory.wiring = None
 
     def _write_misc(self, value: int) -> None:
         self.misc = value
@@ -120,7 +120,7 @@ class Board:
         if self.sequencer.index == CHARACTER_MAP_SELECT:
             self.beam.catch_up()
         self.sequencer.write_data(value)
-        self.memory.byte_writer = None
+        self.memory.wiring = None
 
     def _write_timing(self, unit: RegisterFile, value: int) -> None:
         self.beam.catch_up()
@@ -140,4 +140,4 @@ class Board:
         if self.misc & 0x01 != color:
             return ports.OPEN_BUS
         self.attribute.expects_data = False
-        return self.beam.status()
+        return self.beam.status

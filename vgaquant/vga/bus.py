@@ -1,9 +1,9 @@
 """The card's edge connector, for an emulated CPU that is in too much of a hurry for `VGA`."""
 
+from vgaquant.vga.addressing import Addressing
 from vgaquant.vga.beam import Timing
 from vgaquant.vga.card import VGA
 from vgaquant.vga.graphics import GraphicsController
-from vgaquant.vga.memory import Addressing
 from vgaquant.vga.sequencer import Sequencer
 
 
@@ -30,11 +30,11 @@ class Bus:
         return self._vga._board.graphics
 
     def addressing(self) -> Addressing:
-        return self._vga._board.memory.addressing()
+        return self._vga._board.memory.rewire().addressing
 
     def registers_changed(self) -> None:
         """Say that the map mask or the graphics controller's write logic was set in place."""
-        self._vga._board.memory.byte_writer = None
+        self._vga._board.memory.wiring = None
 
     def catch_up(self) -> None:
         """Have the beam fetch the lines that it has passed."""
@@ -61,7 +61,7 @@ class Bus:
             beam.settle()
 
     def status(self) -> int:
-        return self._vga._board.beam.status()
+        return self._vga._board.beam.status
 
     def next_status_change(self, bits: int) -> int:
         """Return when any of the status `bits` next changes, or a frame from now if none will."""

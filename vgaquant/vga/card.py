@@ -71,9 +71,9 @@ class VGA:
     def outw(self, port: int, value: int) -> None:
         """Write a word: its low byte to `port`, then its high byte to the next port."""
         port = whole_number("a port", port, 0, 0xFFFF)
-        high, low = divmod(whole_number("a word", value, 0, 0xFFFF), 0x100)
-        self.outb(port, low)
-        self.outb((port + 1) & 0xFFFF, high)
+        value = whole_number("a word", value, 0, 0xFFFF)
+        self.outb(port, value & 0xFF)
+        self.outb((port + 1) & 0xFFFF, value >> 8)
 
     def outsb(self, port: int, data: Bytes) -> None:
         """Write each byte of `data` in turn to one port, like REP OUTSB."""
@@ -121,14 +121,10 @@ class VGA:
         if board.beam.raster.is_behind:
             board.beam.catch_up()
         # Plotting a pixel is what programs do most, so one plain byte skips the full checks.
-        if type(data) in _SEQUENCES and len(data) == 1:  # type: ignore[arg-type]
+        if type(data) in _SEQUENCES and len(data) == 1 and type(address) is int:  # type: ignore[arg-type]
             (value,) = data
-            if (
-                type(value) is type(address) is int
-                and 0 <= value <= 0xFF
-                and 0 <= address <= 0xFFFFF
-            ):
-                (board.memory.byte_writer or board.memory.make_byte_writer())(address, value)
+            if type(value) is int and 0 <= value <= 0xFF and 0 <= address <= 0xFFFFF:
+                (board.memory.wiring or board.memory.rewire()).write_byte(address, value)
                 return
         board.memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), _as_bytes(data))
 
