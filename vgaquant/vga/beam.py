@@ -80,20 +80,6 @@ class Beam:
         raster.finish()
         return raster
 
-    def next_status_change(self, bits: int) -> int:
-        """Return when any of the status `bits` next changes, or a frame from now if none will."""
-        timing, before = self.timing, self.status
-        total, retrace = timing.total_lines, timing.retrace_start
-        line = min(self.line, total - 1)
-        edges = (line, line + 1, 0, retrace, retrace + timing.retrace_lines)
-        for ahead in sorted({(edge - line) % total for edge in edges} | {total}):
-            for time_in_line in (0, timing.visible_time):
-                then = self.line_start + ahead * timing.line_time + time_in_line
-                changed = timing.status((line + ahead) % total, time_in_line) ^ before
-                if then > self.now and changed & bits:
-                    return then
-        return self.now + total * timing.line_time
-
     def wait_retrace(self) -> None:
         self._run_to(self.timing.retrace_start, 0)
 

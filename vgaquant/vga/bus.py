@@ -1,5 +1,6 @@
 """The card's edge connector, for an emulated CPU that is in too much of a hurry for `VGA`."""
 
+from vgaquant.vga import ports
 from vgaquant.vga.addressing import Addressing
 from vgaquant.vga.beam import Timing
 from vgaquant.vga.card import VGA
@@ -32,6 +33,13 @@ class Bus:
     def addressing(self) -> Addressing:
         return self._vga._board.memory.rewire().addressing
 
+    def write(self, address: int, data: bytes) -> None:
+        """Write memory as `VGA.write` does, but without `catch_up`."""
+        self._vga._board.memory.write(address, data)
+
+    def read(self, address: int, count: int) -> bytes:
+        return self._vga._board.memory.read(address, count)
+
     def registers_changed(self) -> None:
         """Say that the map mask or the graphics controller's write logic was set in place."""
         self._vga._board.memory.wiring = None
@@ -63,6 +71,15 @@ class Bus:
     def status(self) -> int:
         return self._vga._board.beam.status
 
-    def next_status_change(self, bits: int) -> int:
-        """Return when any of the status `bits` next changes, or a frame from now if none will."""
-        return self._vga._board.beam.next_status_change(bits)
+    @property
+    def status_port(self) -> int:
+        return ports.STATUS if self._vga._board.misc & 0x01 else ports.MONO_STATUS
+
+    def status_was_read(self) -> None:
+        """Have the one side effect of reading `status_port`."""
+        self._vga._board.attribute.expects_data = False
+
+    @property
+    def is_recording(self) -> bool:
+        """Whether someone wants to see every port access."""
+        return bool(self._vga._recordings)

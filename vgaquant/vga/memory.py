@@ -43,7 +43,7 @@ class VideoMemory:
         return np.frombuffer(self.bytes, np.uint32)
 
     def rewire(self) -> Wiring:
-        registers = b"%b%b" % (self._sequencer.registers, self._graphics.registers)
+        registers = bytes(self._sequencer.registers + self._graphics.registers)
         if registers not in self._wirings:
             if len(self._wirings) == _MOST_WIRINGS:
                 self._wirings.clear()
@@ -97,7 +97,8 @@ def _byte_writer(
     start, stop, words = window.start, window.stop, memoryview(memory).cast("I")
     keep, flip, is_plain = graphics.write_logic()
     planes = [_PLANES_IN[mask] for mask in write_masks]
-    masks = [PLANE_WORDS[mask] for mask in write_masks]
+    written = [PLANE_WORDS[mask] for mask in write_masks]
+    spared = [PLANE_WORDS[mask ^ 0x0F] for mask in write_masks]
 
     def to_every_plane(address: int, value: int) -> None:
         if start <= address < stop:
@@ -114,10 +115,8 @@ def _byte_writer(
         if start <= address < stop:
             offset = address - start
             row = offset & row_bits | offset >> 14 & bank_bits
-            old = words[row]
-            words[row] = (
-                old ^ (old ^ graphics.latches & keep[value] ^ flip[value]) & masks[offset & 3]
-            )
+            word, lane = graphics.latches & keep[value] ^ flip[value], offset & 3
+            words[row] = word & written[lane] | words[row] & spared[lane]
 
     if write_masks[0] == 0x0F:
         return to_every_plane
