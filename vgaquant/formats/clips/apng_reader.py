@@ -1,0 +1,108 @@
+"""APNG. Pillow decodes each frame as a PNG of its own; its own reader blends alpha wrongly."""
+
+import io
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import dropwhile
+from typing import BinaryIO, NamedTuple
+
+from PIL import Image
+
+from vgaquant.formats.artwork import Artwork, Frame
+from vgaquant.formats.clips.canvas import CLEAR, Layer, composed, shown_for
+from vgaquant.formats.clips.reading import animation, count_frames, take, upright
+from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.readers.pillow import open_image
+from vgaquant.formats.readers.raster import check_size, fields
+from vgaquant.formats.readers.request import Request
+from vgaquant.formats.srgb import frame_of
+
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_FOR_EVERY_FRAME = (b"PLTE", b"tRNS", b"iCCP")
+_WIPE, _RESTORE = 1, 2
+_ORIENTATION = 0x0112
+
+
+class _Packed(NamedTuple):
+    control: bytes
+    data: list[bytes]
+
+
+def recognises(head: bytes) -> bool:
+    return head.startswith(_SIGNATURE)
+
+
+def read(request: Request) -> Artwork | None:
+    with request.open() as file:
+        try:
+            header = _read_header(file)
+        except MalformedError:
+            return None
+        if b"acTL" not in header or b"IHDR" not in header:
+            return None
+        count, notes = count_frames(_packed_frames(file))
+    return animation(lambda: _frames(request, header), count, notes) if count else None
+
+
+def _read_header(file: BinaryIO) -> dict[bytes, bytes]:
+    """Return the chunks that matter, of those before the first pixels."""
+    header = {}
+    for name, length in _chunks(file):
+        if name == b"IDAT":
+            break
+        if name in (b"IHDR", b"acTL", b"eXIf", *_FOR_EVERY_FRAME):
+            header[name] = take(file, length)
+    return header
+
+
+def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
+    """Yield each chunk's name and length, with the file at its data."""
+    position, name = len(_SIGNATURE), b""
+    while name != b"IEND":
+        file.seek(position)
+        length, name = fields(">I4s", file.read(8))
+        yield name, length
+        position += length + 12
+
+
+def _packed_frames(file: BinaryIO) -> Iterator[_Packed]:
+    """Pixels that come before any frame control are a default image, which is not a frame."""
+    frame = None
+    for name, length in dropwhile(lambda chunk: chunk[0] != b"fcTL", _chunks(file)):
+        if name in (b"fcTL", b"IEND"):
+            if frame:
+                yield frame
+            frame = _Packed(take(file, length), [])
+        elif frame and name in (b"IDAT", b"fdAT"):
+            frame.data.append(take(file, length)[4 * (name == b"fdAT") :])
+
+
+def _frames(request: Request, header: dict[bytes, bytes]) -> Iterator[Frame]:
+    size = fields(">II", header[b"IHDR"])
+    check_size(*size)
+    exif = Image.Exif()
+    with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels
+        exif.load(header[b"eXIf"])
+    with request.open() as file:
+        for frame in composed(size, (_layer(packed, header) for packed in _packed_frames(file))):
+            yield upright(frame, exif.get(_ORIENTATION))
+
+
+def _layer(packed: _Packed, header: dict[bytes, bytes]) -> Layer:
+    left, top, numerator, denominator, disposal, blends = fields(">12xIIHHBB", packed.control)
+    chunks = [
+        (b"IHDR", packed.control[4:12] + header[b"IHDR"][8:]),
+        *((name, data) for name, data in header.items() if name in _FOR_EVERY_FRAME),
+        (b"IDAT", b"".join(packed.data)),
+        (b"IEND", b""),
+    ]
+    png = _SIGNATURE + b"".join(
+        len(data).to_bytes(4) + name + data + zlib.crc32(name + data).to_bytes(4)
+        for name, data in chunks
+    )
+    if (image := open_image(io.BytesIO(png))) is None:
+        raise MalformedError("the picture is damaged")
+    frame = frame_of(image, numerator / (denominator or 100) or shown_for(0))
+    wiped_to = CLEAR if disposal == _WIPE else None
+    return Layer(frame, left, top, bool(blends), disposal == _RESTORE, wiped_to)

@@ -1,0 +1,167 @@
+"""Video, decoded by PyAV, which the extra `video` installs."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vgaquant.formats.artwork import Artwork, Frame, Note, Size
+from vgaquant.formats.clips.reading import DAMAGED, animation, upright
+from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.readers.raster import CUT_OFF, check_size
+from vgaquant.formats.readers.request import Request
+from vgaquant.palette import Palette
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from av import VideoFrame, VideoStream
+    from av.container import InputContainer
+
+# Naming FFmpeg's reader keeps it from following a playlist to other files or hosts.
+_CONTAINERS = {
+    "mov": rb"....(ftyp(?!avi[fs]|hei[cx]|mif1|crx )|moov|mdat|wide|free)",
+    "matroska": rb"\x1a\x45\xdf\xa3",
+    "avi": rb"RIFF....AVI ",
+    "mpeg": rb"\0\0\x01\xba",
+    "mpegvideo": rb"\0\0\x01\xb3",
+    "mpegts": rb"(....)?G\x40[\0\x11][\x10-\x1f]\0[\0\x42]",
+    "ogg": rb"OggS.{24}(\x80theora|fishead)",
+    "flv": rb"FLV\x01",
+    "asf": rb"\x30\x26\xb2\x75\x8e\x66",
+    "yuv4mpegpipe": rb"YUV4MPEG2 ",
+    "nut": rb"nut/multimedia",
+    "ivf": rb"DKIF\0\0",
+    "smk": rb"SMK[24]",
+    "bink": rb"BIK[bdfghi]",
+}
+_STATING_THEIR_LENGTH = ("mov", "matroska", "avi")
+_NO_PYAV = "video needs PyAV, the extra `video`: pip install av"
+_USUAL_SECONDS = 1 / 25
+_HDR_CURVES = (16, 18)  # PQ and HLG
+_VGA_SIZE = (320, 200)
+# The signs of a display matrix's first two rows, as EXIF orientations.
+_ORIENTATIONS = {
+    (-1, 0, 0, 1): 2,
+    (-1, 0, 0, -1): 3,
+    (1, 0, 0, -1): 4,
+    (0, 1, 1, 0): 5,
+    (0, 1, -1, 0): 6,
+    (0, -1, -1, 0): 7,
+    (0, -1, 1, 0): 8,
+}
+
+
+def recognises(head: bytes) -> bool:
+    return _container_of(head) is not None
+
+
+def read(request: Request) -> Artwork:
+    with _opened(request) as (container, stream):
+        notes = [Note("the sound is left out")] * bool(container.streams.audio)
+        if stream.codec_context.color_trc in _HDR_CURVES:
+            notes.append(Note("HDR video is not tone-mapped, so it looks pale"))
+        count, is_whole = _survey(container, stream)
+    is_whole |= _container_of(request.head) not in _STATING_THEIR_LENGTH
+    notes += [DAMAGED] * (not is_whole)
+    return animation(lambda: _frames(request, is_whole), max(1, count), tuple(notes))
+
+
+def _container_of(head: bytes) -> str | None:
+    found = (name for name, start in _CONTAINERS.items() if re.match(start, head, re.DOTALL))
+    return next(found, None)
+
+
+@contextmanager
+def _opened(request: Request) -> Iterator[tuple["InputContainer", "VideoStream"]]:
+    try:
+        import av
+    except ImportError:
+        raise MalformedError(_NO_PYAV) from None
+    name = _container_of(request.head)
+    try:
+        with request.open() as file, av.open(file, "r", name) as container:
+            stream = container.streams.best("video")
+            if not isinstance(stream, av.VideoStream):
+                raise MalformedError("the file holds no video")
+            if stream.codec_context is None:
+                raise MalformedError("PyAV has no decoder for this video")
+            check_size(stream.width or 1, stream.height or 1)
+            yield container, stream
+    except (av.FFmpegError, UnicodeError) as error:
+        cause = str(getattr(error, "strerror", error)).lower()
+        raise MalformedError(f"the video is damaged or cut off: {cause}") from None
+
+
+def _survey(container: "InputContainer", stream: "VideoStream") -> tuple[int, bool]:
+    """Without decoding, count the frames and see whether they last as long as the file says."""
+    shown = stored = 0
+    end, is_torn = 0.0, False
+    for packet in container.demux():
+        if not packet.size:
+            continue
+        is_torn = packet.is_corrupt
+        if (time := packet.dts if packet.pts is None else packet.pts) is not None:
+            end = max(end, float((time + (packet.duration or 0)) * (packet.time_base or 0)))
+        if packet.stream.index == stream.index:
+            stored, shown = stored + 1, shown + (not packet.is_discard)
+    a_frame = float(1 / stream.average_rate) if stream.average_rate else _USUAL_SECONDS
+    if stream.frames:  # an AVI also counts the frames that it leaves out as unchanged
+        is_short = stored < stream.frames and end < (stream.frames - 0.5) * a_frame
+    else:
+        is_short = end < (container.duration or 0) / 1e6 - max(2.5 * a_frame, 0.2)
+    return shown, not (is_torn or is_short)
+
+
+def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
+    """A frame lasts until the next one starts, so each is held back until then."""
+    with _opened(request) as (container, stream):
+        from av.video.reformatter import VideoReformatter
+
+        seconds = float(1 / stream.guessed_rate) if stream.guessed_rate else _USUAL_SECONDS
+        reformatter, held, held_time = VideoReformatter(), None, None
+        for decoded in container.decode(stream):
+            if held is None:
+                size = _size_to_decode(decoded, stream.sample_aspect_ratio, request.least_side)
+                orientation = _orientation(decoded)
+            else:
+                if held_time is not None and decoded.time is not None and decoded.time > held_time:
+                    seconds = decoded.time - held_time
+                yield replace(held, seconds=seconds)
+            if decoded.format.name == "pal8" and size == (decoded.width, decoded.height):
+                indices, argb = decoded.to_ndarray()
+                held = Frame(np.array(indices), Palette(argb[:, 1:], 8))
+            else:
+                has_alpha = any(component.is_alpha for component in decoded.format.components)
+                layout = "rgba" if has_alpha else "rgb24"
+                converted = reformatter.reformat(decoded, *size, layout, interpolation="BICUBIC")
+                held = Frame(converted.to_ndarray().astype(np.uint8, "C"))
+            held, held_time = upright(held, orientation), decoded.time
+            own_seconds = float((decoded.duration or 0) * (decoded.time_base or 0))
+        if held is None:
+            raise MalformedError("the video has no frame that can be decoded")
+        yield replace(held, seconds=own_seconds or seconds)
+    if not is_whole:
+        raise MalformedError(CUT_OFF)
+
+
+def _size_to_decode(frame: "VideoFrame", pixel_shape: "Fraction | None", least: int | None) -> Size:
+    """Make the pixels square, and shrink camera footage while it is cheap to."""
+    width, height = frame.width, frame.height
+    if pixel_shape and (width, height) != _VGA_SIZE:
+        width = max(1, round(width * pixel_shape))
+    check_size(width, height)
+    is_footage = frame.format.chroma_width(16) < 16
+    shrink = max(1, min(width, height) // least) if least and is_footage else 1
+    return width // shrink, height // shrink
+
+
+def _orientation(frame: "VideoFrame") -> int:
+    if (matrix := frame.side_data.get("DISPLAYMATRIX")) is None:
+        return 1
+    terms = np.frombuffer(bytes(matrix), np.int32)[[0, 1, 3, 4]]
+    a, b, c, d = np.sign(terms) * (np.abs(terms) > np.abs(terms).max() / 2)
+    return _ORIENTATIONS.get((a, b, c, d), 1)

@@ -1,0 +1,36 @@
+"""Animated WebP and AVIF, whose libraries hand Pillow whole frames."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from vgaquant.formats.artwork import Artwork, Frame
+from vgaquant.formats.clips.canvas import shown_for
+from vgaquant.formats.clips.reading import animation, upright
+from vgaquant.formats.readers.pillow import open_image
+from vgaquant.formats.readers.request import Request
+from vgaquant.formats.srgb import decoding, frame_of
+
+_ORIENTATION = 0x0112
+
+
+def recognises(head: bytes) -> bool:
+    return bool(re.match(rb"RIFF....WEBPVP8X|....ftyp(....){0,8}avis", head, re.DOTALL))
+
+
+def read(request: Request) -> Artwork | None:
+    with request.open() as file, decoding():
+        count = getattr(open_image(file), "n_frames", 1)
+    return animation(lambda: _frames(request, count), count) if count > 1 else None
+
+
+def _frames(request: Request, count: int) -> Iterator[Frame]:
+    with request.open() as file, decoding():
+        image, orientation = open_image(file), None
+        assert image is not None
+        with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels
+            orientation = image.getexif().get(_ORIENTATION)
+        for number in range(count):
+            image.seek(number)
+            copy = image.copy()
+            yield upright(frame_of(copy, shown_for(image.info["duration"] / 1000)), orientation)
