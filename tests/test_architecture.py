@@ -27,6 +27,7 @@ LIBRARY = BASE | {
     "driver",
     "formats",
     "pipeline",
+    "animation",
     "PIL",
     "__init__",
 }
@@ -39,6 +40,7 @@ MAY_IMPORT = {
     "dos": BASE | {"vga", "driver", "kernels", "unicorn"},
     "formats": BASE | {"PIL", "av"},
     "pipeline": BASE | {"kernels", "quantizers", "formats", "PIL"},
+    "animation": LIBRARY - {"vga", "driver"},
     "testing": BASE | {"vga", "driver", "dos", "pytest", "__init__"},
     "demo": LIBRARY | {"dos", "pygame"},
     "cli": LIBRARY | {"demo", "dos", "tabulate", "tqdm"},

@@ -1,7 +1,7 @@
 """The manual's examples run, and its links lead somewhere.
 
-A `python` block is run, or saved if its first line names a file. Each line of a `console` block
-is run. Both happen in order, in a folder with the pictures that the examples name.
+A block whose first line names a file is saved, and any other `python` block is run. Each line of a
+`console` block is run. All happen in order, in a folder with the files that the examples name.
 """
 
 import re
@@ -12,15 +12,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.helpers import ROOT, asset, environment, noise, output_of, write_picture
+from tests.helpers import ROOT, asset, environment, needs, noise, output_of, write_picture
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+EXAMPLE = re.compile(r"^```(python|nasm|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))],
+    [
+        pytest.param(page, marks=[needs("nasm")] * ("\nnasm " in text))
+        for page in PAGES
+        if EXAMPLE.search(text := page.read_text("utf-8"))
+    ],
     ids=lambda page: page.name,
 )
 def test_examples_run(page, command):
@@ -31,11 +35,11 @@ def test_examples_run(page, command):
 
     names = {}
     for language, text in EXAMPLE.findall(page.read_text("utf-8")):
-        if file := re.match(r"# (\w+\.py)\n", text):
+        if file := re.match(r"[#;] (\w+\.(py|asm))\n", text):
             Path(file[1]).write_text(text)
         elif language == "python":
             exec(compile(text, page.name, "exec"), names)
-        else:
+        elif language == "console":
             for program, *arguments in map(shlex.split, text.splitlines()):
                 if program == "pytest":
                     output_of(
@@ -47,6 +51,8 @@ def test_examples_run(page, command):
                         *arguments,
                         env=environment(),
                     )
+                elif program == "nasm":
+                    output_of(program, *arguments)
                 else:
                     status, _, complaints = command(*arguments)
                     assert (program, status, complaints) == ("vgaquant", 0, "")
