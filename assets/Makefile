@@ -1,10 +1,11 @@
-# Rebuilds the bundled pictures. Needs POV-Ray 3.7, and Python with NumPy and Pillow.
+# Rebuilds the bundled pictures and the DOS program. Needs POV-Ray 3.7, NASM, and
+# Python with NumPy and Pillow.
 PYTHON ?= python3
 POVRAY ?= povray
 
 .PHONY: all
 .DELETE_ON_ERROR:
-all: grid.png lamp.png rings.png testcard.png
+all: grid.png lamp.png rings.png testcard.png lake.com
 
 # Scenes are traced at three times their size and averaged down. POV-Ray's own antialiasing
 # averages before it clips, which leaves highlights jagged. One thread keeps the photons
@@ -17,3 +18,6 @@ all: grid.png lamp.png rings.png testcard.png
 
 testcard.png: testcard.py
 	$(PYTHON) $< $@
+
+%.com: %.asm
+	nasm -f bin $< -o $@
