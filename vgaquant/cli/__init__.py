@@ -10,7 +10,15 @@ from importlib import import_module
 from typing import NoReturn
 
 from vgaquant import __version__
-from vgaquant.cli.console import FAILED, INTERRUPTED, WRONG_USAGE, complain
+from vgaquant.cli.console import (
+    FAILED,
+    INTERRUPTED,
+    TERMINATED,
+    WRONG_USAGE,
+    Terminated,
+    complain,
+    sigterm_as_interrupt,
+)
 from vgaquant.errors import UsageError, VgaquantError
 
 _COMMANDS = {
@@ -40,11 +48,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         end = argv.index("--") if argv[0] == "run" and "--" in argv else len(argv)
         args = _parser(argv[0]).parse_args(argv[:end])
         args.passed_on = argv[end + 1 :]
-        status: int = args.run(args)
+        with sigterm_as_interrupt():
+            status: int = args.run(args)
         sys.stdout.flush()
     except VgaquantError as error:
         complain(error)
         return WRONG_USAGE if isinstance(error, UsageError) else FAILED
+    except Terminated:
+        complain("terminated")
+        return TERMINATED
     except KeyboardInterrupt:
         complain("interrupted")
         return INTERRUPTED

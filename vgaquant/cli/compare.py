@@ -13,7 +13,7 @@ from tabulate import tabulate
 from vgaquant.cli import options
 from vgaquant.cli.console import DONE, hushed_libraries
 from vgaquant.errors import UsageError
-from vgaquant.formats.disk import write_files
+from vgaquant.formats.disk import as_path, write_files
 from vgaquant.formats.fitting import MODE_13H
 from vgaquant.formats.loading import load
 from vgaquant.formats.sheet import Tile, contact_sheet
@@ -39,7 +39,7 @@ class _Result(NamedTuple):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("picture", type=Path, metavar="PICTURE")
+    parser.add_argument("picture", type=as_path, metavar="PICTURE")
     parser.add_argument("-o", "--output", type=Path, metavar="SHEET.png", help="a contact sheet")
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
     options.add_quantizer_options(parser, dither="none")

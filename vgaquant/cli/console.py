@@ -1,19 +1,46 @@
 """What the user reads: complaints, notes and progress bars."""
 
 import os
+import signal
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
+DONE, FAILED, WRONG_USAGE, INTERRUPTED, TERMINATED = 0, 1, 2, 130, 143
 
 _Item = TypeVar("_Item")
 
 
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, which is tidied up after like Ctrl-C."""
+
+
+@contextmanager
+def sigterm_as_interrupt() -> Iterator[None]:
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second must not cut the tidying short
+        raise Terminated
+
+    is_ours = threading.current_thread() is threading.main_thread()
+    if not is_ours or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def one_line(text: str) -> str:
+    """Whatever a file name holds."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def complain(cause: object) -> None:
-    """Print one line on standard error, whatever a file name holds."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in f"vgaquant: {cause}")
+    text = one_line(f"vgaquant: {cause}")
     over_progress_bar = "\r\x1b[K" if sys.stderr.isatty() and "tqdm" in sys.modules else ""
     print(over_progress_bar + text, file=sys.stderr)
 

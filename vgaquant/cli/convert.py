@@ -1,26 +1,32 @@
-"""The command `vgaquant convert`."""
+"""The command `vgaquant convert`: from its arguments to a `Conversion`, run over every input."""
 
 import argparse
 import os
 import re
-from dataclasses import dataclass
-from functools import partial
+import sys
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from vgaquant.cli import options
-from vgaquant.cli.batch import build_shared_palette, run_batch
+from vgaquant.cli.batch import run_batch
 from vgaquant.cli.console import Failures
+from vgaquant.cli.conversion import Conversion
+from vgaquant.cli.modes import add_mode_option, screen_of, within_mode
+from vgaquant.cli.notes import Notes
+from vgaquant.cli.sharing import build_shared_palette
 from vgaquant.errors import UsageError
-from vgaquant.formats.disk import blaming, format_name
-from vgaquant.formats.fitting import FITS, MODE_13H
-from vgaquant.formats.loading import load, load_art_or_pixels
+from vgaquant.formats.artwork import Note
+from vgaquant.formats.disk import STANDARD_STREAM, as_path, blaming, format_name
+from vgaquant.formats.fitting import FILTERS, FITS
 from vgaquant.formats.paths import find_pictures, is_wildcard
-from vgaquant.formats.writers import FORMATS, save
-from vgaquant.measure import psnr
-from vgaquant.picture import IndexedPicture, over_black
+from vgaquant.formats.writers import FORMATS
+from vgaquant.formats.writers.source import significant_name
+from vgaquant.palette import Cycle
+from vgaquant.picture import MOST_STEPS_PER_SECOND
 from vgaquant.pipeline import quantize
 
 _FOLDER_FORMAT = "pcx"
@@ -28,14 +34,24 @@ _FOLDER_FORMAT = "pcx"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("inputs", nargs="+", metavar="INPUT", help="pictures, folders or wildcards")
-    add("-o", "--output", required=True, metavar="FILE|FOLDER")
+    add("inputs", nargs="+", metavar="INPUT", help="pictures, folders, wildcards, or - for a pipe")
+    add("-o", "--output", required=True, metavar="FILE|FOLDER|-")
     add(
         "--format",
         metavar="EXT",
         help=f"{', '.join(FORMATS)} (default: by extension; pcx for a folder)",
     )
-    add("--size", type=_size, default=MODE_13H, metavar="WxH|keep", help="(default: 320x200)")
+    add(
+        "--cycle",
+        type=_cycle,
+        action="append",
+        default=[],
+        metavar="FIRST-LAST:STEPS",
+        help="add a cycling range to an lbm, at so many steps a second; negative runs down",
+    )
+    add = parser.add_argument_group("fitting").add_argument
+    add_mode_option(add)
+    add("--size", type=_size, metavar="WxH|keep", help="(default: the mode's, or 320x200)")
     add(
         "--fit",
         choices=FITS,
@@ -43,127 +59,122 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="add margins, crop or distort (default: contain)",
     )
     add(
+        "--filter",
+        choices=FILTERS,
+        default="auto",
+        help="repeat pixels or resample (default: auto, by the picture)",
+    )
+    add(
         "--pixel-aspect",
         type=_ratio,
         metavar="W:H",
-        help="1:1 for Mode X sprites (default: by the size)",
+        help="1:1 for Mode X sprites (default: by the mode or size)",
     )
+    options.add_source_options(parser)
     options.add_quantizer_options(parser)
     add_to_layout = options.add_layout_options(parser)
     add_to_layout(
-        "--palette", type=Path, metavar="FILE|vga", help="map to this palette, or the BIOS's"
+        "--palette", type=as_path, metavar="FILE|vga", help="map to this palette, or the BIOS's"
     )
     add_to_layout("--shared-palette", action="store_true", help="one palette for all inputs")
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.palette and (args.shared_palette or args.lock):
-        raise UsageError("--palette leaves nothing for --shared-palette or --lock to choose")
-    failures = Failures()
-    inputs = find_pictures(args.inputs, failures.report)
-    folder, format, outputs = _plan_outputs(args, inputs)
+    failures, notes = Failures(), Notes()
+    job = _conversion(args, notes)
+    inputs = find_pictures(args.inputs, failures.report, args.raw_size)
     options.refuse_overwriting(
         [*inputs, *filter(None, (args.palette, args.lock))],
-        {source: FORMATS[format].paths(path) for source, path in outputs.items()},
+        {source: FORMATS[job.format].paths(job.output_for(source)) for source in inputs},
     )
-
-    settings = options.quantizer_options(args) | options.layout_options(args)
-    if args.palette:
-        settings["palette"] = options.read_palette(args.palette, args.palette_bits)
-    quantize(np.zeros((1, 1, 3), np.uint8), **settings)  # refuses wrong options before any work
-
-    fitting = {"size": args.size, "fit": args.fit, "pixel_aspect": args.pixel_aspect}
     if args.shared_palette:
-        loader = partial(load, **fitting, alpha=args.transparent is not None)
-        inputs, shared = build_shared_palette(loader, inputs, settings, failures)
-        settings |= {"palette": shared, "locked": None, "colors": 256}
-    if folder and inputs:
-        with blaming(folder):
-            folder.mkdir(parents=True, exist_ok=True)
+        inputs, shared = build_shared_palette(job.fitting, inputs, job.settings, failures)
+        job = replace(
+            job, settings=job.settings | {"palette": shared, "locked": None, "colors": 256}
+        )
+    if job.into_folder and inputs:
+        with blaming(job.output):
+            job.output.mkdir(parents=True, exist_ok=True)
 
-    job = _Conversion(folder, Path(args.output), format, fitting, settings)
-    summaries = [summary for _, summary in run_batch(job, inputs, failures, "converting")]
-    if folder and len(summaries) + failures.count > 1:
-        print(f"{len(summaries)} converted into {folder}, {failures.count} failed")
-    elif summaries:
-        print(summaries[0])
+    summaries = []
+    for source, report in run_batch(job, inputs, failures, "converting"):
+        notes.add(source, report.notes)
+        summaries.append(report.summary)
+    if job.format == "h":
+        _note_shared_names([job.output_for(source) for source in inputs], notes)
+    if job.into_folder and len(summaries) + failures.count > 1:
+        summaries = [f"{len(summaries)} converted into {job.output}, {failures.count} failed"]
+    notes.say(job.output, *summaries)
     return failures.status
 
 
-@dataclass(frozen=True)
-class _Conversion:
-    folder: Path | None
-    file: Path
-    format: str
-    fitting: dict[str, Any]
-    settings: dict[str, Any]
-
-    def __call__(self, source: Path) -> str:
-        transparent = self.settings["transparent"]
-        art, pixels = load_art_or_pixels(source, **self.fitting, transparent=transparent)
-        if art is not None and self._may_keep(art):
-            picture, quality = art, "indices and palette kept"
-            shows_key = transparent is None and not FORMATS[self.format].marks_transparency
-            if art.transparent is not None and shows_key:
-                picture = over_black(art)
-                quality += f", but the transparent entry {art.transparent} is black"
-        else:
-            picture = quantize(pixels, **self.settings)
-            seen = ... if transparent is None else picture.indices != transparent
-            original, shown = pixels[..., :3][seen], picture.to_rgb()[seen]
-            exact = np.array_equal(original, shown)
-            quality = "exact" if exact else f"PSNR {psnr(original, shown):.1f} dB"
-            if transparent is not None and transparent not in picture.indices:
-                quality += f"; no pixel is transparent, so none has index {transparent}"
-
-        output = _name_in(self.folder, source, self.format) if self.folder else self.file
-        save(picture, output, self.format)
-        height, width = picture.indices.shape
-        names = " and ".join(map(str, FORMATS[self.format].paths(output)))
-        count = len(_indices_used(picture))
-        return f"{names}: {width}x{height}, {count} colour{'s' * (count > 1)}, {quality}"
-
-    def _may_keep(self, art: IndexedPicture) -> bool:
-        if any(self.settings.get(name) is not None for name in ("method", "palette", "locked")):
-            return False
-        used = _indices_used(art)
-        reserved = set(self.settings["reserve"]) - {self.settings["transparent"]}
-        return len(used) <= self.settings.get("colors", 256) and not used & reserved
+def _conversion(args: argparse.Namespace, notes: Notes) -> Conversion:
+    """Refuses wrong options before any work."""
+    output, into_folder, format = _destination(args)
+    if args.cycle and not FORMATS[format].holds_cycles:
+        raise UsageError(f"--cycle needs the format lbm, as {format} holds no cycling ranges")
+    settings = within_mode(args, format, _settings(args, notes))
+    quantize(np.zeros((1, 1, 3), np.uint8), **settings)
+    size, pixel_aspect, bits = screen_of(args.mode)
+    fitting = replace(
+        options.source_options(args, settings),
+        size=None if args.size == "keep" else args.size or size,
+        fit=args.fit,
+        pixel_aspect=args.pixel_aspect or pixel_aspect,
+        filter=args.filter,
+    )
+    return Conversion(output, into_folder, format, fitting, settings, bits, tuple(args.cycle))
 
 
-def _indices_used(picture: IndexedPicture) -> set[int]:
-    used = np.zeros(256, bool)
-    used[picture.indices] = True
-    return set(np.flatnonzero(used).tolist())
+def _settings(args: argparse.Namespace, notes: Notes) -> dict[str, Any]:
+    if args.palette and (args.shared_palette or args.lock):
+        raise UsageError("--palette leaves nothing for --shared-palette or --lock to choose")
+    return options.quantizer_options(args) | options.layout_options(args, notes, args.palette)
 
 
-def _plan_outputs(
-    args: argparse.Namespace, inputs: list[Path]
-) -> tuple[Path | None, str, dict[Path, Path]]:
-    """Return the output folder if there is one, the format, and each input's output."""
-    if args.output in ("", "-"):
+def _destination(args: argparse.Namespace) -> tuple[Path, bool, str]:
+    """Return the output, whether it is a folder, and the format."""
+    if not args.output:
         raise UsageError("-o needs the name of a file or folder")
-    output = Path(args.output)
+    output = as_path(args.output)
+    if output == STANDARD_STREAM:
+        format = format_name(output, args.format, FORMATS)
+        if sys.stdout.isatty() and format not in ("h", "inc", "asm"):
+            raise UsageError(f"-o - would write a {format} file to the terminal; redirect it")
+        return output, False, format
     is_folder = os.path.isdir(output) or args.output.endswith(("/", os.sep)) or not output.suffix  # noqa: PTH112
     first = args.inputs[0]
     names_many = len(args.inputs) > 1 or is_wildcard(first) or os.path.isdir(first)  # noqa: PTH112
-    if not is_folder and names_many and output.suffix[1:].lower() not in FORMATS:
-        is_folder = True
-    if is_folder:
-        format = format_name(output, args.format or _FOLDER_FORMAT, FORMATS)
-        return output, format, {source: _name_in(output, source, format) for source in inputs}
-    return None, format_name(output, args.format, FORMATS), dict.fromkeys(inputs, output)
+    if is_folder or (names_many and output.suffix[1:].lower() not in FORMATS):
+        return output, True, format_name(output, args.format or _FOLDER_FORMAT, FORMATS)
+    return output, False, format_name(output, args.format, FORMATS)
 
 
-def _name_in(folder: Path, source: Path, format: str) -> Path:
-    return folder / (source.stem + FORMATS[format].suffix)
+def _note_shared_names(headers: list[Path], notes: Notes) -> None:
+    counts = Counter(significant_name(path.stem) for path in headers)
+    text = (
+        "their C names do not differ within 31 characters, so no program can use both; rename one"
+    )
+    for path in headers:
+        notes.add(path, [Note(text)] * (counts[significant_name(path.stem)] > 1))
 
 
-def _size(text: str) -> tuple[int, int] | None:
-    return None if text == "keep" else options.dimensions(text)
+def _size(text: str) -> tuple[int, int] | str:
+    return text if text == "keep" else options.dimensions(text)
 
 
 def _ratio(text: str) -> float:
     if not (match := re.fullmatch(r"([1-9][0-9]{0,3}):([1-9][0-9]{0,3})", text)):
         raise argparse.ArgumentTypeError(f"expected a ratio such as 5:6: {text!r}")
     return int(match[1]) / int(match[2])
+
+
+def _cycle(text: str) -> Cycle:
+    match = re.fullmatch(r"([0-9]{1,3})-([0-9]{1,3}):(-?[0-9]{0,3}\.?[0-9]{1,6})", text)
+    if not match or not int(match[1]) < int(match[2]) <= 255:
+        raise argparse.ArgumentTypeError(f"expected a range and a speed such as 32-47:10: {text!r}")
+    if not 0.01 <= abs(steps := float(match[3])) <= MOST_STEPS_PER_SECOND:
+        raise argparse.ArgumentTypeError(
+            f"expected 0.01 to {MOST_STEPS_PER_SECOND} steps a second, up or down: {text!r}"
+        )
+    return Cycle(int(match[1]), int(match[2]), steps)

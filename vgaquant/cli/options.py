@@ -4,11 +4,19 @@ import argparse
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import vgaquant as vq
+from vgaquant.bios_palette import BIOS_PALETTE
+from vgaquant.checks import rgb_color
+from vgaquant.cli.notes import Notes
+from vgaquant.depth import is_widened
 from vgaquant.errors import UsageError
+from vgaquant.formats.disk import STANDARD_STREAM, as_path
+from vgaquant.formats.fitting import Fitting
+from vgaquant.formats.fitting.keeping import ROUNDED
+from vgaquant.formats.fitting.keys import checked_key
 from vgaquant.palette import Palette
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 
@@ -43,6 +51,39 @@ def index_ranges(text: str) -> list[int]:
     return indices
 
 
+def add_source_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the inputs' pixels").add_argument
+    add("--key", type=_checked(checked_key), metavar="INDEX|RRGGBB", help="these pixels are clear")
+    add(
+        "--background",
+        type=_checked(partial(rgb_color, "background")),
+        metavar="RRGGBB",
+        help="under flattened alpha and in margins (default: 000000)",
+    )
+    add("--raw-size", type=dimensions, metavar="WxH", help="of bare pixels (default: by length)")
+
+
+def source_options(args: argparse.Namespace, layout: Mapping[str, Any]) -> Fitting:
+    """Return them as a fitting that leaves the size alone."""
+    return Fitting(
+        alpha=layout["transparent"] is not None,
+        key=args.key,
+        background=args.background,
+        raw_size=args.raw_size,
+        use_mask=args.transparent is not None,
+    )
+
+
+def _checked(check: Callable[[str], Any]) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            return check(text)
+        except UsageError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parse
+
+
 def add_quantizer_options(parser: argparse.ArgumentParser, dither: str = "auto") -> None:
     add = parser.add_argument_group("quantizing").add_argument
     add("--colors", type=number_between(1, 256), metavar="N", help="1 to 256 (default: 256)")
@@ -74,50 +115,67 @@ def add_layout_options(parser: argparse.ArgumentParser) -> Callable[..., object]
     """Returns the function that adds more options to the same group."""
     add = parser.add_argument_group("palette layout").add_argument
     add("--reserve", type=index_ranges, default=[], metavar="0-15,255", help="keep these free")
-    add("--transparent", type=number_between(0, 255), metavar="INDEX", help="for clear pixels")
-    add("--lock", type=Path, metavar="FILE|vga", help="keep these colours, and choose the rest")
+    add(
+        "--transparent",
+        type=number_between(0, 255),
+        metavar="INDEX",
+        help="the index that clear pixels get",
+    )
+    add("--lock", type=as_path, metavar="FILE|vga", help="keep these colours, and choose the rest")
     add("--lock-only", type=index_ranges, metavar="0-31", help="which entries of --lock to keep")
     add(
         "--palette-bits",
         type=int,
         choices=(6, 8),
-        help="depth of raw palette files (default: guess)",
+        help="depth of palette files (default: by their format, or a guess)",
     )
     return add
 
 
-def layout_options(args: argparse.Namespace) -> dict[str, Any]:
+def layout_options(
+    args: argparse.Namespace, notes: Notes, palette: Path | None = None
+) -> dict[str, Any]:
     """Return them as arguments for `quantize` and `build_palette`."""
-    options = {"reserve": args.reserve, "transparent": args.transparent}
-    if args.lock is None:
-        if args.lock_only is not None:
-            raise UsageError("--lock-only needs --lock")
-        return options
-    locked = read_palette(args.lock, args.palette_bits)
-    if args.lock_only is None:
-        return options | {"locked": locked}
-    if max(args.lock_only) >= len(locked.colors):
-        raise UsageError(f"{args.lock}: there is no entry {max(args.lock_only)} to lock")
-    return options | {"locked": {index: locked.dac6[index] for index in args.lock_only}}
+    if args.lock is None and args.lock_only is not None:
+        raise UsageError("--lock-only needs --lock")
+    options: dict[str, Any] = {"reserve": args.reserve}
+    marked = None
+    if path := palette or args.lock:
+        given = options["palette" if palette else "locked"] = _read(path, args.palette_bits, notes)
+        marked = given.transparent
+    if args.lock_only is not None:
+        if max(args.lock_only) >= len(given.colors):
+            raise UsageError(f"{args.lock}: there is no entry {max(args.lock_only)} to lock")
+        options["locked"] = {index: given.dac6[index] for index in args.lock_only}
+        marked = marked if marked in args.lock_only else None
+    if marked is not None:
+        options["reserve"] = [*args.reserve, marked]
+    return options | {"transparent": _transparent_index(args, marked)}
+
+
+def _transparent_index(args: argparse.Namespace, marked: int | None) -> int | None:
+    """The user's word, then the entry `marked` in a palette file, then the key's own index."""
+    if args.transparent is not None:
+        return args.transparent
+    if args.key is None:
+        return None if args.background else marked
+    if marked is not None:
+        return marked
+    return args.key if isinstance(args.key, int) else 0
 
 
 def names_bios_palette(path: Path) -> bool:
     return str(path).lower() == "vga" and not path.is_file()
 
 
-def read_palette(path: Path, bits: int | None) -> Palette:
+def _read(path: Path, bits: int | None, notes: Notes) -> Palette:
     if names_bios_palette(path):
-        return Palette(vq.BIOS_PALETTE)
-    palette = vq.load_palette(path, bits)
-    mention_guess(path, palette)
+        return Palette(BIOS_PALETTE)
+    from vgaquant.formats.palettes.reading import read_palette  # most conversions read none
+
+    palette, its_notes = read_palette(path, bits)
+    notes.add(path, its_notes + [ROUNDED] * (not is_widened(palette.rgb8)))
     return palette
-
-
-def mention_guess(path: Path, palette: Palette) -> None:
-    if palette.bits == 6 and palette.bits_guessed:
-        print(f"{path}: read as 6-bit, since no value is above 63 (--palette-bits 8 overrides)")
-    elif palette.bits_guessed:
-        print(f"{path}: read as 8-bit, since some values are above 63")
 
 
 def refuse_overwriting(inputs: Iterable[Path], outputs: Mapping[Path, Iterable[Path]]) -> None:
@@ -135,6 +193,8 @@ def refuse_overwriting(inputs: Iterable[Path], outputs: Mapping[Path, Iterable[P
 
 
 def _identity(path: Path) -> tuple[int, int] | str | None:
+    if path == STANDARD_STREAM:
+        return None
     try:
         status = path.stat()
     except OSError:

@@ -1,17 +1,20 @@
 """The command `vgaquant palette`."""
 
 import argparse
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.cli import options
-from vgaquant.cli.batch import build_shared_palette
 from vgaquant.cli.console import Failures, hushed_libraries
+from vgaquant.cli.notes import Notes
+from vgaquant.cli.sharing import build_shared_palette
+from vgaquant.depth import is_widened
 from vgaquant.errors import FileError, UsageError
-from vgaquant.formats.disk import blaming, format_name
-from vgaquant.formats.loading import load
-from vgaquant.formats.palettes.reading import palette_of_picture, palette_or_picture
+from vgaquant.formats.artwork import Artwork, Note
+from vgaquant.formats.disk import as_path, blaming, format_name
+from vgaquant.formats.palettes.pictures import palette_of_picture
+from vgaquant.formats.palettes.reading import palette_or_picture
 from vgaquant.formats.palettes.writing import FORMATS, save_palette
 from vgaquant.formats.paths import find_pictures
 from vgaquant.palette import Palette
@@ -20,54 +23,64 @@ from vgaquant.palette import Palette
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", metavar="INPUT", help="pictures, or one palette file, or vga")
-    add("-o", "--output", type=Path, required=True, metavar="FILE")
+    add("-o", "--output", type=as_path, required=True, metavar="FILE|-")
     add(
         "--format",
         metavar="EXT",
         help=f"{', '.join(FORMATS)} (default: by extension; pal is raw 6-bit)",
     )
+    options.add_source_options(parser)
     options.add_quantizer_options(parser)
     options.add_layout_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     format = format_name(args.output, args.format, FORMATS)
-    failures = Failures()
-    inputs = find_pictures(args.inputs, failures.report)
+    failures, notes = Failures(), Notes()
+    inputs = find_pictures(args.inputs, failures.report, args.raw_size)
     options.refuse_overwriting([*inputs, *filter(None, [args.lock])], {args.output: [args.output]})
 
-    palette = _existing_palette(inputs[0], args) if len(inputs) == 1 else None
+    palette = _existing_palette(inputs[0], args, notes) if len(inputs) == 1 else None
     if palette is None:
-        settings = options.quantizer_options(args) | options.layout_options(args)
-        loader = partial(load, alpha=args.transparent is not None)
-        _, levels = build_shared_palette(loader, inputs, settings, failures)
-        palette = Palette(levels, 6, args.transparent)
+        settings = options.quantizer_options(args) | options.layout_options(args, notes)
+        fitting = options.source_options(args, settings)
+        _, levels = build_shared_palette(fitting, inputs, settings, failures, notes)
+        palette = Palette(levels, 6, settings["transparent"])
     if failures.count and args.output.exists():
         raise FileError(args.output, "left as it was, since some inputs could not be read")
     save_palette(palette, args.output, format)
-    print(f"{args.output}: entries 0 to {len(palette.colors) - 1}")
+    notes.add(args.output, _lost_in(format, palette))
+    notes.say(args.output, f"{args.output}: entries 0 to {len(palette.colors) - 1}")
     return failures.status
 
 
-def _existing_palette(path: Path, args: argparse.Namespace) -> Palette | None:
+def _existing_palette(path: Path, args: argparse.Namespace, notes: Notes) -> Palette | None:
     """Return the input's own palette, unless it is a picture that needs a new one."""
-    wants_new = args.method or args.lock or args.reserve
+    wants_new = args.method or args.lock or args.reserve or args.key is not None
     if options.names_bios_palette(path):
-        palette = Palette(BIOS_PALETTE)
+        palette, its_notes = Palette(BIOS_PALETTE), list[Note]()
     else:
-        with hushed_libraries():
-            found = palette_or_picture(path, args.palette_bits)
-        if not isinstance(found, Palette):
-            with blaming(path):
-                own = (
-                    None if wants_new or args.transparent is not None else palette_of_picture(found)
-                )
-            return own if own and len(own.colors) <= (args.colors or 256) else None
-        palette = found
-        options.mention_guess(path, palette)
+        with hushed_libraries(), blaming(path):
+            found = palette_or_picture(path, args.palette_bits, args.raw_size)
+            if isinstance(found, Artwork):
+                wants_new = wants_new or args.transparent is not None or args.background
+                own = None if wants_new else palette_of_picture(found)
+                if own is None or len(own.palette.colors) > (args.colors or 256):
+                    return None
+                found = own
+        palette, its_notes = found
 
     if wants_new:
-        raise UsageError(f"{path}: --method, --lock and --reserve need pictures, not a palette")
+        raise UsageError(f"{path}: --method, --lock, --reserve and --key need pictures")
+    notes.add(path, its_notes)
     colors = palette.colors[: args.colors]
     transparent = palette.transparent if args.transparent is None else args.transparent
     return Palette(colors, palette.bits, transparent if transparent in range(len(colors)) else None)
+
+
+def _lost_in(format: str, palette: Palette) -> Iterator[Note]:
+    if format == "pal" and not is_widened(palette.rgb8):
+        yield Note("8-bit colours are rounded to 6 bits (any other --format holds all 8)")
+    if palette.transparent is not None and format not in ("act", "png"):
+        text = "this format cannot mark the transparent entry (--format act can)"
+        yield Note(text, f"entry {palette.transparent}")

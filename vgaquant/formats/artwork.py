@@ -70,6 +70,14 @@ class Frame:
         """(h, w, 3), before the profile and the alpha."""
         return self.pixels if self.palette is None else self.palette.rgb8.take(self.pixels, axis=0)
 
+    def corners(self) -> NDArray[np.uint8]:
+        """The (4, 3) stored colours at the corners, without a copy of all the rest."""
+        places = [(x, y) for x in (0, self.size[0] - 1) for y in (0, self.size[1] - 1)]
+        if isinstance(self.content, Image.Image):
+            return np.array([self.content.getpixel(place) for place in places], np.uint8)
+        values = np.array([self.content[y, x] for x, y in places])
+        return values if self.palette is None else self.palette.rgb8[values]
+
     @cached_property
     def opacity(self) -> Plane | None:
         """The key and the alpha together, or None if the frame has neither."""

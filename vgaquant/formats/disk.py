@@ -3,6 +3,7 @@
 import errno
 import os
 import stat
+import sys
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,6 +30,8 @@ def as_path(path: PathLike) -> Path:
 
 def format_name(path: Path, name: str | None, formats: Collection[str]) -> str:
     """Return which of `formats` is meant by `name`, or else by the extension of `path`."""
+    if name is None and path == STANDARD_STREAM:
+        raise UsageError(f"standard output needs --format; there are {', '.join(formats)}")
     if name is None and path.suffix[1:].lower() not in formats:
         raise UsageError(f"{path}: the extension names no format; there are {', '.join(formats)}")
     name = str(name or path.suffix).lower().removeprefix(".")
@@ -54,6 +57,9 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
     waiting: dict[Path, Path] = {}
     try:
         for path, data in contents.items():
+            if path == STANDARD_STREAM:
+                sys.stdout.buffer.write(data)
+                continue
             with blaming(path):
                 if path.exists() and not path.is_file():  # renaming would replace a device
                     path.write_bytes(data)

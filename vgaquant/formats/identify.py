@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.disk import MalformedError, PathLike, blaming
@@ -28,7 +27,7 @@ def read_artwork(
     return replace(artwork, frames=frames)
 
 
-def identified(request: Request) -> Artwork:
+def identified(request: Request, *, or_bare: bool = True) -> Artwork:
     if not request.head:
         raise MalformedError("the file is empty")
     # Bare pixels can start like anything, so what the user or a .pal says of them comes first.
@@ -41,16 +40,11 @@ def identified(request: Request) -> Artwork:
         return artwork
     if kind := seems_to_be(request.head):
         raise NotAPictureError(f"not a picture that we read: {kind.described}; {_WE_READ}")
-    if bare.may_be(request):
+    if or_bare and bare.may_be(request):
         return bare.read(request)
     raise NotAPictureError(f"not a picture in a known format; {_WE_READ}")
 
 
-def is_picture(path: Path) -> bool:
-    """Whether a file starts like a picture. It may still be damaged."""
-    request = Request.of(path)
-    return (
-        bare.is_meant(request)
-        or any(reader.recognises(request.head) for reader in READERS)
-        or pillow.recognises(request)
-    )
+def is_picture(request: Request) -> bool:
+    """Whether a file has a picture's header. It may still be damaged."""
+    return any(reader.recognises(request.head) for reader in READERS) or pillow.recognises(request)

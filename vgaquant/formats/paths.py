@@ -6,23 +6,28 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from vgaquant.errors import FileError
-from vgaquant.formats.disk import blaming
+from vgaquant.formats.artwork import Size
+from vgaquant.formats.disk import as_path, blaming
 from vgaquant.formats.identify import is_picture
+from vgaquant.formats.readers import bare
+from vgaquant.formats.readers.request import Request
 
 # In a folder, a file with such a name counts even if it is damaged, so that it gets reported.
 _PICTURE_SUFFIXES = {
-    *(".avif", ".bmp", ".gif", ".iff", ".jpeg", ".jpg", ".lbm", ".pcx"),
+    *(".avif", ".bbm", ".bmp", ".gif", ".iff", ".jpeg", ".jpg", ".lbm", ".pcx"),
     *(".pgm", ".png", ".ppm", ".tga", ".tif", ".tiff", ".webp"),
 }
 
 
-def find_pictures(names: Iterable[str], on_error: Callable[[FileError], None]) -> list[Path]:
+def find_pictures(
+    names: Iterable[str], on_error: Callable[[FileError], None], raw_size: Size | None = None
+) -> list[Path]:
     """Return each file once, in the order named. Folders are not searched in depth."""
     found: dict[str, Path] = {}
     for name in names:
         try:
             with blaming(name):
-                for path in _expand(name):
+                for path in _expand(name, raw_size):
                     found.setdefault(os.path.realpath(path), path)
         except FileError as error:
             on_error(error)
@@ -33,25 +38,43 @@ def is_wildcard(name: str) -> bool:
     return not os.path.lexists(name) and glob.escape(name) != name
 
 
-def _expand(name: str) -> list[Path]:
+def _expand(name: str, raw_size: Size | None) -> list[Path]:
     if is_wildcard(name):  # Windows leaves these to the program
-        matches = sorted(map(Path, glob.glob(name, recursive=True)))  # noqa: PTH207
-        if not (files := [path for path in matches if path.is_file()]):
-            raise FileError(name, "no file matches")
-        return files
-    if Path(name).is_dir():
-        if not (files := sorted(filter(_belongs, Path(name).iterdir()))):
+        for pattern in _readings(name):
+            matches = sorted(map(Path, glob.glob(pattern, recursive=True)))  # noqa: PTH207
+            if files := [path for path in matches if path.is_file()]:
+                return files
+        raise FileError(name, "no file matches")
+    if name != "-" and Path(name).is_dir():
+        if not (files := _pictures_in(Path(name), raw_size)):
             raise FileError(name, "the folder holds no pictures")
         return files
-    return [Path(name)]
+    return [as_path(name)]
 
 
-def _belongs(path: Path) -> bool:
-    if path.name.startswith(".") or not path.is_file():
-        return False
-    if path.suffix.lower() in _PICTURE_SUFFIXES:
-        return True
+def _readings(wildcard: str) -> list[str]:
+    """Brackets are part of a name if that finds files, or in a folder that exists."""
+    path = Path(wildcard)
+    folder = next((parent for parent in path.parents if os.path.isdir(parent)), Path(path.anchor))  # noqa: PTH112
+    in_folder = Path(glob.escape(str(folder)), path.relative_to(folder))
+    return [wildcard.replace("[", "[[]"), str(in_folder), wildcard]
+
+
+def _pictures_in(folder: Path, raw_size: Size | None) -> list[Path]:
+    files = [path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")]
+    pictures = [
+        path
+        for path in files
+        if path.suffix.lower() in _PICTURE_SUFFIXES or _passes(is_picture, Request(path))
+    ]
+    # Bare pixels beside a picture of the same name were made from it.
+    stems = {path.stem.lower() for path in pictures}
+    others = (Request(path, raw_size=raw_size) for path in files if path.stem.lower() not in stems)
+    return sorted(pictures + [other.path for other in others if _passes(bare.is_meant, other)])
+
+
+def _passes(test: Callable[[Request], bool], request: Request) -> bool:
     try:
-        return is_picture(path)
+        return test(request)
     except OSError:
         return False

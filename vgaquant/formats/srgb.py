@@ -9,9 +9,13 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from vgaquant.errors import UsageError
-from vgaquant.formats.artwork import Frame
+from vgaquant.formats.artwork import Frame, Note
 from vgaquant.formats.disk import MalformedError
 from vgaquant.palette import Palette
+
+PROFILE_IGNORED = Note(
+    "its ICC profile is left out of its palette (--method median-cut applies it)"
+)
 
 _BITS_PER_SAMPLE, _PHOTOMETRIC, _WHITE_IS_ZERO = 258, 262, 0  # TIFF tags
 # Pillow reports a grey palette in these formats as no palette at all.

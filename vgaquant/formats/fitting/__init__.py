@@ -17,13 +17,14 @@ from vgaquant.formats.disk import PathLike
 from vgaquant.formats.fitting import filters
 from vgaquant.formats.fitting.filters import FILTERS
 from vgaquant.formats.fitting.geometry import FITS, MODE_13H, Placement, usual_pixel_aspect
-from vgaquant.formats.fitting.keeping import Keeper, Kept
+from vgaquant.formats.fitting.keeping import NEAREST_MARGINS, Keeper, Kept
 from vgaquant.formats.fitting.keys import Key, checked_key, keyed
 from vgaquant.formats.identify import read_artwork
 from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE
 from vgaquant.formats.srgb import srgb_image
 from vgaquant.palette import Cycle
-from vgaquant.pixels import BLACK, Color, flatten
+from vgaquant.picture import IndexedPicture
+from vgaquant.pixels import BLACK, Color, Rgb8, flatten
 
 __all__ = ["FILTERS", "FITS", "MODE_13H", "Fitted", "Fitting", "Plan", "Size"]
 
@@ -178,6 +179,21 @@ class Fitted:
             is_possible = keeper.cut_out(transparent)
         keeper.add_margins(self.plan.placement, background)
         return keeper.result() if is_possible else None
+
+    def to_quantize(
+        self, transparent: int | None, *, as_stored: bool = False
+    ) -> IndexedPicture | Rgb8:
+        """Return what to give `quantize`: indexed art if possible, which may keep its indices.
+
+        Art with an ICC profile counts only `as_stored`.
+        """
+        if self.frame.palette is not None and (as_stored or not self.frame.profile):
+            fitting = replace(self.plan.fitting, background=self.plan.fitting.background or BLACK)
+            unbound = replace(self, plan=replace(self.plan, fitting=fitting, cycles=()))
+            kept = unbound.art(transparent, flatten_key=True)
+            if kept and all(note.text != NEAREST_MARGINS for note in kept.notes):
+                return kept.picture
+        return self.pixels
 
 
 def _checked_size(name: str, size: Any) -> Size:

@@ -14,6 +14,7 @@ from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import BLACK, LEAST_OPAQUE_ALPHA, Color, flatten, indices_used
 
 ROUNDED = Note("8-bit colours are rounded to the DAC's 6 bits (`vgaquant palette` saves all 8)")
+NEAREST_MARGINS = "no entry has the margins' colour, so they get the nearest (--background RRGGBB)"
 
 
 class Kept(NamedTuple):
@@ -111,8 +112,7 @@ class Keeper:
             return index
         usable = usable or sorted(used)
         index = usable[np.square(self._colors[usable] - color.astype(int)).sum(axis=1).argmin()]
-        text = "no entry has the margins' colour, so they get the nearest (--background RRGGBB)"
-        self._notes.append(Note(text, f"entry {index}"))
+        self._notes.append(Note(NEAREST_MARGINS, f"entry {index}"))
         return index
 
     def _open_entries(self, but: Collection[int] = ()) -> list[int]:

@@ -1,21 +1,30 @@
-"""Binary palettes: Microsoft RIFF, Animator Pro, Adobe colour tables and raw dumps."""
+"""Binary palettes: Microsoft RIFF, Animator Pro, IFF, Adobe colour tables and raw dumps."""
 
-from vgaquant.depth import DAC_MAX
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.palettes.parsed import Parsed
+from vgaquant.formats.readers import iff
+from vgaquant.formats.readers.iff_chunks import CYCLES_DROPPED, Chunks, color_map, read_cycles
 from vgaquant.formats.readers.raster import byte_rows, fields
-from vgaquant.palette import Palette
 
 _ANIMATOR_PRO = b"\x23\xb1\x00\x00"  # signature and version, after the file's size
 _ACT_WITH_COUNT = 772
+_BSAVE_HEADER = 7
 
 
-def read_signed(data: bytes) -> Palette | None:
+def read_signed(data: bytes, bits: int | None) -> Parsed | None:
     """Read the formats that have a signature."""
     if data[:4] == b"RIFF" and data[8:12] == b"PAL ":
-        return _read_riff(data)
+        return _read_riff(data, bits)
     if data[4:8] == _ANIMATOR_PRO and data[2:4] == bytes(2):
         (size,) = fields("<I", data)
-        return Palette(byte_rows(data[8:], _checked_count((size - 8) // 3), 3), 8)
+        return Parsed.of(byte_rows(data[8:], _checked_count((size - 8) // 3), 3), bits)
+    if iff.recognises(data) and (chunks := Chunks(data)).is_only_palette:
+        palette = color_map(chunks)
+        assert palette is not None
+        cycles = any(cycle.moves for cycle in read_cycles(chunks, []))
+        return Parsed.of(palette.colors, bits, notes=[CYCLES_DROPPED] * cycles)
+    if data[:1] == b"\xfd" and data[5:7] == b"\0\3" and len(data) - _BSAVE_HEADER in (768, 769):
+        return read_raw(data[_BSAVE_HEADER:][:768], "", bits)  # as BASIC's BSAVE wrote it
     return None
 
 
@@ -23,29 +32,26 @@ def may_be_raw(data: bytes) -> bool:
     return len(data) == _ACT_WITH_COUNT or (0 < len(data) <= 768 and len(data) % 3 == 0)
 
 
-def read_raw(data: bytes, suffix: str, bits: int | None) -> Palette:
+def read_raw(data: bytes, suffix: str, bits: int | None) -> Parsed:
     """Read the formats that only their size, or their extension, tells apart."""
+    if not may_be_raw(data):
+        raise MalformedError(f"{len(data)} bytes are no palette in a known format")
     if len(data) == _ACT_WITH_COUNT:
         count, transparent = fields(">HH", data, 768)
         count = 256 if count in (0, 0xFFFF) else _checked_count(count)
-        return Palette(byte_rows(data, count, 3), 8, transparent if transparent < count else None)
-
-    colors = byte_rows(data, len(data) // 3, 3)
-    fits_6_bits = max(data) <= DAC_MAX
-    if bits == 6 and not fits_6_bits:
-        raise MalformedError(f"not a 6-bit palette: it holds the value {max(data)}")
-    if bits is None and suffix == ".act":
-        return Palette(colors, 8)
-    return Palette(colors, bits or (6 if fits_6_bits else 8), bits_guessed=bits is None)
+        # Photoshop may put the transparent entry just past those that it counts.
+        count = max(count, transparent + 1) if transparent == count < 256 else count
+        return Parsed.of(byte_rows(data, count, 3), bits, transparent=transparent)
+    return Parsed.of(byte_rows(data, len(data) // 3, 3), bits, 8 if suffix == ".act" else None)
 
 
-def _read_riff(data: bytes) -> Palette:
+def _read_riff(data: bytes, bits: int | None) -> Parsed:
     offset = 12
     while True:
         name, size = fields("<4sI", data, offset)
         if name == b"data":
             (count,) = fields("<H", data, offset + 10)
-            return Palette(byte_rows(data[offset + 12 :], _checked_count(count), 4)[:, :3], 8)
+            return Parsed.of(byte_rows(data[offset + 12 :], _checked_count(count), 4)[:, :3], bits)
         offset += 8 + size + size % 2
 
 

@@ -1,21 +1,9 @@
-"""From the bytes of a file that holds only a palette to that palette, with notes on how."""
+"""Recognising a file that holds only a palette."""
 
-from typing import NamedTuple
-
-from vgaquant.formats.artwork import Note
-from vgaquant.formats.palettes import binary, text
-from vgaquant.palette import Palette
-
-
-class Parsed(NamedTuple):
-    palette: Palette
-    notes: list[Note]
+from vgaquant.formats.palettes import adobe, binary, text
+from vgaquant.formats.palettes.parsed import Parsed
 
 
 def read_marked(data: bytes, bits: int | None) -> Parsed | None:
-    palette = binary.read_signed(data) or text.read(data)
-    return Parsed(palette, []) if palette else None
-
-
-def read_raw(data: bytes, suffix: str, bits: int | None) -> Parsed:
-    return Parsed(binary.read_raw(data, suffix, bits), [])
+    """Read the formats that a signature, their structure or their text tells apart."""
+    return binary.read_signed(data, bits) or adobe.read(data) or text.read(data, bits)

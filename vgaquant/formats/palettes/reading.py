@@ -1,68 +1,69 @@
 """Recognising a palette file: by signature first, and by size last."""
 
-from pathlib import Path
-
-import numpy as np
-from PIL import Image
-
 from vgaquant.checks import one_of
-from vgaquant.formats.artwork import Frame
-from vgaquant.formats.disk import MalformedError, PathLike, as_path, blaming
+from vgaquant.formats.artwork import Artwork, Size
+from vgaquant.formats.disk import MalformedError, PathLike, blaming
 from vgaquant.formats.identify import identified
-from vgaquant.formats.palettes import binary, text
+from vgaquant.formats.palettes import binary, parsing, text
+from vgaquant.formats.palettes.parsed import Parsed
+from vgaquant.formats.palettes.pictures import palette_of_picture
+from vgaquant.formats.readers import bare
 from vgaquant.formats.readers.raster import NotAPictureError
 from vgaquant.formats.readers.request import Request
+from vgaquant.formats.signatures import seems_to_be
 from vgaquant.palette import Palette
-from vgaquant.pixels import flatten, pack, unpack
 
-# A raw palette can start like a TGA or a PCX by chance, but not like these.
-_SURE_PICTURES = (b"\x89PNG", b"GIF8", b"\xff\xd8\xff\xe0", b"\xff\xd8\xff\xe1", b"FORM", b"RIFF")
+_LARGEST_FILE = 1 << 22
 _USUAL_RAW_SIZES = (48, 768, 772)
+_WE_READ = (
+    "we read raw, JASC, GIMP, RIFF, ACT, ACO, ASE, COL, IFF, hex and MAP palettes, and pictures"
+)
 
 
 def load_palette(path: PathLike, bits: int | None = None) -> Palette:
     """Read a palette file, or the palette of a picture that is indexed or has few colours.
 
-    `bits`, 6 or 8, gives the depth of a raw file. Unset, it is 6 if no byte is above 63.
+    `bits`, 6 or 8, gives the depth of a palette file. Unset, a raw file or a bare list of
+    numbers is 6-bit if no value is above 63.
     """
-    found = palette_or_picture(path, bits)
-    if isinstance(found, Palette):
-        return found
+    return read_palette(path, bits).palette
+
+
+def read_palette(path: PathLike, bits: int | None) -> Parsed:
     with blaming(path):
-        if (palette := palette_of_picture(found)) is None:
+        found = palette_or_picture(path, bits)
+        if isinstance(found, Parsed):
+            return found
+        own = palette_of_picture(Artwork.still(found.first))
+        if own is None:
             raise MalformedError("the picture has more than 256 colours, so it is no palette")
-    return palette
+        return Parsed(own.palette, [])
 
 
-def palette_or_picture(path: PathLike, bits: int | None) -> Palette | Frame:
+def palette_or_picture(
+    path: PathLike, bits: int | None, raw_size: Size | None = None
+) -> Parsed | Artwork:
     if bits is not None:
         one_of("bits", bits, (6, 8))
-    path = as_path(path)
-    with blaming(path):
-        return _parse(path.read_bytes(), path.suffix.lower(), bits)
-
-
-def _parse(data: bytes, suffix: str, bits: int | None) -> Palette | Frame:
-    if palette := binary.read_signed(data) or text.read(data):
-        return palette
+    request = Request.of(path, raw_size=raw_size)
+    data = request.data() if request.length <= _LARGEST_FILE else b""
+    if bare.is_meant(request):
+        return bare.read(request)
+    if parsed := parsing.read_marked(data, bits):
+        return parsed
+    kind = seems_to_be(request.head)
+    may_be_raw = binary.may_be_raw(data) and not kind
     try:
-        return identified(Request(Path("-"), data)).first
+        return identified(request, or_bare=not may_be_raw)
     except MalformedError as error:
-        is_chance = len(data) in _USUAL_RAW_SIZES and not data.startswith(_SURE_PICTURES)
+        # A raw palette can start like a TGA or a PCX by chance.
+        is_chance = may_be_raw and len(data) in _USUAL_RAW_SIZES
         if not (is_chance or isinstance(error, NotAPictureError)):
             raise
+    if kind:
+        raise MalformedError(f"not a palette that we read: {kind.described}; {_WE_READ}")
     if text.is_plain_text(data):
-        raise MalformedError("line 1: not a colour, nor the start of a known palette format")
-    if data.startswith(_SURE_PICTURES) or not binary.may_be_raw(data):
-        raise MalformedError("not a palette or picture in a known format")
-    return binary.read_raw(data, suffix, bits)
-
-
-def palette_of_picture(frame: Frame) -> Palette | None:
-    if frame.palette is not None:
-        return frame.palette
-    rgb8 = frame.pixels if frame.alpha is None else flatten(np.dstack([frame.pixels, frame.alpha]))
-    if Image.fromarray(rgb8).getcolors(256) is None:
-        return None
-    colors, first = np.unique(pack(rgb8), return_index=True)
-    return Palette(unpack(colors[first.argsort()]), 8)
+        raise MalformedError(f"line 1: not a colour, nor the start of a palette; {_WE_READ}")
+    if not may_be_raw:
+        raise MalformedError(f"not a palette or picture in a known format; {_WE_READ}")
+    return binary.read_raw(data, request.path.suffix.lower(), bits)

@@ -1,14 +1,14 @@
-"""Text palettes: JASC, GIMP, lists of hex colours (Lospec, Paint.NET) and Fractint maps."""
+"""Text palettes: JASC, GIMP, hex colours (Lospec, Paint.NET) and bare lists (Fractint)."""
 
 import codecs
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
+from vgaquant.depth import DAC_MAX
+from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import MalformedError
-from vgaquant.palette import Palette
+from vgaquant.formats.palettes.parsed import Parsed
 
 _LARGEST_FILE = 1 << 20
 _MARKED_ENCODINGS = (
@@ -19,10 +19,14 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _NETPBM = re.compile(r"p[1-7](\s|$)")
 
 _NUMBER = r"([0-9]{1,9})"
-_DECIMAL = re.compile(rf"{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}(?:[\s;].*)?")
-_DECIMAL_WITH_ALPHA = re.compile(rf"{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}(?:\s.*)?")
-_JASC_COLOR = re.compile(rf"{_NUMBER}\s+{_NUMBER}\s+{_NUMBER}(?:\s+{_NUMBER})?")
-_HEX = re.compile(r"#?([0-9a-f]{2})?([0-9a-f]{6})(?:\s*;.*)?")
+_COMMENT_MARKS = (";", "//", "'", "# ")
+_THREE = r"(?:\s*[,;]\s*|\s+)".join([_NUMBER] * 3)
+_DECIMAL = re.compile(rf"{_THREE}(?:[\s;].*|,[,\s]*(?:[^\s,0-9].*)?)?")
+_DECIMAL_WITH_ALPHA = re.compile(rf"{_THREE}\s+{_NUMBER}(?:\s.*)?")
+_JASC_COLOR = re.compile(rf"{_THREE}(?:\s+{_NUMBER})?")
+_NUMBERS_AND_COMMAS = re.compile(r"[0-9]{1,9}(?:\s*,\s*[0-9]{1,9})+\s*,?")
+_HEX = re.compile(r"(?:#|0x)?([0-9a-f]{2})?([0-9a-f]{6}),*(?:\s*;.*)?")
+_COLUMN_NAMES = re.compile(r"r(ed)?\W+g(reen)?\W+b(lue)?(\W.*)?")
 _GIMP_HEADING = re.compile(r"(name|columns|channels)\s*:\s*(.*)")
 
 
@@ -38,22 +42,26 @@ class _Line(NamedTuple):
         return self.fault(f"expected {wanted}, found {self.text[:40]!r}")
 
 
-def read(data: bytes) -> Palette | None:
+def read(data: bytes, bits: int | None) -> Parsed | None:
     """Return the palette, or None if `data` is not in a text palette format."""
     lines = _lines(data)
     if not lines or _NETPBM.match(lines[0].text):
         return None
     if lines[0].text == "jasc-pal":
-        return _read_jasc(lines)
+        return _read_jasc(lines, bits)
     if lines[0].text.split() == ["gimp", "palette"]:
-        return _read_gimp(lines[1:])
+        return _read_gimp(lines[1:], bits)
+    # What a spreadsheet adds: quotes, empty rows and the names of the columns.
+    lines = [_Line(number, text.replace('"', "")) for number, text in lines if text.strip(",;")]
+    lines = [line for line in lines if not line.text.startswith(_COMMENT_MARKS)]
+    if lines and _COLUMN_NAMES.fullmatch(lines[0].text):
+        del lines[0]
     # Any good line tells the format, so that a bad first line is reported like the others.
-    lines = [line for line in lines if not line.text.startswith(";")]
     for line in lines:
         if _HEX.fullmatch(line.text):
-            return _palette((line, _hex_color(line)) for line in lines)
-        if _DECIMAL.fullmatch(line.text):
-            return _palette((line, _decimal_color(line, _DECIMAL)) for line in lines)
+            return _palette(map(_hex_color, lines), bits)
+        if _DECIMAL.fullmatch(line.text) or _NUMBERS_AND_COMMAS.fullmatch(line.text):
+            return _read_list(lines, bits)
     return None
 
 
@@ -85,28 +93,50 @@ def _encoding(data: bytes) -> str:
     return "utf-8" if any(data[:8:2]) else "utf-16-be"
 
 
-def _read_jasc(lines: list[_Line]) -> Palette:
+def _read_jasc(lines: list[_Line], bits: int | None) -> Parsed:
     if len(lines) < 3:
         raise lines[-1].fault("the file ends inside its heading")
     _, version, count, *colors = lines
     if version.text != "0100":
         raise version.unexpected("the version 0100")
-    if not re.fullmatch(_NUMBER, count.text) or not 1 <= int(count.text) <= 256:
-        raise count.unexpected("a count from 1 to 256")
-    palette = _palette((line, _decimal_color(line, _JASC_COLOR)) for line in colors)
+    if not re.fullmatch(_NUMBER, count.text) or not int(count.text):
+        raise count.unexpected("a count of colours")
+    parsed = _palette((_decimal_color(line, _JASC_COLOR) for line in colors), bits)
     if len(colors) != int(count.text):
         raise count.fault(f"the count is {int(count.text)}, but {len(colors)} colours follow")
-    return palette
+    return parsed
 
 
-def _read_gimp(lines: list[_Line]) -> Palette:
+def _read_gimp(lines: list[_Line], bits: int | None) -> Parsed:
     lines = [line for line in lines if not line.text.startswith("#")]
     form = _DECIMAL
     while lines and (heading := _GIMP_HEADING.fullmatch(lines[0].text)):
         if heading.groups() == ("channels", "rgba"):
             form = _DECIMAL_WITH_ALPHA
         del lines[0]
-    return _palette((line, _decimal_color(line, form)) for line in lines)
+    return _palette((_decimal_color(line, form) for line in lines), bits)
+
+
+def _read_list(lines: list[_Line], bits: int | None) -> Parsed:
+    """Three numbers and any comment to a line, or with commas any number of colours."""
+    colors: list[list[int]] = []
+    notes = []
+    for line in lines:
+        if len(colors) >= 256:  # Fractint reads no further, so anything may follow
+            notes.append(Note("only the first 256 colours are read"))
+            break
+        numbers = (
+            re.findall("[0-9]+", line.text) if _NUMBERS_AND_COMMAS.fullmatch(line.text) else []
+        )
+        if len(numbers) % 3:
+            raise line.unexpected("three numbers to a colour")
+        triples = [" ".join(numbers[at : at + 3]) for at in range(0, len(numbers), 3)]
+        colors += [
+            _decimal_color(_Line(line.number, text), _DECIMAL) for text in triples or [line.text]
+        ]
+    rgb = [color[:3] for color in colors]
+    # Only the guess that changes the colours is worth a note.
+    return Parsed.of(rgb, bits, 8 if max(map(max, rgb)) > DAC_MAX + 1 else None, notes=notes)
 
 
 def _decimal_color(line: _Line, form: re.Pattern[str]) -> list[int]:
@@ -124,13 +154,7 @@ def _hex_color(line: _Line) -> list[int]:
     return list(bytes.fromhex(match[2] + (match[1] or "ff")))
 
 
-def _palette(entries: Iterable[tuple[_Line, list[int]]]) -> Palette:
-    rgba: list[list[int]] = []
-    for line, color in entries:
-        if len(rgba) == 256:
-            raise line.fault("more than 256 colours")
-        rgba.append(color)
-    if not rgba:
-        raise MalformedError("the palette has no colours")
+def _palette(colors: Iterable[list[int]], bits: int | None) -> Parsed:
+    rgba = list(colors)
     transparent = next((index for index, color in enumerate(rgba) if not color[3]), None)
-    return Palette(np.array(rgba, np.uint8)[:, :3], 8, transparent)
+    return Parsed.of([color[:3] for color in rgba], bits, transparent=transparent)

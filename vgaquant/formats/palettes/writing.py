@@ -45,7 +45,8 @@ def _swatch(palette: Palette) -> bytes:
     columns = min(count, _SWATCH_COLUMNS)
     indices = np.arange(count + -count % columns).clip(max=count - 1).reshape(-1, columns)
     squares = np.kron(indices, np.ones((_SWATCH_SIDE,) * 2)).astype(np.uint8)
-    return encoded(indexed_image(squares, palette.rgb8.tobytes()), "PNG")
+    key = {} if palette.transparent is None else {"transparency": int(palette.transparent)}
+    return encoded(indexed_image(squares, palette.rgb8.tobytes()), "PNG", **key)
 
 
 FORMATS: dict[str, Callable[[Palette], bytes]] = {

@@ -5,30 +5,27 @@ from pathlib import Path
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.formats.artwork import Artwork, Frame, Note, Size
 from vgaquant.formats.disk import MalformedError, blaming
-from vgaquant.formats.palettes import parsing
-from vgaquant.formats.readers.raster import byte_rows, check_size
+from vgaquant.formats.palettes import binary, parsing
+from vgaquant.formats.readers.raster import byte_rows, join_planes
 from vgaquant.formats.readers.request import Request
 from vgaquant.formats.signatures import seems_to_be
 from vgaquant.palette import Palette
 
-_SCREENS = {
-    width * height: (width, height)
-    for width, height in ((320, 200), (320, 240), (320, 400), (360, 480), (640, 350), (640, 480))
-}
 _SUFFIX = ".raw"
+_SCREENS = ((320, 200), (320, 240), (320, 400), (360, 480), (640, 350), (640, 480))
 
 
 def is_meant(request: Request) -> bool:
     """Whether the user, or the file's name and the palette beside it, say that it is bare."""
-    if request.raw_size and request.length == request.raw_size[0] * request.raw_size[1]:
-        return not seems_to_be(request.head)
+    if not _layout(request) or request.path.suffix.lower() == ".pal":
+        return False
     is_named = request.path.suffix.lower() == _SUFFIX and side_palette(request.path) is not None
-    return is_named and not seems_to_be(request.head)
+    return (is_named or request.raw_size is not None) and not seems_to_be(request.head)
 
 
 def may_be(request: Request) -> bool:
     """For a file that is in no other format."""
-    is_screen = request.length in _SCREENS and side_palette(request.path) is not None
+    is_screen = _layout(request) is not None and side_palette(request.path) is not None
     return is_screen or request.raw_size is not None or request.path.suffix.lower() == _SUFFIX
 
 
@@ -38,25 +35,33 @@ def side_palette(path: Path) -> Path | None:
 
 
 def read(request: Request) -> Artwork:
-    width, height = _size(request)
+    if (layout := _layout(request)) is None:
+        if request.raw_size is None:
+            cause = "are no whole screen; give their size with --raw-size WxH"
+        else:
+            cause = "are not {}x{}".format(*request.raw_size)
+        raise MalformedError(f"{request.length} bytes of bare pixels {cause}")
+    (width, height), is_planar = layout
     palette, notes = _palette(request.path)
-    if request.raw_size is None:
-        text = "read as bare pixels, row by row, of a whole screen (--raw-size WxH overrides)"
-        notes.append(Note(text, f"{width}x{height}"))
-    return Artwork.still(Frame(byte_rows(request.data(), height, width), palette), *notes)
+    if is_planar:
+        indices = join_planes(
+            byte_rows(request.data(), 4, height, (width + 7) // 8).swapaxes(0, 1), width
+        )
+        notes.append(Note("read as four bit planes, by its length", f"{width}x{height}"))
+    else:
+        indices = byte_rows(request.data(), height, width)
+        text = "read as a whole screen of bare pixels, row by row (--raw-size WxH overrides)"
+        notes += [Note(text, f"{width}x{height}")] * (request.raw_size is None)
+    return Artwork.still(Frame(indices, palette), *notes)
 
 
-def _size(request: Request) -> Size:
-    if (size := request.raw_size or _SCREENS.get(request.length)) is None:
-        raise MalformedError(
-            f"{request.length} bare pixels are no whole screen; give their size with --raw-size WxH"
-        )
-    check_size(*size)
-    if size[0] * size[1] != request.length:
-        raise MalformedError(
-            f"{size[0]}x{size[1]} bare pixels are {size[0] * size[1]} bytes, not {request.length}"
-        )
-    return size
+def _layout(request: Request) -> tuple[Size, bool] | None:
+    """Return the size that has the file's length, and whether it takes bit planes to have it."""
+    for is_planar in (False, True):
+        for width, height in [request.raw_size] if request.raw_size else _SCREENS:
+            if height * ((width + 7) // 8 * 4 if is_planar else width) == request.length:
+                return (width, height), is_planar
+    return None
 
 
 def _palette(path: Path) -> tuple[Palette, list[Note]]:
@@ -64,7 +69,7 @@ def _palette(path: Path) -> tuple[Palette, list[Note]]:
         return Palette(BIOS_PALETTE), [Note("no .pal lies beside it, so it has the BIOS's palette")]
     with blaming(side):
         data = side.read_bytes()
-        palette, _ = parsing.read_marked(data, None) or parsing.read_raw(data, ".pal", None)
+        palette, _ = parsing.read_marked(data, None) or binary.read_raw(data, ".pal", None)
     # A .pal beside pixels is 6-bit by custom, so only the other case is worth a word.
     is_odd = palette.bits_guessed and palette.bits == 8
     return palette, [Note("its .pal is read as 8-bit, since it has values above 63")] * is_odd

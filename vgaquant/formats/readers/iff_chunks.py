@@ -11,6 +11,7 @@ from vgaquant.palette import Cycle, Palette
 RATE_OF_ONE_STEP = 16384 / 60
 """A CRNG chunk's rate for one step a second."""
 ACTIVE, REVERSE = 1, 2
+CYCLES_DROPPED = Note("its cycling ranges are dropped (convert's --format lbm keeps them)")
 _RATE_OF_STANDING_STILL = 36
 
 

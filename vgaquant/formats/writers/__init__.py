@@ -1,26 +1,50 @@
 """Saving an indexed picture: the registry of formats."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from vgaquant.checks import one_of
 from vgaquant.errors import UsageError
-from vgaquant.formats.disk import PathLike, as_path, blaming, format_name, write_files
-from vgaquant.formats.writers import com, indexed, preview, raw, source
+from vgaquant.formats.artwork import Note
+from vgaquant.formats.disk import (
+    STANDARD_STREAM,
+    MalformedError,
+    PathLike,
+    as_path,
+    blaming,
+    format_name,
+    write_files,
+)
+from vgaquant.formats.writers import com, indexed, lbm, preview, raw, source
+from vgaquant.formats.writers.target import Target
 from vgaquant.picture import IndexedPicture
 
 
 class Format(NamedTuple):
     suffix: str
-    encode: Callable[[IndexedPicture, str], bytes]
-    """Takes the picture, and the name that it has in source code."""
+    encode: Callable[[IndexedPicture, Target], bytes]
     has_side_palette: bool = False
     marks_transparency: bool = False
+    holds_cycles: bool = False
+    cautions: Callable[[IndexedPicture, Target], Iterable[Note]] = lambda picture, target: ()
 
     def paths(self, path: Path) -> list[Path]:
         """Every file that saving to `path` writes."""
-        side = ".PAL" if path.suffix.isupper() else ".pal"
-        return [path, path.with_suffix(side)] if self.has_side_palette else [path]
+        if not self.has_side_palette or path == STANDARD_STREAM:
+            return [path]
+        return [path, path.with_suffix(".PAL" if path.suffix.isupper() else ".pal")]
+
+    def write(self, picture: IndexedPicture, path: Path, target: Target) -> None:
+        with blaming(path):
+            picture = _within_16_colors(picture) if target.bits == 4 else picture
+            contents = {path: self.encode(picture, target)}
+        for side in self.paths(path)[1:]:
+            if side == path:
+                raise UsageError(f"{path}: the pixels and the palette would be the same file")
+            contents[side] = raw.dac_table(picture)
+        write_files(contents)
 
 
 FORMATS = {
@@ -29,26 +53,37 @@ FORMATS = {
     "bmp": Format(".bmp", indexed.bmp),
     "gif": Format(".gif", indexed.gif, marks_transparency=True),
     "png": Format(".png", indexed.png, marks_transparency=True),
+    "lbm": Format(".lbm", lbm.lbm, marks_transparency=True, holds_cycles=True),
     "raw": Format(".raw", raw.linear, has_side_palette=True),
     "planar": Format(".raw", raw.planar, has_side_palette=True),
-    "h": Format(".h", source.c_header, marks_transparency=True),
-    "inc": Format(".inc", source.nasm_include, marks_transparency=True),
-    "asm": Format(".asm", source.nasm_include, marks_transparency=True),
+    "h": Format(".h", source.c_header, marks_transparency=True, cautions=source.c_cautions),
+    "inc": Format(".inc", source.nasm_include, marks_transparency=True, cautions=source.cautions),
+    "asm": Format(".asm", source.nasm_include, marks_transparency=True, cautions=source.cautions),
     "com": Format(".com", com.program),
     "preview": Format(".png", preview.monitor),
 }
 
 
-def save(picture: IndexedPicture, path: PathLike, format: str | None = None) -> None:
-    """Write a picture in the `format` given, or by the extension. A failure changes no file."""
+def save(
+    picture: IndexedPicture, path: PathLike, format: str | None = None, *, bits: int = 8
+) -> None:
+    """Write a picture in the `format` given, or by the extension. A failure changes no file.
+
+    With `bits=4` it takes the form that the format has for the 16-colour modes.
+    """
     if not isinstance(picture, IndexedPicture):
         raise UsageError(f"save needs an IndexedPicture, not {type(picture).__name__}")
+    one_of("bits", bits, (4, 8))
     path = as_path(path)
-    chosen = FORMATS[format_name(path, format, FORMATS)]
-    with blaming(path):
-        contents = {path: chosen.encode(picture, path.stem)}
-    for side in chosen.paths(path)[1:]:
-        if side == path:
-            raise UsageError(f"{path}: the pixels and the palette would be the same file")
-        contents[side] = raw.dac_table(picture)
-    write_files(contents)
+    FORMATS[format_name(path, format, FORMATS)].write(picture, path, Target(path.stem, bits))
+
+
+def _within_16_colors(picture: IndexedPicture) -> IndexedPicture:
+    if (highest := picture.indices.max()) > 15:
+        raise MalformedError(f"4 bits a pixel cannot hold the index {highest}")
+    return replace(
+        picture,
+        palette=picture.palette[:16],
+        transparent=picture.transparent if picture.transparent in range(16) else None,
+        cycles=tuple(cycle for cycle in picture.cycles if cycle.last < 16),
+    )

@@ -2,33 +2,59 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 
+from vgaquant.formats.artwork import Note
 from vgaquant.formats.writers.raw import dac_table
+from vgaquant.formats.writers.target import Target
 from vgaquant.picture import IndexedPicture
 
 _VALUES_A_LINE = 24
+_FAR = "VGAQUANT_FAR"
+_SIGNIFICANT_CHARACTERS = 31
+_LARGEST_ARRAY = 0xFFFF
 _NOTE = "Made by vgaquant. Palette: 256 x red, green, blue, 0..63. Pixels: row by row."
 
 
-def c_header(picture: IndexedPicture, name: str) -> bytes:
+def c_header(picture: IndexedPicture, target: Target) -> bytes:
     """C89, so that the compilers of the time accept it."""
-    name = _identifier(name)
+    name = _identifier(target.name)
     guard = f"{name.upper()}_PICTURE_H"
     lines = [f"/* {_NOTE} */", f"#ifndef {guard}", f"#define {guard}", ""]
+    lines += [f"/* Define {_FAR} as far, __far or huge to move the arrays out of near data. */"]
+    lines += [f"#ifndef {_FAR}", f"#define {_FAR}", "#endif", ""]
     lines += [f"#define {name.upper()}_{key.upper()} {value}" for key, value in _constants(picture)]
     for key, data in _arrays(picture):
-        lines += ["", f"static const unsigned char {name}_{key}[{len(data)}] = {{"]
+        lines += ["", f"static const unsigned char {_FAR} {name}_{key}[{len(data)}] = {{"]
         lines += [*(f"    {row}," for row in _rows(data)), "};"]
     return _text([*lines, "", "#endif"])
 
 
-def nasm_include(picture: IndexedPicture, name: str) -> bytes:
-    name = _identifier(name)
+def nasm_include(picture: IndexedPicture, target: Target) -> bytes:
+    name = _identifier(target.name)
     lines = [f"; {_NOTE}"]
     lines += [f"{name}_{key} equ {value}" for key, value in _constants(picture)]
     for key, data in _arrays(picture):
         lines += ["", f"{name}_{key}:", *(f"    db {row}" for row in _rows(data))]
     return _text(lines)
+
+
+def cautions(picture: IndexedPicture, target: Target) -> Iterator[Note]:
+    if picture.indices.size > _LARGEST_ARRAY:
+        text = "the pixels pass 64 KiB, a 16-bit segment (use huge data, or --format raw)"
+        yield Note(text, f"{picture.indices.size} bytes")
+
+
+def c_cautions(picture: IndexedPicture, target: Target) -> Iterator[Note]:
+    yield from cautions(picture, target)
+    # The guard, NAME_PICTURE_H, is upper case, so the closest pair is name_palette and name_pixels.
+    if len(f"{_identifier(target.name)}_p") >= _SIGNIFICANT_CHARACTERS:
+        yield Note("the C names do not differ within 31 characters (give -o a shorter name)")
+
+
+def significant_name(name: str) -> str:
+    """As much of a picture's C names as the compilers of the time compare."""
+    return f"{_identifier(name)}_p"[:_SIGNIFICANT_CHARACTERS]
 
 
 def _identifier(name: str) -> str:

@@ -1,11 +1,17 @@
 ; The DOS program in front of every .com picture. It shows the picture until a key is pressed.
 ; com.py holds the assembled bytes:  nasm -f bin viewer.asm
+; With -DPLANAR it is for mode 0dh: 16 colours follow it, and then the four bit planes.
 
         cpu     8086
         org     100h
 
 MEMORY_END      equ     2               ; in the program segment prefix: a segment number
 STACK_SIZE      equ     1000h
+%ifdef PLANAR
+COLORS          equ     16
+%else
+COLORS          equ     256
+%endif
 
         ; The picture leaves about 400 bytes of this segment for a stack, too few for some
         ; BIOSes. Move it to the next segment if DOS gave us that one too.
@@ -21,8 +27,21 @@ STACK_SIZE      equ     1000h
         sti
 
 set_mode:
+%ifdef PLANAR
+        mov     ax, 000Dh
+        int     10h
+
+        xor     bx, bx                  ; let each colour show the DAC entry of its own number
+set_attribute:
+        mov     ax, 1000h
+        int     10h
+        add     bx, 0101h
+        cmp     bl, COLORS
+        jb      set_attribute
+%else
         mov     ax, 0013h
         int     10h
+%endif
 
         cld
         mov     si, palette
@@ -30,7 +49,7 @@ set_mode:
         xor     al, al
         out     dx, al
         inc     dx
-        mov     cx, 768
+        mov     cx, 3 * COLORS
 load_dac:                               ; the 8086 has no OUTSB
         lodsb
         out     dx, al
@@ -38,9 +57,22 @@ load_dac:                               ; the 8086 has no OUTSB
 
         mov     ax, 0A000h              ; the pixels follow the palette
         mov     es, ax
+%ifdef PLANAR
+        mov     dx, 3C4h
+        mov     ax, 0102h               ; the sequencer's map mask: plane 0
+copy_plane:
+        out     dx, ax
+        xor     di, di
+        mov     cx, 320 * 200 / 16
+        rep     movsw
+        shl     ah, 1
+        cmp     ah, 10h
+        jb      copy_plane
+%else
         xor     di, di
         mov     cx, 320 * 200 / 2
         rep     movsw
+%endif
 
         xor     ah, ah                  ; wait for a key
         int     16h

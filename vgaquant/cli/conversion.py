@@ -1,0 +1,139 @@
+"""Converting one file: read it, fit it, keep its indices or quantize it, and write it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vgaquant.cli import losses
+from vgaquant.formats.artwork import Artwork, Note
+from vgaquant.formats.disk import STANDARD_STREAM
+from vgaquant.formats.fitting import Fitted, Fitting
+from vgaquant.formats.fitting.keeping import Kept
+from vgaquant.formats.writers import FORMATS, Format
+from vgaquant.formats.writers.target import Target
+from vgaquant.palette import Cycle
+from vgaquant.picture import IndexedPicture
+from vgaquant.pipeline import quantize
+from vgaquant.pixels import indices_used
+
+
+class Report(NamedTuple):
+    summary: str
+    notes: list[Note]
+
+
+class Indexed(NamedTuple):
+    picture: IndexedPicture
+    quality: str
+    notes: list[Note]
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """Everything that the user asked for. It is sent to the worker processes.
+
+    Attributes:
+        output: a file, or if `into_folder` the folder.
+        settings: the arguments for `quantize`.
+        bits: 4 for a 16-colour mode, or else 8.
+        cycles: ranges to add.
+    """
+
+    output: Path
+    into_folder: bool
+    format: str
+    fitting: Fitting
+    settings: dict[str, Any]
+    bits: int = 8
+    cycles: tuple[Cycle, ...] = ()
+
+    def __call__(self, source: Path) -> Report:
+        artwork = self.fitting.read(source)
+        # An animation parts from a still here.
+        return self.still(artwork, source)
+
+    def still(self, artwork: Artwork, source: Path) -> Report:
+        fitted = self.fitting.first_frame(artwork)
+        picture, quality, notes = self.indexed(fitted)
+        picture = replace(picture, cycles=_joined(picture.cycles, self.cycles))
+        output, format = self.output_for(source), FORMATS[self.format]
+        name = (source if output == STANDARD_STREAM else output).stem
+        target = Target(name, self.bits, self.fitting.pixel_aspect)
+        format.write(picture, output, target)
+
+        notes[:0] = losses.in_reading(artwork)
+        notes += losses.in_writing(artwork, picture, format, target, output)
+        height, width = picture.indices.shape
+        count = len(indices_used(picture.indices))
+        names = " and ".join(map(str, format.paths(output)))
+        return Report(
+            f"{names}: {width}x{height}, {count} colour{'s' * (count > 1)}, {quality}", notes
+        )
+
+    def output_for(self, source: Path) -> Path:
+        stem = "stdin" if source == STANDARD_STREAM else source.stem
+        return self.output / (stem + self._format.suffix) if self.into_folder else self.output
+
+    def kept(self, fitted: Fitted) -> Kept | None:
+        """Return the frame with its own indices, unless something that was asked rules that out."""
+        if self.settings.get("method") or self._has_given_colors:
+            return None
+        return fitted.art(
+            self.settings["transparent"],
+            self.settings.get("colors", 256),
+            self.settings["reserve"],
+            flatten_key=not self._carries_own_key,
+        )
+
+    def indexed(self, fitted: Fitted) -> Indexed:
+        if kept := self.kept(fitted):
+            notes = [*losses.in_fitting(fitted, kept.picture), *losses.in_keeping(fitted, kept)]
+            return Indexed(kept.picture, losses.what_is_kept(kept), notes)
+
+        transparent = self.settings["transparent"]
+        if transparent is None and (transparent := self._own_key(fitted)) is not None:
+            fitted = replace(fitted.plan, fitting=replace(self.fitting, alpha=True)).fit(
+                fitted.source
+            )
+        original = fitted.to_quantize(transparent, as_stored=self._has_given_colors)
+        picture = quantize(original, **self.settings | {"transparent": transparent})
+        if isinstance(original, IndexedPicture) and _shows_same_entries(original, picture):
+            picture = replace(picture, cycles=fitted.plan.cycles)
+        quality, notes = losses.in_quantizing(fitted, original, picture)
+        return Indexed(picture, quality, [*losses.in_fitting(fitted, picture), *notes])
+
+    @property
+    def _format(self) -> Format:
+        return FORMATS[self.format]
+
+    @property
+    def _has_given_colors(self) -> bool:
+        return any(self.settings.get(name) is not None for name in ("palette", "locked"))
+
+    @property
+    def _carries_own_key(self) -> bool:
+        return self._format.marks_transparency and self.fitting.background is None
+
+    def _own_key(self, fitted: Fitted) -> int | None:
+        """Return the index for the file's own key, if the output can have it without a flag."""
+        palette, room = fitted.source.palette, self.settings.get("colors", 256)
+        if not (palette and self._carries_own_key) or self._has_given_colors or room < 2:
+            return None
+        if self.settings.get("method") or palette.transparent not in indices_used(
+            fitted.source.pixels
+        ):
+            return None
+        return palette.transparent if palette.transparent in range(1 << self.bits) else 0
+
+
+def _shows_same_entries(art: IndexedPicture, picture: IndexedPicture) -> bool:
+    return np.array_equal(art.indices, picture.indices)
+
+
+def _joined(own: Iterable[Cycle], added: tuple[Cycle, ...]) -> tuple[Cycle, ...]:
+    """An added range takes the place of one over the same entries."""
+    spans = {(cycle.first, cycle.last) for cycle in added}
+    return (*(cycle for cycle in own if (cycle.first, cycle.last) not in spans), *added)

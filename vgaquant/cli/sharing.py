@@ -1,0 +1,73 @@
+"""One palette for many files, and for every frame of each."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from vgaquant.cli.batch import run_batch
+from vgaquant.cli.console import Failures
+from vgaquant.cli.losses import FLATTENED
+from vgaquant.cli.notes import Notes
+from vgaquant.errors import FileError, VgaquantError
+from vgaquant.formats.artwork import Note
+from vgaquant.formats.disk import blaming
+from vgaquant.formats.fitting import Fitting
+from vgaquant.picture import IndexedPicture
+from vgaquant.pipeline import build_palette
+from vgaquant.pixels import Rgb8
+
+_Picture = IndexedPicture | Rgb8
+
+
+def build_shared_palette(
+    fitting: Fitting,
+    inputs: list[Path],
+    settings: dict[str, Any],
+    failures: Failures,
+    notes: Notes | None = None,
+) -> tuple[list[Path], Rgb8]:
+    """Return the inputs that could be read, and one palette for them all."""
+    readable: list[Path] = []
+    transparent = settings["transparent"]
+
+    def pictures() -> Iterator[_Picture]:
+        job = partial(_still, fitting, transparent)
+        for path, (still, its_notes) in run_batch(job, inputs, failures, "counting colours"):
+            try:
+                yield from _frames(fitting, transparent, path) if still is None else [still]
+            except FileError as error:
+                failures.report(error)
+                continue
+            readable.append(path)
+            if notes:
+                notes.add(path, its_notes)
+        if not readable:
+            raise VgaquantError("no picture could be read")
+
+    wanted = {name: value for name, value in settings.items() if name not in ("remap", "strength")}
+    stream = pictures()
+    palette = build_palette(stream, **wanted)
+    for _ in stream:  # a fixed palette is built without a look at the pictures
+        pass
+    return readable, palette
+
+
+def _still(
+    fitting: Fitting, transparent: int | None, path: Path
+) -> tuple[_Picture | None, list[Note]]:
+    """An animation gives None: a worker could only send all of its frames at once."""
+    artwork = fitting.read(path)
+    fitted = fitting.first_frame(artwork)
+    opacity = fitted.source.opacity
+    is_flattened = opacity is not None and opacity.min() < 255 and not fitting.alpha
+    notes = [*artwork.notes, *[FLATTENED] * bool(is_flattened and not fitting.background)]
+    return fitted.to_quantize(transparent) if artwork.count == 1 else None, notes
+
+
+def _frames(fitting: Fitting, transparent: int | None, path: Path) -> Iterator[_Picture]:
+    with blaming(path):
+        artwork = fitting.read(path)
+        plan = fitting.plan(artwork, artwork.frames())
+        for frame in artwork.frames():
+            yield plan.fit(frame).to_quantize(transparent)
