@@ -1,6 +1,6 @@
 """Converting one file: read it, fit it, keep its indices or quantize it, and write it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -88,7 +88,10 @@ class Conversion:
             flatten_key=not self._carries_own_key,
         )
 
-    def indexed(self, fitted: Fitted) -> Indexed:
+    def indexed(
+        self, fitted: Fitted, quantizer: Callable[..., IndexedPicture] = quantize
+    ) -> Indexed:
+        """Keep or quantize one frame. `quantizer` is called as `quantize` would be."""
         if kept := self.kept(fitted):
             notes = [*losses.in_fitting(fitted, kept.picture), *losses.in_keeping(fitted, kept)]
             return Indexed(kept.picture, losses.what_is_kept(kept), notes)
@@ -99,8 +102,10 @@ class Conversion:
                 fitted.source
             )
         original = fitted.to_quantize(transparent, as_stored=self._has_given_colors)
-        picture = quantize(original, **self.settings | {"transparent": transparent})
-        if isinstance(original, IndexedPicture) and _shows_same_entries(original, picture):
+        picture = quantizer(original, **self.settings | {"transparent": transparent})
+        if isinstance(original, IndexedPicture) and np.array_equal(
+            original.indices, picture.indices
+        ):
             picture = replace(picture, cycles=fitted.plan.cycles)
         quality, notes = losses.in_quantizing(fitted, original, picture)
         return Indexed(picture, quality, [*losses.in_fitting(fitted, picture), *notes])
@@ -127,10 +132,6 @@ class Conversion:
         ):
             return None
         return palette.transparent if palette.transparent in range(1 << self.bits) else 0
-
-
-def _shows_same_entries(art: IndexedPicture, picture: IndexedPicture) -> bool:
-    return np.array_equal(art.indices, picture.indices)
 
 
 def _joined(own: Iterable[Cycle], added: tuple[Cycle, ...]) -> tuple[Cycle, ...]:

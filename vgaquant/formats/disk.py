@@ -4,15 +4,17 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from vgaquant.checks import one_of
 from vgaquant.errors import FileError, UsageError
 
 PathLike: TypeAlias = str | os.PathLike[str]
+Content: TypeAlias = bytes | Iterable[bytes]
+"""A file's bytes, whole or in parts that are made as they are written."""
 
 STANDARD_STREAM = Path("-")
 
@@ -52,22 +54,27 @@ def blaming(path: PathLike) -> Iterator[None]:
         raise FileError(path, "not enough memory") from None
 
 
-def write_files(contents: Mapping[Path, bytes]) -> None:
+def write_files(contents: Mapping[Path, Content] | Iterable[tuple[Path, Content]]) -> None:
     """Write each file in full under a temporary name, and only then give them all their own."""
     waiting: dict[Path, Path] = {}
     try:
-        for path, data in contents.items():
+        for path, content in contents.items() if isinstance(contents, Mapping) else contents:
             if path == STANDARD_STREAM:
-                sys.stdout.buffer.write(data)
+                _pour(content, sys.stdout.buffer)
                 continue
             with blaming(path):
                 if path.exists() and not path.is_file():  # renaming would replace a device
-                    path.write_bytes(data)
+                    with path.open("wb") as device:
+                        _pour(content, device)
                     continue
                 if path.exists() and not os.access(path, os.W_OK):
                     raise OSError(errno.EACCES, os.strerror(errno.EACCES))
                 waiting[path] = _followed(path).with_name(f".vgaquant-{os.urandom(6).hex()}.tmp")
-                waiting[path].write_bytes(data)
+                if isinstance(content, bytes):
+                    waiting[path].write_bytes(content)
+                else:
+                    with waiting[path].open("wb") as file:
+                        file.writelines(content)
                 if path.exists():
                     waiting[path].chmod(stat.S_IMODE(path.stat().st_mode))
         for path in list(waiting):
@@ -78,6 +85,18 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
         for temporary in waiting.values():
             if os.path.lexists(temporary):
                 temporary.unlink()
+
+
+def _pour(content: Content, stream: BinaryIO) -> None:
+    """A stream cannot take anything back, so it gets nothing until all the parts are made."""
+    import shutil
+    import tempfile
+
+    with tempfile.SpooledTemporaryFile(1 << 24) as spool:
+        for part in [content] if isinstance(content, bytes) else content:
+            spool.write(part)
+        spool.seek(0)
+        shutil.copyfileobj(spool, stream)
 
 
 def unused_name(folder: Path, stem: str, suffix: str) -> Path:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from vgaquant.errors import FileError
 from vgaquant.formats.artwork import Size
+from vgaquant.formats.clips import video_reader
 from vgaquant.formats.disk import as_path, blaming
 from vgaquant.formats.identify import is_picture
 from vgaquant.formats.readers import bare
@@ -20,14 +21,22 @@ _PICTURE_SUFFIXES = {
 
 
 def find_pictures(
-    names: Iterable[str], on_error: Callable[[FileError], None], raw_size: Size | None = None
+    names: Iterable[str],
+    on_error: Callable[[FileError], None],
+    raw_size: Size | None = None,
+    *,
+    videos: bool = False,
 ) -> list[Path]:
-    """Return each file once, in the order named. Folders are not searched in depth."""
+    """Return each file once, in the order named.
+
+    Folders are not searched in depth, and for `videos` only on request: cameras put them
+    beside their photographs.
+    """
     found: dict[str, Path] = {}
     for name in names:
         try:
             with blaming(name):
-                for path in _expand(name, raw_size):
+                for path in _expand(name, raw_size, videos):
                     found.setdefault(os.path.realpath(path), path)
         except FileError as error:
             on_error(error)
@@ -38,7 +47,7 @@ def is_wildcard(name: str) -> bool:
     return not os.path.lexists(name) and glob.escape(name) != name
 
 
-def _expand(name: str, raw_size: Size | None) -> list[Path]:
+def _expand(name: str, raw_size: Size | None, videos: bool) -> list[Path]:
     if is_wildcard(name):  # Windows leaves these to the program
         for pattern in _readings(name):
             matches = sorted(map(Path, glob.glob(pattern, recursive=True)))  # noqa: PTH207
@@ -46,7 +55,7 @@ def _expand(name: str, raw_size: Size | None) -> list[Path]:
                 return files
         raise FileError(name, "no file matches")
     if name != "-" and Path(name).is_dir():
-        if not (files := _pictures_in(Path(name), raw_size)):
+        if not (files := _pictures_in(Path(name), raw_size, videos)):
             raise FileError(name, "the folder holds no pictures")
         return files
     return [as_path(name)]
@@ -60,12 +69,15 @@ def _readings(wildcard: str) -> list[str]:
     return [wildcard.replace("[", "[[]"), str(in_folder), wildcard]
 
 
-def _pictures_in(folder: Path, raw_size: Size | None) -> list[Path]:
+def _pictures_in(folder: Path, raw_size: Size | None, videos: bool) -> list[Path]:
+    def is_wanted(request: Request) -> bool:
+        return videos if video_reader.recognises(request.head) else is_picture(request)
+
     files = [path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")]
     pictures = [
         path
         for path in files
-        if path.suffix.lower() in _PICTURE_SUFFIXES or _passes(is_picture, Request(path))
+        if path.suffix.lower() in _PICTURE_SUFFIXES or _passes(is_wanted, Request(path))
     ]
     # Bare pixels beside a picture of the same name were made from it.
     stems = {path.stem.lower() for path in pictures}

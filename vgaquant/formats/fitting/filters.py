@@ -91,6 +91,8 @@ def is_drawn(frame: Frame) -> bool:
     has_key = frame.palette is not None and frame.palette.transparent is not None
     if len(colors) <= (_FEW_GREYS if is_one_ramp else _FEW_COLORS):
         return True
+    if frame.palette is None and 2 * len(colors) > rgb8[..., 0].size:  # a photograph's thumbnail
+        return False
     if has_key and not is_one_ramp and opacity is not None and not opacity.all():
         return True
     steps = np.abs(np.diff(rgb8.astype(np.int16), axis=int(rgb8.shape[1] > 1))).max(axis=2)

@@ -53,7 +53,8 @@ def _aco(data: bytes) -> list[_Swatch] | None:
     version, count = int.from_bytes(data[:2]), int.from_bytes(data[2:4])
     if version not in (1, 2) or not count:
         return None
-    records, offset = [], 4
+    records: list[tuple[int, ...]] = []
+    offset = 4
     while len(records) < count and offset + 10 <= len(data):
         records.append(fields(">5H", data, offset))
         offset += 10 if version == 1 else 14 + 2 * int.from_bytes(data[offset + 10 : offset + 14])

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from PIL import Image, ImageFile, ImageOps
 
-from vgaquant.formats.artwork import Artwork, Frame, Note
+from vgaquant.formats.artwork import Artwork, Note
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.raster import check_size, offsets_note
 from vgaquant.formats.readers.request import Request
@@ -18,8 +18,7 @@ from vgaquant.formats.srgb import decoding, frame_of
 _COMMON_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM")
 # Drawn by an outside program or not at all, or (IPTC) able to hold such a file.
 _NOT_RASTER = {"BUFR", "EPS", "GRIB", "HDF5", "IPTC", "MPEG", "WMF"}
-_ANIMATED = ("GIF", "PNG", "WEBP", "AVIF", "FLI")
-_PAGED = ("TIFF", "DCX")
+_PAGED = ("TIFF", "DCX", "AVIF")
 # What Pillow multiplies the samples of a shallow grey PNG by.
 _GREY_SCALES = {"L;2": 85, "L;4": 17}
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -37,9 +36,6 @@ def read(request: Request) -> Artwork | None:
     with request.open() as file, decoding():
         if (image := open_image(file)) is None:
             return None
-        count = getattr(image, "n_frames", 1) if image.format in _ANIMATED else 1
-        if count > 1:
-            return Artwork(lambda: _frames(request, count), count)
         if request.least_side:
             image.draft(None, (request.least_side, request.least_side))
         pages = _count_pages(image)
@@ -126,19 +122,6 @@ def _scale_color_key(image: ImageFile.ImageFile) -> None:
         image.info["transparency"] = key * _GREY_SCALES[stored]
     elif stored == "RGB;16B":
         image.info["transparency"] = tuple(sample >> 8 for sample in key)
-
-
-def _frames(request: Request, count: int) -> Iterator[Frame]:
-    with request.open() as file, decoding():
-        image = open_image(file)
-        assert image is not None
-        for number in range(count):
-            image.seek(number)
-            check_size(*image.size)
-            image.load()
-            milliseconds = image.info.get("duration") or 0
-            seconds = (milliseconds if milliseconds > 10 else 100) / 1000  # as browsers do
-            yield frame_of(image.copy(), seconds)
 
 
 def _count_pages(image: Image.Image) -> int:
