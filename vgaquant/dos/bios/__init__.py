@@ -1,0 +1,29 @@
+"""The BIOS, one module a group of services. It reaches the card through ports and memory."""
+
+from vgaquant.dos.bios.data_area import DataArea
+from vgaquant.dos.bios.equipment import Equipment
+from vgaquant.dos.bios.keyboard import KeyboardServices
+from vgaquant.dos.bios.time_of_day import TimeOfDay
+from vgaquant.dos.bios.video.adapter import Adapter
+from vgaquant.dos.bios.video.colors import Colors
+from vgaquant.dos.bios.video.fonts import Fonts
+from vgaquant.dos.bios.video.modes import Modes
+from vgaquant.dos.bios.video.screen import Screen
+from vgaquant.dos.hardware import Hardware
+from vgaquant.dos.services import Services
+from vgaquant.dos.transcript import Transcript
+
+
+class Bios:
+    """Switches the PC on, and holds the parts that DOS builds on."""
+
+    def __init__(self, hardware: Hardware, services: Services, transcript: Transcript) -> None:
+        self.data = data = DataArea(hardware.memory)
+        self.keyboard = KeyboardServices(hardware, data)
+        self.screen = Screen(hardware, data, transcript)
+        fonts, colors = Fonts(hardware, data, self.screen), Colors(hardware, data)
+        modes = Modes(hardware, data, fonts, colors)
+        services.install(self.keyboard, TimeOfDay(hardware, data), Equipment(hardware, data))
+        services.install(modes, self.screen, fonts, colors, Adapter(hardware, data))
+        modes.set(0x03)
+        hardware.video.take_back()

@@ -1,0 +1,58 @@
+"""INT 10h: setting and reading the mode."""
+
+from vgaquant.dos.bios.data_area import DataArea
+from vgaquant.dos.bios.video.colors import SUMS_TO_GREY, Colors
+from vgaquant.dos.bios.video.fonts import Fonts
+from vgaquant.dos.cpu.registers import Registers
+from vgaquant.dos.hardware import Hardware
+from vgaquant.dos.services import UnsupportedError, service
+from vgaquant.driver import ALL_MODES, load_palette, read_palette, set_mode
+from vgaquant.driver.registers import crtc_port
+
+KEEPS_MEMORY = 0x80
+KEEPS_PALETTE, HAS_400_LINES = 0x08, 0x10
+
+_PAGE_SIZES = {0: 0x800, 1: 0x800, 4: 0x4000, 5: 0x4000, 6: 0x4000, 0x0D: 0x2000, 0x0E: 0x4000}
+_PAGE_SIZES |= {0x0F: 0x8000, 0x10: 0x8000, 0x11: 0xA000, 0x12: 0xA000, 0x13: 0x2000}
+_CGA_MODES = bytes.fromhex("2C 28 2D 29 2A 2E 1E 29")  # what a CGA's port 3D8h would have had
+
+
+class Modes:
+    def __init__(self, hardware: Hardware, data: DataArea, fonts: Fonts, colors: Colors) -> None:
+        self._video, self._data, self._fonts, self._colors = hardware.video, data, fonts, colors
+        data.video_control, data.mode_options = 0x60, 0x41 | HAS_400_LINES
+
+    def set(self, request: int) -> None:
+        number, data, vga = request & ~KEEPS_MEMORY, self._data, self._video.borrow()
+        name = f"{number:02x}h"
+        if name not in ALL_MODES:
+            raise UnsupportedError(f"AX={request:04X}h")
+        mode = ALL_MODES[name]
+        kept = read_palette(vga) if data.mode_options & KEEPS_PALETTE else None
+        set_mode(vga, name, clear=not request & KEEPS_MEMORY)
+        if kept is not None:
+            load_palette(vga, kept)
+        elif data.mode_options & SUMS_TO_GREY:
+            self._colors.make_grey(0, 256)
+
+        data.mode, data.crtc_port = number, crtc_port(vga)
+        data.columns, data.last_row = mode.text_size[0], mode.text_size[1] - 1
+        data.character_height = mode.cell[1]
+        data.page_size = _PAGE_SIZES.get(number, 0x1000)
+        data.page = data.page_start = data.cursors = 0
+        data.video_control = data.video_control & ~KEEPS_MEMORY | request & KEEPS_MEMORY
+        data.video_switches = 0x09
+        if mode.is_text:
+            data.cursor_shape = 0x0607
+        if number < len(_CGA_MODES):
+            data.cga_mode, data.cga_colors = _CGA_MODES[number], 0x3F if number == 6 else 0x30
+        self._fonts.use_for_graphics(8 if mode.is_text else mode.cell[1])
+
+    @service(0x10, 0x00)
+    def set_mode(self, r: Registers) -> None:
+        self.set(r.al)
+
+    @service(0x10, 0x0F, only_looks=True)
+    def read_mode(self, r: Registers) -> None:
+        data = self._data
+        r.al, r.ah, r.bh = data.mode | data.video_control & KEEPS_MEMORY, data.columns, data.page

@@ -1,0 +1,164 @@
+"""INT 10h: the cursor, pages, characters, pixels, scrolling and the teletype."""
+
+from collections.abc import Iterable
+from itertools import repeat
+
+from vgaquant.dos.bios.data_area import DataArea
+from vgaquant.dos.bios.video.surfaces import Surface, Text, surface_of
+from vgaquant.dos.cpu.registers import Registers
+from vgaquant.dos.hardware import Hardware
+from vgaquant.dos.memory import linear
+from vgaquant.dos.services import service
+from vgaquant.dos.transcript import Transcript
+from vgaquant.driver.registers import write_register
+from vgaquant.vga import crtc
+
+NO_CURSOR_EMULATION = 0x01
+
+_CURSOR_SHAPE, _CURSOR_LOCATION = 0x0A, 0x0E
+_BELL, _BACKSPACE, _TAB, _LINE_FEED, _RETURN = b"\a\b\t\n\r"
+_LIGHT_GREY = 0x07
+_INSTRUCTIONS_A_CHARACTER = 30
+
+
+class Screen:
+    def __init__(self, hardware: Hardware, data: DataArea, transcript: Transcript) -> None:
+        self._hardware, self._data, self._transcript = hardware, data, transcript
+
+    def print(self, text: bytes, color: int = _LIGHT_GREY) -> None:
+        """Write at the cursor like a teletype. In text modes the cells keep their colours."""
+        self._hardware.clock.acted = True
+        self._transcript.add(text)
+        self._type(self._data.page, zip(text, repeat(color)), sets_attribute=False)
+
+    def shape_cursor(self, first: int, last: int) -> None:
+        """Programs give the lines of a CGA's 8-line cell, which are scaled to the real one."""
+        data = self._data
+        data.cursor_shape, height = first << 8 | last, data.character_height
+        if not data.video_control & NO_CURSOR_EMULATION and first <= last and 3 < last < 8 < height:
+            if last - first <= 2:  # an underline
+                bottom = height - 1 - (height > 13)
+                first, last = bottom - (last - first), bottom
+            else:
+                first, last = height // 2 if first > 2 else first, height - 1
+        self._write_crtc(_CURSOR_SHAPE, first << 8 | last & 0xFF)
+
+    @service(0x10, 0x01)
+    def set_cursor_shape(self, r: Registers) -> None:
+        self.shape_cursor(r.ch, r.cl)
+
+    @service(0x10, 0x02)
+    def set_cursor(self, r: Registers) -> None:
+        self._move_cursor(r.bh, r.dl, r.dh)
+
+    @service(0x10, 0x03, only_looks=True)
+    def read_cursor(self, r: Registers) -> None:
+        (r.dl, r.dh), r.cx = self._data.cursor(r.bh), self._data.cursor_shape
+
+    @service(0x10, 0x04)
+    def read_light_pen(self, r: Registers) -> None:
+        r.ax = 0
+
+    @service(0x10, 0x05)
+    def show_page(self, r: Registers) -> None:
+        data = self._data
+        data.page, data.page_start = r.al & 7, (r.al & 7) * data.page_size
+        self._write_crtc(crtc.START_ADDRESS_HIGH, data.page_start >> (data.mode < 8))
+        self._move_cursor(data.page, *data.cursor(data.page))
+
+    @service(0x10, 0x06, 0x07)
+    def scroll(self, r: Registers) -> None:
+        data = self._data
+        columns = range(r.cl, min(r.dl + 1, data.columns))
+        rows = range(r.ch, min(r.dh, data.last_row) + 1)
+        if columns and rows:
+            up = (r.al or len(rows)) * (1 if r.ah == 0x06 else -1)
+            self._surface(data.page).scroll(columns, rows, up, r.bh)
+
+    @service(0x10, 0x08)
+    def read_character(self, r: Registers) -> None:
+        r.ax = self._surface(r.bh).read_character(*self._data.cursor(r.bh))
+
+    @service(0x10, 0x09, 0x0A)
+    def repeat_character(self, r: Registers) -> None:
+        data = self._data
+        page = r.bh if data.mode != 0x13 else 0
+        surface, (column, row), columns = self._surface(page), data.cursor(page), data.columns or 1
+        first = row * columns + column
+        # No page holds more cells than this.
+        for cell in range(
+            first, first + min(r.cx, 0x4000 if isinstance(surface, Text) else 0x1400)
+        ):
+            self._put(surface, cell % columns, cell // columns, r.al, r.bl, r.ah == 0x09)
+
+    @service(0x10, 0x0C)
+    def write_pixel(self, r: Registers) -> None:
+        self._surface(r.bh).write_pixel(r.cx, r.dx, r.al)
+
+    @service(0x10, 0x0D)
+    def read_pixel(self, r: Registers) -> None:
+        r.al = self._surface(r.bh).read_pixel(r.cx, r.dx)
+
+    @service(0x10, 0x0E)
+    def teletype(self, r: Registers) -> None:
+        self.print(bytes([r.al]), r.bl)
+
+    @service(0x10, 0x13)
+    def write_string(self, r: Registers) -> None:
+        moves_cursor, has_colors = r.al & 1, r.al >> 1 & 1
+        string = self._hardware.memory.read(linear(r.es, r.bp), r.cx << has_colors)
+        text, colors = (string[::2], string[1::2]) if has_colors else (string, repeat(r.bl))
+        cursor = self._data.cursor(r.bh)
+        if r.dh != 0xFF:
+            self._data.set_cursor(r.bh, r.dl, r.dh)
+        self._transcript.add(text)
+        self._type(r.bh, zip(text, colors, strict=False), sets_attribute=True)
+        if not moves_cursor:
+            self._move_cursor(r.bh, *cursor)
+
+    def _type(self, page: int, cells: Iterable[tuple[int, int]], sets_attribute: bool) -> None:
+        data, surface = self._data, self._surface(page)
+        (column, row), columns, rows = data.cursor(page), data.columns, data.last_row + 1
+        for code, color in cells:
+            if code == _RETURN:
+                column = 0
+            elif code == _LINE_FEED:
+                row += 1
+            elif code == _BACKSPACE:
+                column = max(0, column - 1)
+            elif code != _BELL:
+                for shown in b" " * (8 - column % 8) if code == _TAB else [code]:
+                    self._put(surface, column, row, shown, color, sets_attribute)
+                    column += 1
+            if column >= columns:
+                column, row = 0, row + 1
+            if row == rows and columns:
+                row -= 1
+                fill = surface.read_character(column, row) >> 8 if isinstance(surface, Text) else 0
+                surface.scroll(range(columns), range(rows), 1, fill)
+        self._move_cursor(page, column, row)
+
+    def _put(
+        self, surface: Surface, column: int, row: int, code: int, color: int, sets_attribute: bool
+    ) -> None:
+        if isinstance(surface, Text):
+            self._hardware.clock.spend(_INSTRUCTIONS_A_CHARACTER)
+            surface.write_character(column, row, code, color if sets_attribute else None)
+        else:
+            self._hardware.clock.spend(8 * _INSTRUCTIONS_A_CHARACTER)
+            surface.write_character(column, row, code, color)
+
+    def _surface(self, page: int) -> Surface:
+        return surface_of(self._hardware.video, self._data, page)
+
+    def _move_cursor(self, page: int, column: int, row: int) -> None:
+        data = self._data
+        data.set_cursor(page, column, row)
+        if page == data.page:
+            self._write_crtc(_CURSOR_LOCATION, data.page_start // 2 + row * data.columns + column)
+
+    def _write_crtc(self, index: int, word: int) -> None:
+        """Write a pair of registers, the high byte to the first."""
+        vga, port = self._hardware.video.borrow(), self._data.crtc_port
+        write_register(vga, port, index, word >> 8 & 0xFF)
+        write_register(vga, port, index + 1, word & 0xFF)

@@ -1,0 +1,74 @@
+"""The keyboard and its 8042 controller: scan codes of set 1 at port 60h, the status at 64h.
+
+Not modelled: the keyboard's own repeating, other scan code sets, the A20 line and reset.
+"""
+
+from collections import deque
+
+from vgaquant.dos.chips.interrupt_controller import KEYBOARD_LINE, InterruptController
+from vgaquant.dos.clock import MILLISECOND, NEVER, Clock
+
+DATA_PORT = 0x60
+BREAK, EXTENDED = 0x80, 0xE0
+
+_BYTE_TIME = MILLISECOND  # on the keyboard's cable
+_HOLD_TIME = 45 * MILLISECOND
+_HURRIED_HOLD_TIME = 15 * MILLISECOND  # when more keys wait: still longer than a frame
+_ACKNOWLEDGE = 0xFA
+_REPLIES = {0xEE: [0xEE], 0xF2: [_ACKNOWLEDGE, 0xAB, 0x41], 0xFF: [_ACKNOWLEDGE, 0xAA]}
+_CONTROLLER_REPLIES = {0x20: [0x45], 0xAA: [0x55], 0xAB: [0x00], 0xD0: [0xDD]}
+_CONTROLLER_COMMANDS_WITH_DATA = (0x60, 0xD1, 0xD2, 0xD3, 0xD4)
+
+
+class Keyboard:
+    def __init__(self, clock: Clock, interrupts: InterruptController) -> None:
+        self._clock, self._interrupts = clock, interrupts
+        self._strokes: deque[tuple[bytes, bytes]] = deque()  # what to send, and then after a hold
+        self._sending: deque[int] = deque()
+        self._held = b""
+        self._replies: deque[int] = deque(maxlen=16)
+        self._data, self._is_full = 0x9C, False  # Enter was let go as the program started
+        self._free_at = 0
+        self._controller_wants_data = False
+
+    def send(self, codes: bytes, after_a_while: bytes = b"") -> None:
+        self._strokes.append((codes, after_a_while))
+
+    @property
+    def due(self) -> int:
+        """When the next byte arrives."""
+        if self._is_full:
+            return NEVER
+        if self._replies or self._sending:
+            return self._free_at
+        if self._held:
+            return self._free_at + (_HURRIED_HOLD_TIME if self._strokes else _HOLD_TIME)
+        return self._free_at if self._strokes else NEVER
+
+    def update(self) -> None:
+        if self._clock.now < self.due:
+            return
+        if not self._replies and not self._sending:
+            codes, self._held = (self._held, b"") if self._held else self._strokes.popleft()
+            self._sending.extend(codes)
+        self._data, self._is_full = (self._replies or self._sending).popleft(), True
+        self._interrupts.request(KEYBOARD_LINE)
+
+    def read(self, port: int) -> int:
+        if port != DATA_PORT:
+            return 0x1C | self._is_full
+        if self._is_full:
+            self._is_full, self._free_at = False, self._clock.now + _BYTE_TIME
+            self._clock.acted = True
+            self._clock.end_slice()
+        return self._data
+
+    def write(self, port: int, value: int) -> None:
+        if port != DATA_PORT:
+            self._controller_wants_data = value in _CONTROLLER_COMMANDS_WITH_DATA
+            self._replies.extend(_CONTROLLER_REPLIES.get(value, []))
+        elif self._controller_wants_data:
+            self._controller_wants_data = False
+        else:
+            self._replies.extend(_REPLIES.get(value, [_ACKNOWLEDGE]))
+        self._clock.end_slice()

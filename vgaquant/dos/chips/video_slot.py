@@ -1,0 +1,140 @@
+"""The slot that holds the card, which keeps the beam in step with the PC's clock.
+
+The beam is moved only when a port is touched or a slice of time ends. Slices end wherever the
+beam does something of note, so that the picture does not depend on how often it was moved.
+"""
+
+from vgaquant.dos.clock import MILLISECOND, Clock
+from vgaquant.dos.cpu.shortcuts import Shortcuts, address_of, native_callbacks
+from vgaquant.vga import VGA, ports
+from vgaquant.vga.beam import PORT_ACCESS_TIME
+from vgaquant.vga.bus import Bus
+
+_FETCH_INTERVAL = MILLISECOND * 9 // 10  # so drawing near the beam shows to within 32 lines
+_BYTES_AN_INSTRUCTION = 2  # what the BIOS and DOS move with REP MOVSW
+
+
+class VideoSlot:
+    def __init__(self, vga: VGA, clock: Clock, shortcuts: Shortcuts) -> None:
+        self._vga, self._bus, self._clock, self._shortcuts = vga, Bus(vga), clock, shortcuts
+        self._is_native = bool(native_callbacks())
+        self._lent_at: int | None = None  # by the card's clock
+        self._next_fetch = 0
+        self.plug_in()
+
+    def plug_in(self) -> None:
+        """Take the card as it is now: its owner may have used or restored it since the last run."""
+        bus, shortcuts = self._bus, self._shortcuts
+        self._lead = bus.now - self._clock.now
+        self._timing = bus.timing
+        self._status_port = bus.status_port
+        self._shared = (bus.planes, bus.sequencer.registers, bus.graphics.registers)
+        shortcuts.planes, shortcuts.sequencer, shortcuts.graphics = map(address_of, self._shared)
+        shortcuts.takes_ports, shortcuts.port_time = not bus.is_recording, PORT_ACCESS_TIME
+        self._hand_to_shortcuts()
+
+    def unplug(self) -> None:
+        """Leave the card up to date, for its owner to look at."""
+        self.take_back()
+        self._hand_to_card()
+        self.move_beam()
+
+    def move_beam(self) -> None:
+        self._bus.run_to(self._clock.now + self._lead)
+
+    def begin_slice(self) -> int:
+        """Return when the beam next ends the picture, starts a frame, or turns retrace over."""
+        bus, shortcuts, now = self._bus, self._shortcuts, self._clock.now
+        if now >= self._next_fetch:
+            bus.catch_up()
+            self._next_fetch = now + _FETCH_INTERVAL
+        timing, line, start = bus.timing, self._vga.scan_line, bus.line_start - self._lead
+        picture_end = start + (timing.visible_lines - 1 - line) * timing.line_time
+        picture_end += timing.visible_time
+
+        shortcuts.status_port, shortcuts.line_start = self._status_port, start
+        shortcuts.line_time, shortcuts.visible_time = timing.line_time, timing.visible_time
+        shortcuts.line_status = timing.status(line, 0) | ports.BLANK * (now >= picture_end)
+
+        retrace_end = (timing.retrace_start + timing.retrace_lines) % timing.total_lines
+        edges = (timing.retrace_start, retrace_end, max(timing.total_lines, line + 1))
+        times = [picture_end, *(start + (edge - line) * timing.line_time for edge in edges)]
+        if now >= picture_end and not self._vga.in_vertical_blank:  # it has just been shortened
+            times += [start + timing.visible_time, start + timing.line_time]
+        return min(time for time in times if time > now)
+
+    def borrow(self) -> VGA:
+        """Return the card, up to date, to be used until the machine calls `take_back`."""
+        if self._lent_at is None:
+            self._hand_to_card()
+            self.move_beam()
+            self._lent_at = self._bus.now
+        return self._vga
+
+    def take_back(self) -> None:
+        if self._lent_at is None:
+            return
+        bus = self._bus
+        self._clock.now += bus.now - self._lent_at
+        self._lent_at = None
+        self._hand_to_shortcuts()
+        if bus.timing != self._timing or bus.status_port != self._status_port:
+            self._timing, self._status_port = bus.timing, bus.status_port
+            self._clock.end_slice()
+
+    def read_port(self, port: int) -> int:
+        value = self.borrow().inb(port)
+        self.take_back()
+        if port == self._status_port:
+            self._clock.status = value
+        else:
+            self._clock.acted = True
+        return value
+
+    def write_port(self, port: int, value: int) -> None:
+        self.borrow().outb(port, value)
+        self.take_back()
+
+    def write_dac(self, port: int, value: int) -> None:
+        """Do as `write_port`, faster: the DAC shares nothing with the shortcuts."""
+        clock = self._clock
+        self._bus.run_to(clock.now + self._lead)
+        self._vga.outb(port, value)
+        clock.now += PORT_ACCESS_TIME
+
+    def read(self, address: int, count: int) -> bytes:
+        """Read for the CPU, if it has no shortcuts."""
+        return self._bus.read(address, count)
+
+    def write(self, address: int, data: bytes) -> None:
+        """Write for the CPU, if it has no shortcuts."""
+        self._clock.acted = True
+        self._bus.write(address, data)
+
+    def read_block(self, address: int, count: int) -> bytes:
+        """Read for the BIOS or DOS."""
+        vga = self.borrow()
+        self._clock.spend(count // _BYTES_AN_INSTRUCTION)
+        return vga.read(address, count)
+
+    def write_block(self, address: int, data: bytes) -> None:
+        """Write for the BIOS or DOS."""
+        self.borrow()
+        self._clock.spend(len(data) // _BYTES_AN_INSTRUCTION)
+        self.write(address, data)
+
+    def _hand_to_card(self) -> None:
+        if self._is_native:
+            bus, shortcuts = self._bus, self._shortcuts
+            graphics = bus.graphics
+            bus.sequencer.index = shortcuts.sequencer_index
+            graphics.index, graphics.latches = shortcuts.graphics_index, shortcuts.latches
+            bus.registers_changed()
+            if shortcuts.status_was_read:
+                shortcuts.status_was_read = False
+                bus.status_was_read()
+
+    def _hand_to_shortcuts(self) -> None:
+        shortcuts, graphics = self._shortcuts, self._bus.graphics
+        shortcuts.sequencer_index = self._bus.sequencer.index
+        shortcuts.graphics_index, shortcuts.latches = graphics.index, graphics.latches

@@ -1,0 +1,34 @@
+"""The PC's time, and what tells the CPU to stop. Times are in picoseconds."""
+
+import ctypes
+
+from vgaquant.vga.beam import SECOND
+
+MILLISECOND = SECOND // 1000
+MICROSECOND = SECOND // 1_000_000
+NEVER = 2**63 - 1
+
+
+class Clock(ctypes.Structure):
+    """Laid out as `Clock` in kernels/pc.c, which shares it."""
+
+    _fields_ = (
+        ("now", ctypes.c_int64),
+        ("deadline", ctypes.c_int64),  # when this slice of time ends
+        ("instruction_time", ctypes.c_int64),
+        ("block_end", ctypes.c_int64),  # the address after the block of code last entered
+        ("interrupt_waiting", ctypes.c_int64),  # if so, stop once interrupts are enabled
+        # For finding idle loops: stop at this address, from this time on, at this card status.
+        ("lap_address", ctypes.c_int64),
+        ("lap_time", ctypes.c_int64),
+        ("lap_status", ctypes.c_int64),
+        ("status", ctypes.c_int64),  # what the card's status port last gave
+        ("acted", ctypes.c_int64),  # whether anything outside the CPU and RAM may have changed
+    )
+
+    def spend(self, instructions: int) -> None:
+        self.now += instructions * self.instruction_time
+
+    def end_slice(self) -> None:
+        """Stop the CPU after its present block, because what comes next has changed."""
+        self.deadline = 0

@@ -1,0 +1,1 @@
+"""The processor. Only `engine` knows that it is Unicorn."""

@@ -1,0 +1,52 @@
+"""The motherboard: every chip, and the ports at which it answers."""
+
+import ctypes
+
+from vgaquant.dos.chips.cmos import Cmos
+from vgaquant.dos.chips.interrupt_controller import InterruptController
+from vgaquant.dos.chips.keyboard import Keyboard
+from vgaquant.dos.chips.ports import Ports
+from vgaquant.dos.chips.timer import Timer
+from vgaquant.dos.chips.video_slot import VideoSlot
+from vgaquant.dos.clock import MICROSECOND, NEVER, Clock
+from vgaquant.dos.cpu.shortcuts import Shortcuts
+from vgaquant.dos.errors import MissingCpuError
+from vgaquant.dos.memory import Memory
+from vgaquant.vga import VGA
+
+
+class Hardware:
+    def __init__(self, vga: VGA, mips: float) -> None:
+        try:
+            from vgaquant.dos.cpu.engine import Engine
+        except ImportError as error:
+            message = "running DOS programs needs the extra dos: pip install 'vgaquant[dos]'"
+            raise MissingCpuError(message) from error
+
+        self.clock = clock = Clock(instruction_time=round(MICROSECOND / mips), lap_address=-1)
+        shortcuts = Shortcuts(clock=ctypes.addressof(clock))
+        self.video = VideoSlot(vga, clock, shortcuts)
+        self.memory = Memory(self.video)
+        self.interrupts = InterruptController(clock, first_vector=0x08, mask=0xF8)
+        self.timer = Timer(clock, self.interrupts)
+        self.keyboard = Keyboard(clock, self.interrupts)
+        self.cmos = Cmos(clock)
+        second = InterruptController(Clock(), first_vector=0x70, mask=0xFF)  # nothing leads to it
+
+        ports = Ports(clock)
+        ports.connect((0x20, 0x21), self.interrupts.read, self.interrupts.write)
+        ports.connect(range(0x40, 0x44), self.timer.read, self.timer.write)
+        ports.connect((0x60, 0x64), self.keyboard.read, self.keyboard.write, is_steady=True)
+        ports.connect((0x61,), self.timer.read_control, self.timer.write_control)
+        ports.connect((0x70, 0x71), self.cmos.read, self.cmos.write)
+        ports.connect((0xA0, 0xA1), second.read, second.write)
+        ports.connect_card(range(0x3B0, 0x3E0), self.video.read_port, self.video.write_port)
+        ports.connect_card((0x3C8, 0x3C9), self.video.read_port, self.video.write_dac)
+
+        self.cpu = Engine(self.memory, clock, ports, self.video, shortcuts)
+        self.registers = self.cpu.registers
+        self.alarm = NEVER
+
+    def wake_at(self, time: int) -> None:
+        """End a HLT at this time, as the CMOS clock's interrupt does for the BIOS."""
+        self.alarm = min(self.alarm, time)

@@ -1,0 +1,176 @@
+"""The PC as a test sees it."""
+
+import contextlib
+import copy
+import os
+import signal
+import threading
+import warnings
+import weakref
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from vgaquant.checks import whole_number
+from vgaquant.dos.errors import ProgramError, UnsupportedServiceWarning
+from vgaquant.dos.keys import break_codes, make_codes
+from vgaquant.dos.machine import Machine
+from vgaquant.errors import DacMisuseError, UsageError, VgaquantError
+from vgaquant.vga import VGA, ports
+
+_LEAST_MIPS, _MOST_MIPS = 0.1, 1000
+_LONGEST_ARGUMENTS = 125
+
+
+class PC:
+    """A PC in text mode, with a .COM or .EXE program loaded and about to start.
+
+    The program's folder is drive C. It executes `mips` million instructions in an emulated
+    second, and `args` is its command line.
+    """
+
+    def __init__(
+        self,
+        program: str | os.PathLike[str],
+        *,
+        vga: VGA | None = None,
+        mips: float = 10,
+        args: str = "",
+    ) -> None:
+        if not isinstance(program, str | os.PathLike):
+            raise UsageError(f"program must be a path, not {type(program).__name__}")
+        if vga is not None and not isinstance(vga, VGA):
+            raise UsageError(f"vga must be a VGA, not {type(vga).__name__}")
+        if not isinstance(mips, int | float) or not _LEAST_MIPS <= mips <= _MOST_MIPS:
+            raise UsageError(f"mips must be from {_LEAST_MIPS} to {_MOST_MIPS}, not {mips!r}")
+        self._vga = VGA() if vga is None else vga
+        self._name = os.fspath(program)
+        self._machine = Machine(self._vga, float(mips), Path(program), _command_tail(args))
+        self._frames_ahead = 0  # a long service can overshoot a run; the next one makes up for it
+        self._failure: VgaquantError | None = None
+        self._warnings_issued = 0
+        weakref.finalize(self, self._machine.hardware.cpu.close).atexit = False
+
+    def run(self, frames: int = 1) -> "PC":
+        """Run until the card has drawn `frames` more frames, or the program has ended.
+
+        Raises `ProgramError` if the program cannot go on, and a strict card's `DacMisuseError`.
+        """
+        __tracebackhide__ = True
+        frames = whole_number("frames", frames, 0, 1 << 32)
+        if self._failure is None and self.exit_code is None:
+            self._run(frames)
+            for line in self.unsupported[self._warnings_issued :]:
+                self._warnings_issued += 1
+                warnings.warn(f"{self._name}: {line}", UnsupportedServiceWarning, stacklevel=2)
+        if self._failure:
+            raise self._failure.with_traceback(None)
+        return self
+
+    def press(self, key: str | int) -> "PC":
+        """Press a key and let it go, in the next run: "a", "A", "space", "up", "ctrl+c"..."""
+        self._machine.hardware.keyboard.send(make_codes(key), after_a_while=break_codes(key))
+        return self
+
+    def key_down(self, key: str | int) -> "PC":
+        """Hold a key down, by name or scan code (0xE048 is the up arrow). Again, it repeats."""
+        self._machine.hardware.keyboard.send(make_codes(key))
+        return self
+
+    def key_up(self, key: str | int) -> "PC":
+        """Let a key go."""
+        self._machine.hardware.keyboard.send(break_codes(key))
+        return self
+
+    @property
+    def vga(self) -> VGA:
+        """The card."""
+        return self._vga
+
+    @property
+    def exit_code(self) -> int | None:
+        """What the program ended with, or None while it runs."""
+        return self._machine.kernel.processes.exit_code
+
+    @property
+    def output(self) -> str:
+        """What the program has printed through DOS or the BIOS's teletype, with \\n for CR LF."""
+        return str(self._machine.transcript)
+
+    @property
+    def files(self) -> Mapping[str, bytes]:
+        """The files that the program has written, by their paths in capitals: "SAVE/1.DAT"."""
+        return self._machine.kernel.drive.written()
+
+    @property
+    def deleted(self) -> list[str]:
+        """The paths of the host's files that the program no longer has."""
+        return self._machine.kernel.drive.deleted()
+
+    @property
+    def unsupported(self) -> list[str]:
+        """One line for each service that the program has asked for in vain."""
+        asked = self._machine.services.unsupported
+        return [f"{what} is not supported (at {where})" for what, where in asked.items()]
+
+    @property
+    def location(self) -> str:
+        """CS:IP, as in "0192:010E"."""
+        return self._machine.hardware.registers.location()
+
+    def _run(self, frames: int) -> None:
+        machine, vga = self._machine, self._vga
+        goal = vga.frames_drawn + frames - self._frames_ahead
+        machine.hardware.video.plug_in()
+        try:
+            with _ctrl_c_put_off() as pressed:
+                while vga.frames_drawn < goal and self.exit_code is None and not pressed:
+                    machine.run_slice()
+            if self.exit_code is not None:
+                self._check_last_triplet()
+        except ProgramError as error:
+            self._failure = ProgramError(f"{self._name}: {error} at {self.location}")
+        except DacMisuseError as error:
+            self._failure = DacMisuseError(f"{self._name}: {error}")
+        finally:
+            machine.hardware.video.unplug()
+            self._frames_ahead = max(0, vga.frames_drawn - goal)
+        if isinstance(self._failure, DacMisuseError):
+            # The triplet that it broke off would be reported as a second mistake.
+            with contextlib.suppress(DacMisuseError):
+                vga.outb(ports.DAC_WRITE_INDEX, 0)
+
+    def _check_last_triplet(self) -> None:
+        try:
+            copy.deepcopy(self._vga).outb(ports.DAC_WRITE_INDEX, 0)
+        except DacMisuseError as error:
+            where = self._machine.hardware.registers.location(back=2)
+            raise DacMisuseError(f"{error} (the program ended at {where})") from None
+
+
+def _command_tail(arguments: str) -> bytes:
+    if not isinstance(arguments, str):
+        raise UsageError(f"args must be a string, not {type(arguments).__name__}")
+    try:
+        tail = arguments.encode("cp437")
+    except UnicodeEncodeError as error:
+        raise UsageError(f"args: code page 437 has no {arguments[error.start]!r}") from None
+    if len(tail) > _LONGEST_ARGUMENTS:
+        raise UsageError(f"args may have {_LONGEST_ARGUMENTS} characters, not {len(tail)}")
+    return b" " + tail if tail else b""
+
+
+@contextlib.contextmanager
+def _ctrl_c_put_off() -> Iterator[list[int]]:
+    """Hold Ctrl+C back until the block ends: raised inside a callback from C, it would be lost."""
+    pressed: list[int] = []
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield pressed
+        return
+    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        handler(signal.SIGINT, None)
