@@ -6,7 +6,7 @@ from dataclasses import replace
 from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.clips import apng_reader, flic_reader, gif_reader, video_reader, webp_reader
 from vgaquant.formats.disk import MalformedError, PathLike, blaming
-from vgaquant.formats.readers import bare, bmp, iff, pcx, pillow
+from vgaquant.formats.readers import bare, bmp, cel, colorix, iff, pcx, pillow, tga
 from vgaquant.formats.readers.raster import NotAPictureError
 from vgaquant.formats.readers.request import Request
 from vgaquant.formats.signatures import seems_to_be
@@ -14,7 +14,7 @@ from vgaquant.formats.signatures import seems_to_be
 # Each `recognises` a file by its first 128 bytes. Its `read` may still pass the file on, with None.
 READERS = (
     *(apng_reader, gif_reader, webp_reader, flic_reader, video_reader),
-    *(bmp, iff, pcx),
+    *(bmp, cel, colorix, iff, pcx, tga),
 )
 _WE_READ = "we read PNG, JPEG, GIF, BMP, PCX, TGA, IFF, CEL, ColoRIX, FLC and most other rasters"
 

@@ -1,23 +1,32 @@
-"""ZSoft's PCX. Pillow lacks its packed 4-bit pixels, and misreads some padded rows."""
+"""ZSoft's PCX. Pillow lacks its packed pixels and CGA palettes, and misreads some padded rows.
 
-import re
+Source: ZSoft's "PCX File Format Technical Reference Manual".
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.bios_palette import BIOS_PALETTE
-from vgaquant.depth import to_rgb8
-from vgaquant.formats.artwork import Artwork, Frame
+from vgaquant.formats.artwork import Artwork, Frame, Note, Size
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields, join_planes
+from vgaquant.formats.readers.raster import (
+    CUT_OFF,
+    byte_rows,
+    check_size,
+    fields,
+    grey_palette,
+    unpack_pixels,
+)
 from vgaquant.formats.readers.request import Request
 from vgaquant.palette import Palette
 
 _HEADER_SIZE = 128
-_PALETTE_MARK, _PALETTE_SIZE = 0x0C, 768
-_RUN = re.compile(rb"[\xc0-\xff].", re.DOTALL)
-_VERSION_WITHOUT_PALETTE = 3
-_EGA_PALETTE = to_rgb8(BIOS_PALETTE[:16]).tobytes()
+_PALETTE_MARK, _PALETTE_SIZE = b"\x0c", 768
+_RUN_MARK, _LONGEST_RUN = 0xC0, 63
+_WITHOUT_PALETTE = 3  # a version
+_GREY = 2
+_WHITE_PALETTE, _BRIGHT = 0x40, 0x20  # programs disagree about the third switch, colour burst
+_CGA_TWO_COLOR_SCREEN = (640, 200)
 
 
 def recognises(head: bytes) -> bool:
@@ -31,44 +40,83 @@ def recognises(head: bytes) -> bool:
 def read(request: Request) -> Artwork:
     data = request.data()
     version, compressed, bits, left, top, right, bottom = fields("<3B4H", data, 1)
-    planes, stride = fields("<BH", data, 65)
+    planes, stride, interpretation = fields("<BHH", data, 65)
     width, height = right - left + 1, bottom - top + 1
     check_size(width, height)
-    if planes > 4 or (planes > 1 and (bits in (2, 4) or (bits, planes) == (8, 2))):
+    if bits * planes > 4 and (bits, planes) not in ((8, 1), (8, 3), (8, 4)):
         raise MalformedError(f"a PCX of {planes} planes of {bits} bits is not supported")
     if 8 * stride < width * bits:
         raise MalformedError("the PCX's rows are shorter than its width")
 
-    body, palette = data[_HEADER_SIZE:], b""
-    if (bits, planes) == (8, 1):
-        body, palette = _split_off_palette(body, version)
-    if compressed:
-        body = _RUN.sub(lambda run: run[0][1:] * (run[0][0] & 0x3F), body)
+    body, size = data[_HEADER_SIZE:], height * planes * stride
+    body, rest = _unpack_runs(body, size) if compressed else (body, body[size:])
     rows = byte_rows(body, height, planes, stride)
+    if bits * planes > 8:
+        channels = [rows[:, plane, :width] for plane in range(planes)]
+        return Artwork.still(Frame(np.dstack(channels if channels[-1].any() else channels[:3])))
 
-    if bits == 8 and planes > 1:
-        return Artwork.still(Frame(rows[:, :, :width].transpose(0, 2, 1)))
-    if bits < 8:
-        palette = _small_palette(data[16:64], version, 1 << bits * planes)
-    indices = join_planes(rows, width) if bits == 1 else _unpack(rows[:, 0], bits)[:, :width]
-    return Artwork.still(Frame(indices, Palette(byte_rows(palette, len(palette) // 3, 3), 8)))
+    indices = np.bitwise_or.reduce(
+        [unpack_pixels(rows[:, plane], bits, width) << plane * bits for plane in range(planes)]
+    )
+    count, notes = 1 << bits * planes, []
+    palette = (
+        _last_palette(rest)
+        if bits == 8
+        else _header_palette(data[16:64], version, count, (width, height))
+    )
+    if palette is None and (bits == 8 or interpretation == _GREY):
+        palette = grey_palette(count)
+        notes = [Note("it has no palette, so it is read as greys")] * (interpretation != _GREY)
+    elif palette is None:
+        cga = _cga_palette(0, _WHITE_PALETTE | _BRIGHT)
+        palette = cga if count == 4 else Palette(BIOS_PALETTE[:count])
+        notes = [Note("it has no palette, so it has the BIOS's")]
+    return Artwork.still(Frame(indices, palette), *notes)
 
 
-def _split_off_palette(body: bytes, version: int) -> tuple[bytes, bytes]:
-    if len(body) > _PALETTE_SIZE and body[-_PALETTE_SIZE - 1] == _PALETTE_MARK:
-        return body[: -_PALETTE_SIZE - 1], body[-_PALETTE_SIZE:]
-    if version == 5:
-        raise MalformedError(f"{CUT_OFF}: its palette is missing")
-    return body, bytes(grey for grey in range(256) for _ in "RGB")
+def _unpack_runs(body: bytes, size: int) -> tuple[bytes, bytes]:
+    """Return `size` bytes, and what follows them in the file."""
+    if size > _LONGEST_RUN * len(body) // 2:
+        raise MalformedError(CUT_OFF)
+    packed = np.frombuffer(body, np.uint8)[: 2 * size + _PALETTE_SIZE]
+    # Among bytes with the mark that follow one another, counts and values take turns.
+    places = np.arange(1, len(packed) + 1, dtype=np.uint32)
+    is_count = (places - np.maximum.accumulate(places * (packed < _RUN_MARK))) & 1 == 1
+    repeats: NDArray[np.uint8] = (~is_count).astype(np.uint8)
+    np.copyto(repeats[1:], packed[:-1] & _LONGEST_RUN, where=is_count[:-1])
+    end = int(repeats.cumsum(dtype=np.int64).searchsorted(size)) + 1
+    return packed[:end].repeat(repeats[:end]).tobytes(), body[end:]
 
 
-def _small_palette(stored: bytes, version: int, count: int) -> bytes:
+def _last_palette(rest: bytes) -> Palette | None:
+    """It belongs at the very end, after its mark. Some files lack the mark, or are padded."""
+    if rest[-_PALETTE_SIZE - 1 : -_PALETTE_SIZE] == _PALETTE_MARK:
+        stored = rest[-_PALETTE_SIZE:]
+    elif rest.startswith(_PALETTE_MARK):
+        stored = rest[1:]
+    elif not rest.strip(b"\0\x1a"):
+        return None
+    else:
+        stored = rest[-_PALETTE_SIZE:]
+    if len(stored) < _PALETTE_SIZE:
+        raise MalformedError(f"{CUT_OFF}: its palette is not whole")
+    return Palette(byte_rows(stored, 256, 3), 8)
+
+
+def _header_palette(stored: bytes, version: int, count: int, size: Size) -> Palette | None:
+    if (count, size) == (2, _CGA_TWO_COLOR_SCREEN) and stored[0] >> 4 and not any(stored[1:6]):
+        return Palette(
+            BIOS_PALETTE[[0, stored[0] >> 4]]
+        )  # the one colour that the CGA could choose
     if count == 2 and (version < 5 or stored[:3] == stored[3:6]):
-        return bytes(3) + b"\xff" * 3
-    is_missing = version == _VERSION_WITHOUT_PALETTE or not any(stored)
-    return (_EGA_PALETTE if is_missing else stored)[: 3 * count]
+        return grey_palette(2)
+    if count == 4 and any(stored[:4]) and not any(stored[6:12]):
+        return _cga_palette(stored[0] >> 4, stored[3])
+    is_missing = version == _WITHOUT_PALETTE or not any(stored)
+    return None if is_missing else Palette(byte_rows(stored, count, 3), 8)
 
 
-def _unpack(rows: NDArray[np.uint8], bits: int) -> NDArray[np.uint8]:
-    shifts = np.arange(8 - bits, -1, -bits, dtype=np.uint8)
-    return (rows[:, :, None] >> shifts & (1 << bits) - 1).reshape(len(rows), -1).astype(np.uint8)
+def _cga_palette(background: int, switches: int) -> Palette:
+    """The CGA shows any background, and one of two trios of colours, dim or bright."""
+    trio = np.array((3, 5, 7) if switches & _WHITE_PALETTE else (2, 4, 6))
+    return Palette(BIOS_PALETTE[[background, *(trio + 8 if switches & _BRIGHT else trio)]])

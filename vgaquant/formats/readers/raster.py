@@ -1,11 +1,13 @@
 """What the readers share: limits, bounds-checked fields, and bit planes."""
 
+import math
 import struct
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vgaquant.depth import DAC_MAX
 from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import MalformedError
 from vgaquant.palette import Palette
@@ -32,9 +34,9 @@ def fields(layout: str, data: bytes, offset: int = 0) -> tuple[Any, ...]:
     return struct.unpack_from(layout, data, offset)
 
 
-def byte_rows(data: bytes, *shape: int) -> NDArray[np.uint8]:
+def byte_rows(data: bytes | bytearray, *shape: int) -> NDArray[np.uint8]:
     """Return the first bytes of `data` in the given shape."""
-    count = int(np.prod(shape, dtype=object))
+    count = math.prod(shape)
     if len(data) < count:
         raise MalformedError(CUT_OFF)
     return np.frombuffer(data, np.uint8, count).reshape(shape)
@@ -46,6 +48,19 @@ def join_planes(planes: NDArray[np.uint8], width: int) -> NDArray[np.uint8]:
     for bit in range(planes.shape[1]):
         pixels |= np.unpackbits(planes[:, bit], axis=1, count=width) << bit
     return pixels
+
+
+def unpack_pixels(rows: NDArray[np.uint8], bits: int, width: int) -> NDArray[np.uint8]:
+    """Split each byte of (rows, bytes) into pixels, its highest bits first."""
+    shifts = np.arange(8 - bits, -1, -bits, dtype=np.uint8)
+    pixels = (rows[:, :, None] >> shifts & (1 << bits) - 1).astype(np.uint8, copy=False)
+    return pixels.reshape(len(rows), -1)[:, :width]
+
+
+def dac_palette(data: bytes, count: int) -> Palette:
+    """For a format that stores DAC levels, though some programs put 8 bits there."""
+    colors = byte_rows(data, count, 3)
+    return Palette(colors, 6 if colors.max() <= DAC_MAX else 8)
 
 
 def grey_palette(count: int) -> Palette:
