@@ -16,7 +16,11 @@ def set_background(vga, *levels):
 
 
 @pytest.mark.parametrize(
-    ("mode", "hertz"), [("13h", 70.086), ("320x400", 70.086), ("x", 59.713), ("360x480", 59.980)]
+    ("mode", "hertz"),
+    [
+        *[(mode, 70.086) for mode in ("13h", "320x400", "0dh", "10h")],
+        *[("x", 59.713), ("360x480", 59.980), ("12h", 59.940), ("03h", 70.087)],
+    ],
 )
 def test_retraces_come_at_the_rate_that_the_registers_give(vga, mode, hertz):
     vq.driver.set_mode(vga, mode)
@@ -131,3 +135,66 @@ def test_frames_are_counted_as_the_picture_ends(vga):
     assert (vga.frames_drawn, vga.in_vertical_blank) == (0, False)
     vga.wait_line()
     assert (vga.frames_drawn, vga.in_vertical_blank) == (1, True)
+
+
+@pytest.mark.parametrize("mode", ["03h", "10h", "12h"])
+def test_the_dac_and_the_attribute_palette_act_from_the_next_line(vga, mode):
+    vq.driver.set_mode(vga, mode)
+    vga.wait_retrace()
+    vga.wait_line(101)
+    set_background(vga, 63, 0, 0)
+    vga.wait_line(203)
+    vga.inb(0x3DA)
+    vga.outsb(0x3C0, [0x00, 0x09, 0x20])
+    vga.wait_retrace()
+    below = vq.driver.ALL_MODES[mode].size[1] - 203
+    column = [[0, 0, 0]] * 101 + [[255, 0, 0]] * 102 + [[0, 0, 255]] * below
+    assert vga.last_frame()[:, 99].tolist() == column
+    assert vga.last_indices()[:, 99].tolist() == [0] * 203 + [9] * below
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda vga: vga.write(0xB8000, b"A\x1e" * 2000),
+        lambda vga: vga.outw(0x3C4, 0x0503),
+        lambda vga: vq.driver.load_font(vga, b"\x0f" * 4096, 16),
+        lambda vga: (vga.inb(0x3DA), vga.outsb(0x3C0, [0x30, 0x00])),
+    ],
+    ids=["memory", "font select", "font", "line graphics"],
+)
+def test_a_change_to_text_tears_in_the_middle_of_a_character(vga, change):
+    vq.driver.set_mode(vga, "03h")
+    vga.outw(0x3D4, 0x200A)
+    vga.write(0xB8000, b"\xdb\x07" * 2000)
+    before = vga.frame()
+    vga.wait_retrace()
+    vga.wait_line(100)
+    change(vga)
+    vga.wait_retrace()
+    assert_frame(vga.last_frame()[:100], before[:100])
+    assert_frame(vga.last_frame()[106:], vga.frame()[106:])
+    assert (vga.frame()[106] != before[106]).any()
+
+
+def test_vertical_counts_may_stand_for_two_lines_each(vga):
+    vga.outw(0x3D4, 0xA717)
+    assert vga.refresh_rate == pytest.approx(70.086 / 2, abs=0.001)
+    assert vga.frame().shape == (400, 320, 3)
+    vga.wait_retrace()
+    assert vga.scan_line == 2 * 412
+
+
+def test_the_end_of_a_frame_is_flagged_until_it_is_cleared(vga):
+    def flag_after(retrace_end):
+        vga.outw(0x3D4, retrace_end << 8 | 0x11)
+        at_once = vga.inb(0x3C2) >> 7
+        vga.wait_retrace()
+        return at_once, vga.inb(0x3C2) >> 7
+
+    assert [flag_after(value) for value in (0x9E, 0x9E, 0x8E, 0x9E)] == [
+        (0, 1),
+        (1, 1),
+        (0, 0),
+        (0, 1),
+    ]

@@ -8,8 +8,11 @@ from tests.helpers import DATA, noise
 from vgaquant import driver
 from vgaquant.testing import assert_dac, assert_frame
 
-SHOWN = vq.to_rgb8(vq.BIOS_PALETTE)
-every_mode = pytest.mark.parametrize("mode", driver.MODES)
+every_mode = pytest.mark.parametrize("mode", driver.PICTURE_MODES)
+
+
+def shown(vga):
+    return vq.to_rgb8(driver.read_palette(vga))[list(vga.dac_entries)]
 
 
 def registers(vga, port, count):
@@ -37,11 +40,38 @@ def test_modes_set_the_recorded_timing(vga, mode, case):
 
 @every_mode
 def test_display_fills_the_screen(strict_vga, mode):
-    width, height = driver.MODES[mode]
+    (width, height), colors = driver.ALL_MODES[mode].size, driver.ALL_MODES[mode].colors
     driver.set_mode(strict_vga, mode)
-    picture = vq.IndexedPicture(noise(height, width), noise(256, 3, highest=63))
+    indices = noise(height, width, highest=colors - 1)
+    picture = vq.IndexedPicture(indices, noise(colors, 3, highest=63))
     vq.display(strict_vga, picture)
     assert_frame(strict_vga, picture.to_rgb())
+    assert np.array_equal(strict_vga.picture().indices, indices)
+    assert np.array_equal(strict_vga.picture().palette, driver.read_palette(strict_vga))
+    assert driver.read_screen(strict_vga).colors == colors
+
+
+def test_display_in_16_colours_takes_any_16_entries_and_no_more(vga):
+    driver.set_mode(vga, "0dh")
+    palette = noise(256, 3, highest=63)
+    picture = vq.IndexedPicture(15 * noise(200, 320, highest=15), palette)
+    vq.display(vga, picture)
+    assert_frame(vga, picture.to_rgb())
+    with pytest.raises(vq.UsageError, match="uses 17 colours"):
+        vq.display(vga, vq.IndexedPicture([range(17)], palette))
+    with pytest.raises(vq.UsageError, match="0 to 15"):
+        driver.blit(vga, [[16]])
+    driver.blit(vga, [[255]], transparent=255)
+    assert_frame(vga, picture.to_rgb())
+
+
+@pytest.mark.parametrize(
+    ("mode", "index"), [("13h", 200), ("x", 77), ("12h", 9), ("04h", 2), ("06h", 1), ("03h", 5)]
+)
+def test_clear_fills_the_screen(vga, mode, index):
+    driver.set_mode(vga, mode)
+    driver.clear(vga, index)
+    assert set(vga.picture().indices[16:].flat) == {vga.dac_entries[index]} != {0}
 
 
 def test_display_sends_the_palette_through_the_ports(vga):
@@ -82,7 +112,7 @@ def test_display_rounds_an_8_bit_palette_to_the_dac(vga):
 @every_mode
 @pytest.mark.parametrize("transparent", [None, 3])
 def test_blit_clips_at_every_edge_and_alignment(vga, mode, transparent):
-    width, height = driver.MODES[mode]
+    width, height = driver.ALL_MODES[mode].size
     driver.set_mode(vga, mode)
     canvas = np.zeros((height + 200, width + 200), np.uint8)
     luck = np.random.default_rng(1)
@@ -92,56 +122,69 @@ def test_blit_clips_at_every_edge_and_alignment(vga, mode, transparent):
         driver.blit(vga, sprite, x, y, transparent=transparent)
         under = canvas[100 + y :, 100 + x :][: len(sprite), : sprite.shape[1]]
         np.copyto(under, sprite, where=sprite != transparent)
-    assert_frame(vga, SHOWN[canvas[100:-100, 100:-100]])
+    assert_frame(vga, shown(vga)[canvas[100:-100, 100:-100]])
 
 
-def test_blit_ignores_and_keeps_the_callers_write_mode(vga):
-    driver.set_mode(vga, "x")
-    for port, word in ((0x3CE, 0x4B05), (0x3CE, 0x0F08), (0x3C4, 0x0202)):
+@pytest.mark.parametrize(("mode", "graphics_mode"), [("x", 0x4B05), ("12h", 0x0B05)])
+def test_blit_ignores_and_keeps_the_callers_write_mode(vga, mode, graphics_mode):
+    driver.set_mode(vga, mode)
+    for port, word in ((0x3CE, graphics_mode), (0x3CE, 0x0F08), (0x3C4, 0x0202)):
         vga.outw(port, word)
     before = registers(vga, 0x3CE, 9), registers(vga, 0x3C4, 5)
-    sprite = noise(5, 9)
+    sprite = noise(5, 9, highest=15)
     driver.blit(vga, sprite)
-    assert_frame(vga.frame()[:5, :9], SHOWN[sprite])
+    assert_frame(vga.frame()[:5, :9], shown(vga)[sprite])
     assert (registers(vga, 0x3CE, 9), registers(vga, 0x3C4, 5)) == before
 
 
 @pytest.mark.parametrize(
-    ("mode", "pages"), [("13h", 1), ("y", 4), ("x", 3), ("320x400", 2), ("360x480", 1)]
+    ("mode", "pages"),
+    [
+        ("13h", 1),
+        ("y", 4),
+        ("x", 3),
+        ("320x400", 2),
+        ("360x480", 1),
+        ("0dh", 8),
+        ("10h", 2),
+        ("12h", 1),
+    ],
 )
 def test_each_page_shows_from_the_frame_after_its_flip(vga, mode, pages):
-    width, height = driver.MODES[mode]
+    width, height = driver.ALL_MODES[mode].size
     driver.set_mode(vga, mode)
     for page in range(pages):
         driver.blit(vga, np.full((height + 9, width), page + 1), page=page)
     for page in reversed(range(pages)):
         driver.flip(vga, page)
         vga.wait_retrace()
-        assert_frame(vga.last_frame(), SHOWN[page + 1])
+        assert_frame(vga.last_frame(), shown(vga)[page + 1])
     with pytest.raises(vq.UsageError, match="page"):
         driver.flip(vga, pages)
 
 
-def test_display_draws_on_the_page_in_sight(vga):
-    driver.set_mode(vga, "y")
-    driver.scroll(vga, 3, 700)
-    picture = vq.IndexedPicture(noise(200, 320), noise(256, 3, highest=63))
+@pytest.mark.parametrize(("mode", "top"), [("y", 700), ("0dh", 1500)])
+def test_display_draws_on_the_page_in_sight(vga, mode, top):
+    driver.set_mode(vga, mode)
+    driver.scroll(vga, 3, top)
+    picture = vq.IndexedPicture(noise(200, 320, highest=15), noise(256, 3, highest=63))
     vq.display(vga, picture)
     assert_frame(vga, picture.to_rgb())
 
 
-def test_scrolling_moves_by_single_pixels_above_a_still_split(vga):
-    driver.set_mode(vga, "x", virtual_width=400)
-    canvas = noise(600, 400)
+@pytest.mark.parametrize("mode", ["y", "0dh"])
+def test_scrolling_moves_by_single_pixels_above_a_still_split(vga, mode):
+    driver.set_mode(vga, mode, virtual_width=400)
+    canvas = noise(600, 400, highest=15)
     driver.blit(vga, canvas, page=None)
-    driver.split_screen(vga, 210)
+    driver.split_screen(vga, 170)
     for x, y in ((0, 30), (1, 31), (2, 99), (79, 300)):
         driver.scroll(vga, x, y)
         vga.wait_retrace()
-        expected = np.vstack([canvas[y : y + 210, x : x + 320], canvas[:30, :320]])
-        assert_frame(vga.last_frame(), SHOWN[expected])
+        expected = np.vstack([canvas[y : y + 170, x : x + 320], canvas[:30, :320]])
+        assert_frame(vga.last_frame(), shown(vga)[expected])
     driver.split_screen(vga, None)
-    assert_frame(vga, SHOWN[canvas[300:540, 79:399]])
+    assert_frame(vga, shown(vga)[canvas[300:500, 79:399]])
 
 
 def test_fade_moves_evenly_and_ends_on_its_target(strict_vga):
@@ -158,8 +201,9 @@ def test_an_8_bit_palette_is_refused_not_wrapped(vga):
         driver.load_palette(vga, [(255, 0, 0)])
 
 
-def test_drawing_in_text_mode_is_refused(vga):
-    vga.outw(0x3CE, 0x0E06)
+@pytest.mark.parametrize("mode", ["03h", "04h", "06h"])
+def test_drawing_in_text_and_cga_modes_is_refused(vga, mode):
+    driver.set_mode(vga, mode)
     with pytest.raises(vq.UsageError, match="256-colour"):
         driver.blit(vga, [[1]])
 

@@ -20,6 +20,7 @@ def set_mode(
     across. It is a multiple of 8 pixels, or of 16 in 16 colours. Without `clear`, memory keeps
     all but a text mode's font.
     """
+    mode = mode.lower() if isinstance(mode, str) else mode
     one_of("mode", mode, ALL_MODES)
     chosen = ALL_MODES[mode]
     registers = chosen.registers

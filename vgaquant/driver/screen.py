@@ -51,6 +51,10 @@ class _PlanarScreen(Screen):
         return 16
 
 
+# By shift mode and number of colours: the kind of screen, and the pixels at one address.
+_LAYOUTS = {(0, 16): (_PlanarScreen, 8), (2, 256): (Screen, 4), (3, 256): (Screen, 4)}
+
+
 def top_of_page(screen: Screen, page: int) -> int:
     if whole_number("page", page, 0, 0xFFFF) >= screen.pages:
         raise UsageError(f"there is no page {page}: this mode has room for {screen.pages}")
@@ -61,12 +65,12 @@ def read_screen(vga: VGA) -> Screen:
     """Work out the present mode from the registers, however it was set."""
     registers, graphics = read_crtc(vga), read_graphics(vga)
     memory = sequencer.Sequencer(read_registers(vga, ports.SEQUENCER, len(bios.SEQUENCER)))
-    is_linear = registers.pitch and not registers.interleaves_rows and graphics.shift_mode != 1
-    if graphics.shows_text or not vga.drawable or not is_linear:
+    kind, across = _LAYOUTS.get((graphics.shift_mode, len(vga.dac_entries)), (None, 0))
+    is_linear = registers.pitch and not registers.interleaves_rows
+    if graphics.shows_text or not (kind and vga.drawable and is_linear):
         raise UsageError(
             "the card is not in a 16- or 256-colour graphics mode: call set_mode first"
         )
-    kind, across = (Screen, 4) if graphics.shift_mode else (_PlanarScreen, 8)
     panned = attribute.pixels_panned(read_attribute(vga, attribute.PEL_PANNING), across)
     addresses = PLANE_SIZE // 4 if memory.chain_4 else PLANE_SIZE
     return kind(

@@ -121,9 +121,9 @@ class VGA:
         if board.beam.raster.is_behind:
             board.beam.catch_up()
         # Plotting a pixel is what programs do most, so one plain byte skips the full checks.
-        if isinstance(data, _SEQUENCES) and len(data) == 1:
+        if isinstance(data, _SEQUENCES) and len(data) == 1 and type(address) is int:
             value = data[0]
-            if type(value) is type(address) is int and 0 <= value <= 0xFF < address <= 0xFFFFF:
+            if type(value) is int and 0 <= value <= 0xFF and 0 <= address <= 0xFFFFF:
                 (board.memory.wiring or board.memory.rewire()).write_byte(address, value)
                 return
         board.memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), _as_bytes(data))
