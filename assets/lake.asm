@@ -3,9 +3,8 @@
 ;     nasm -f bin lake.asm -o lake.com
 ;
 ; The land and the sky are drawn once. Sunset, moonlight and the twinkling of the stars are all
-; the DAC's work: 256 new entries in every vertical blank. The title is a single entry, rewritten
-; in the horizontal blank before each of its scan lines. Only the water is redrawn, ahead of the
-; beam.
+; the DAC's work, done in the vertical blank. The title is a single entry, rewritten in the
+; horizontal blank before each of its scan lines. Only the water is redrawn, ahead of the beam.
 
         cpu     386
         org     100h
@@ -88,6 +87,10 @@ REFLECTED       equ     128             ; added to any of the above
 
 
 main:   cld
+        mov     di, variables           ; DOS leaves memory as it finds it
+        mov     cx, land - variables
+        xor     al, al
+        rep     stosb
         mov     ax, 0013h
         int     10h
         call    make_sines
@@ -124,18 +127,31 @@ main:   cld
 
 ; ---- Every frame: the DAC and the beam ----
 
-; Wait for the vertical retrace, and load all 256 entries before the picture begins.
+; Wait for the vertical retrace, and load the entries that have changed. With 64 levels to a
+; component, most stay as they are from one frame to the next.
 load_palette:
         mov     dx, STATUS
         until   RETRACE, z
         until   RETRACE, nz
+        mov     si, levels
+        mov     di, loaded
+        xor     bl, bl
+.entry: mov     eax, [si]
+        shl     eax, 8
+        inc     ax                      ; unlike the zeros that `loaded` starts with
+        scasd
+        je      .same
+        mov     [di - 4], eax
         mov     dx, DAC_WRITE_INDEX
-        xor     al, al
+        mov     al, bl
         out     dx, al
         inc     dx
-        mov     si, levels
-        mov     cx, 256 * 3
+        mov     cx, 3
         rep     outsb
+        sub     si, 3
+.same:  add     si, 3
+        inc     bl
+        jnz     .entry
         ret
 
 ; Count scan lines from the top of the picture, and give each of the title's its own colour.
@@ -189,7 +205,6 @@ mix_palette:
         stosb
         loop    .mood
 
-        mov     dword [palette], 0      ; entry 0
         mov     di, palette + 3 * SKY
         mov     bp, ramps
 .ramp:  movzx   si, byte [bp]
@@ -770,12 +785,14 @@ lettering:
 
         section .bss
 
+variables:
 sines           resb    256
 present         resb    mood_size
 palette         resb    3 * 256         ; 8-bit colours
 title_colors    resb    3 * 2 * TITLE_ROWS
 levels          resb    3 * 256         ; the same two, as the DAC takes them
 title_levels    resb    3 * 2 * TITLE_ROWS
+loaded          resd    256             ; what the DAC holds
 crest           resw    32 * 11 + 1
 waves           resb    LAKE_ROWS * WIDTH / 4
 land            resb    HORIZON * PITCH

@@ -156,7 +156,7 @@ class Crtc(RegisterFile):
         return counts // 2 if self.registers[MODE_CONTROL] & 0x08 else counts
 
     def addresses(
-        self, counters: NDArray[np.intp], row_scans: NDArray[np.intp] | None
+        self, counters: NDArray[np.intp], row_scans: NDArray[np.intp]
     ) -> NDArray[np.intp]:
         """Return the address in the planes for (rows, columns) values of the address counter."""
         mode, addresses = self.registers[MODE_CONTROL], counters
@@ -164,8 +164,8 @@ class Crtc(RegisterFile):
             addresses = _shifted_addresses(2, 12).take(counters)
         elif not mode & 0x40:
             addresses = _shifted_addresses(1, 15 if mode & 0x20 else 13).take(counters)
-        if row_scans is not None and (replaced := (~mode & 0x03) << 13):
-            return addresses & ~replaced | row_scans[:, None] << 13 & replaced
+        if replaced := (~mode & 0x03) << 13:
+            return addresses & ~replaced | row_scans << 13 & replaced
         return addresses
 
     def _scan_lines(self, counts: int) -> int:

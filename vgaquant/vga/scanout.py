@@ -5,6 +5,7 @@ costs a copy of the palette and no fetch, and nothing is coloured until someone 
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -98,33 +99,53 @@ class Scanout:
 
     def _band(self, counters: Counters, stop: int) -> Band:
         crtc, first_line, is_text = self.crtc, counters.line, self.graphics.shows_text
-        height, scans, pitch = crtc.row_scans, crtc.lines_per_row_scan, crtc.pitch
-        # A row scan past the row's last, as a preset can be, has to run round to zero first.
-        first = counters.row_scan - _ROW_SCANS * (counters.row_scan >= height)
-        repeats = min(counters.repeats, scans - 1)
-        steps, counters.repeats = divmod(repeats + stop - first_line, scans)
-        step_of_line = np.arange(repeats, repeats + stop - first_line) // scans
-
-        if is_text or crtc.interleaves_rows or first < 0:
-            places = np.arange(first, first + step_of_line[-1] + 1)
-            rows = places.clip(0) // height
-            row_scans, row_of_line = (places - height * rows) % _ROW_SCANS, step_of_line
-        else:  # all scans of a row are alike, so one fetch serves them
-            row_of_line = (first + step_of_line) // height
-            rows, row_scans = np.arange(row_of_line[-1] + 1), None
-
-        cells = (counters.address + pitch * rows[:, None] + crtc.counts_along_row()) & 0xFFFF
-        words = self.memory.words.take(crtc.addresses(cells, row_scans))
-        if is_text and row_scans is not None:
+        walk = _walk(
+            counters.row_scan,
+            counters.repeats,
+            stop - first_line,
+            crtc.row_scans,
+            crtc.lines_per_row_scan,
+            scans_differ=is_text or crtc.interleaves_rows,
+        )
+        cells = (counters.address + crtc.pitch * walk.rows + crtc.counts_along_row()) & 0xFFFF
+        words = self.memory.words.take(crtc.addresses(cells, walk.row_scans))
+        if is_text:
             text = CharacterGenerator(self.sequencer, crtc, self.attribute, self.memory)
-            pixels = text.dots(words, cells, row_scans, counters.frame)
+            pixels = text.dots(words, cells, walk.row_scans, counters.frame)
         else:
             pixels = shift_out(words, self.graphics.shift_mode, self.attribute.eight_bit_color)
 
-        rows_finished = max(0, first + steps) // height
-        counters.address += pitch * rows_finished
-        counters.row_scan = (first + steps - height * rows_finished) % _ROW_SCANS
-        counters.line = stop
+        counters.address += crtc.pitch * walk.rows_finished
+        counters.line, counters.row_scan, counters.repeats = stop, walk.row_scan, walk.repeats
         across = self.pixels_per_column
         panned = pixels_panned(counters.panning, across)
-        return Band(first_line, pixels[:, panned : panned - across], row_of_line)
+        return Band(first_line, pixels[:, panned : panned - across], walk.fetch_of_line)
+
+
+class _Walk(NamedTuple):
+    """The fetches that a band of scan lines needs, and the counters after it."""
+
+    rows: NDArray[np.intp]  # (fetches, 1), counted from the band's first
+    row_scans: NDArray[np.intp]  # (fetches, 1)
+    fetch_of_line: NDArray[np.intp]
+    rows_finished: int
+    row_scan: int
+    repeats: int
+
+
+@lru_cache(maxsize=256)
+def _walk(
+    row_scan: int, repeats: int, lines: int, height: int, lines_per_scan: int, scans_differ: bool
+) -> _Walk:
+    """Run the row scan counter over `lines` scan lines and on to the next."""
+    steps, line_in_scan = divmod(
+        min(repeats, lines_per_scan - 1) + np.arange(lines + 1), lines_per_scan
+    )
+    # A count past the row's last, as a preset can be, has to run round to zero first.
+    places = row_scan - _ROW_SCANS * (row_scan >= height) + steps
+    rows = places.clip(0) // height
+    row_scans = (places - height * rows) % _ROW_SCANS
+    needs = steps if scans_differ else rows
+    _, firsts, fetch_of_line = np.unique(needs[:-1], return_index=True, return_inverse=True)
+    after = int(rows[-1]), int(row_scans[-1]), int(line_in_scan[-1])
+    return _Walk(rows[firsts, None], row_scans[firsts, None], fetch_of_line, *after)

@@ -44,13 +44,13 @@ class CharacterGenerator:
 
         glyphs = np.take(self.sequencer.fonts, foreground >> 3) + GLYPH_STRIDE * codes.astype(int)
         memory = np.frombuffer(self.memory.bytes, np.uint8)
-        bits = memory.take(4 * (glyphs + row_scans[:, None]) + FONT_PLANE)
+        bits = memory.take(4 * (glyphs + row_scans) + FONT_PLANE)
         ninth = bits & (codes >> 5 == 0xC0 >> 5) & self.attribute.line_graphics
 
         def paint(cells: NDArray[np.bool_], lit: bool) -> None:
             bits[cells], ninth[cells] = 0xFF * lit, lit
 
-        paint((row_scans == self.crtc.underline_row)[:, None] & (attributes & 0x77 == 0x01), True)
+        paint((row_scans == self.crtc.underline_row) & (attributes & 0x77 == 0x01), True)
         if self.attribute.blinks:
             background &= 0x07
             if frame // _BLINK_FRAMES % 2:
@@ -74,4 +74,4 @@ class CharacterGenerator:
         cells[:, skew:] = (
             counters[:, : max(0, counters.shape[1] - skew)] == self.crtc.cursor_address
         )
-        return cells & ((rows.start <= row_scans) & (row_scans < rows.stop))[:, None]
+        return cells & (rows.start <= row_scans) & (row_scans < rows.stop)
