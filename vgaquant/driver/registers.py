@@ -7,6 +7,16 @@ from vgaquant.vga import VGA, bios, crtc, graphics, ports, sequencer
 
 _CRTC_TO_STATUS = ports.STATUS - ports.CRTC
 
+# As (mask, value): write mode 0, read mode 0, no logic, no odd/even, 64 KiB at A0000h.
+_PLAIN_GRAPHICS = {
+    graphics.ENABLE_SET_RESET: (0x0F, 0x00),
+    graphics.DATA_ROTATE: (0x1F, 0x00),
+    graphics.READ_MAP_SELECT: (0x03, 0x00),
+    graphics.MODE: (0x1B, 0x00),
+    graphics.MISCELLANEOUS: (0x0E, 0x04),
+    graphics.BIT_MASK: (0xFF, 0xFF),
+}
+
 
 def read_register(vga: VGA, port: int, index: int) -> int:
     vga.outb(port, index)
@@ -74,27 +84,23 @@ def select_plane(vga: VGA, plane: int) -> None:
 @contextmanager
 def plain_access(vga: VGA, *, chained: bool = False) -> Iterator[None]:
     """Put memory at A0000h with nothing between it and the CPU, and leave the picture alone."""
-    present = read_registers(vga, ports.GRAPHICS, len(bios.GRAPHICS))
-    plain = {
-        graphics.ENABLE_SET_RESET: 0x00,
-        graphics.DATA_ROTATE: 0x00,
-        graphics.READ_MAP_SELECT: 0x00,
-        graphics.MODE: present[graphics.MODE] & 0x60,
-        graphics.MISCELLANEOUS: present[graphics.MISCELLANEOUS] & 0x01 | 0x04,
-        graphics.BIT_MASK: 0xFF,
+    planes = {
+        sequencer.MAP_MASK: (0x0F, 0x0F),
+        sequencer.MEMORY_MODE: (0x0C, 0x0C if chained else 0x04),
     }
-    planes = {sequencer.MAP_MASK: 0x0F, sequencer.MEMORY_MODE: 0x0E if chained else 0x06}
-    with _borrowed(vga, ports.GRAPHICS, plain), _borrowed(vga, ports.SEQUENCER, planes):
+    with _borrowed(vga, ports.GRAPHICS, _PLAIN_GRAPHICS), _borrowed(vga, ports.SEQUENCER, planes):
         yield
 
 
 @contextmanager
-def _borrowed(vga: VGA, port: int, values: Mapping[int, int]) -> Iterator[None]:
-    """Set registers for the length of a `with` block, then put them and the index back."""
+def _borrowed(vga: VGA, port: int, bits: Mapping[int, tuple[int, int]]) -> Iterator[None]:
+    """Set (mask, value) bits for the length of a `with` block, then put them and the index back."""
     selected = vga.inb(port)
-    saved = {index: read_register(vga, port, index) for index in values}
-    for index, value in values.items():
-        write_register(vga, port, index, value)
+    saved = {}
+    for index, (mask, value) in bits.items():
+        saved[index] = read_register(vga, port, index)
+        if saved[index] & mask != value:
+            vga.outb(port + 1, saved[index] & ~mask | value)
     try:
         yield
     finally:

@@ -96,21 +96,22 @@ class Beam:
         while passed := (self.now - self.line_start) // timing.line_time:
             before_retrace = self.line < timing.retrace_start
             landmark = timing.retrace_start if before_retrace else timing.total_lines
-            lines = max(1, min(passed, landmark - self.line))
+            lines = passed if passed <= landmark - self.line else max(1, landmark - self.line)
             self.line += lines
             self.line_start += lines * timing.line_time
-            self._draw(self.line)
+            if self.line >= timing.visible_lines:
+                self._draw(self.line)
             if self.line >= timing.total_lines:
                 self.line = 0
                 self.raster = Raster(self._scanout, self.frames_drawn, self._start_address)
             if self.line == timing.retrace_start:
                 self._start_address = self._scanout.crtc.start_address
 
-        self.status = timing.status(self.line, self.now - self.line_start)
-        self.due = self.line_start + timing.visible_time
-        if self.now >= self.due:
-            self._draw(self.line + 1)
-            self.due = self.line_start + timing.line_time
+        time_in_line = self.now - self.line_start
+        is_drawn = time_in_line >= timing.visible_time
+        self._draw(self.line + is_drawn)
+        self.status = timing.status(self.line, time_in_line)
+        self.due = self.line_start + (timing.line_time if is_drawn else timing.visible_time)
 
     def _draw(self, lines: int) -> None:
         if self.between_frames:
