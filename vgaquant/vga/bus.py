@@ -20,7 +20,7 @@ class Bus:
     @property
     def planes(self) -> bytearray:
         """Byte `a` of plane `p` is at `4 * a + p`. Call `catch_up` before changing it."""
-        return self._vga._board.memory.bytes
+        return self._vga._memory.bytes
 
     @property
     def sequencer(self) -> Sequencer:
@@ -31,45 +31,45 @@ class Bus:
         return self._vga._board.graphics
 
     def addressing(self) -> Addressing:
-        return self._vga._board.memory.rewire().addressing
+        return self._vga._memory.rewire().addressing
 
     def write(self, address: int, data: bytes) -> None:
         """Write memory as `VGA.write` does, but without `catch_up`."""
-        self._vga._board.memory.write(address, data)
+        self._vga._memory.write(address, data)
 
     def read(self, address: int, count: int) -> bytes:
-        return self._vga._board.memory.read(address, count)
+        return self._vga._memory.read(address, count)
 
     def registers_changed(self) -> None:
         """Say that the map mask or the graphics controller's write logic was set in place."""
-        self._vga._board.memory.wiring = None
+        self._vga._memory.wiring = None
 
     def catch_up(self) -> None:
         """Have the beam fetch the lines that it has passed."""
-        self._vga._board.beam.catch_up()
+        self._vga._beam.catch_up()
 
     @property
     def timing(self) -> Timing:
-        return self._vga._board.beam.timing
+        return self._vga._beam.timing
 
     @property
     def now(self) -> int:
-        return self._vga._board.beam.now
+        return self._vga._beam.now
 
     @property
     def line_start(self) -> int:
         """When the beam began the scan line that it is on."""
-        return self._vga._board.beam.line_start
+        return self._vga._beam.line_start
 
     def run_to(self, time: int) -> None:
         """Move the clock on to `time`, unless it is already past."""
-        beam = self._vga._board.beam
+        beam = self._vga._beam
         beam.now = max(beam.now, time)
         if beam.now >= beam.due:
             beam.settle()
 
     def status(self) -> int:
-        return self._vga._board.beam.status
+        return self._vga._beam.status
 
     @property
     def status_port(self) -> int:

@@ -63,7 +63,7 @@ class VGA:
             write(value)
         else:
             whole_number("a port", port, 0, 0xFFFF)
-        beam = self._board.beam
+        beam = self._beam
         beam.now += PORT_ACCESS_TIME
         if beam.now >= beam.due:
             beam.settle()
@@ -77,7 +77,7 @@ class VGA:
 
     def outsb(self, port: int, data: Bytes) -> None:
         """Write each byte of `data` in turn to one port, like REP OUTSB."""
-        values, beam = _as_bytes(data), self._board.beam
+        values, beam = _as_bytes(data), self._beam
         if port != DAC_DATA or self._recordings:
             for value in values:
                 self.outb(port, value)
@@ -98,7 +98,7 @@ class VGA:
             value = OPEN_BUS
         if self._recordings:
             self._record("in", port, value)
-        beam = self._board.beam
+        beam = self._beam
         beam.now += PORT_ACCESS_TIME
         if beam.now >= beam.due:
             beam.settle()
@@ -109,7 +109,7 @@ class VGA:
         reads = range(whole_number("count", count, 0, _LONGEST_READ))
         if port != DAC_DATA or self._recordings:
             return bytes([self.inb(port) for _ in reads])
-        read, beam = self._board.dac.read_data, self._board.beam
+        read, beam = self._board.dac.read_data, self._beam
         values = bytes([read() for _ in reads])
         beam.now += len(reads) * PORT_ACCESS_TIME  # all at once: reading changes nothing on screen
         beam.settle()
@@ -117,25 +117,25 @@ class VGA:
 
     def write(self, address: int, data: Bytes) -> None:
         """Write bytes at rising linear addresses; video memory starts at 0xA0000."""
-        board = self._board
-        if board.beam.raster.is_behind:
-            board.beam.catch_up()
+        memory = self._memory
+        if self._beam.raster.is_behind:
+            self._beam.catch_up()
         # Plotting a pixel is what programs do most, so one plain byte skips the full checks.
         if isinstance(data, _SEQUENCES) and len(data) == 1 and type(address) is int:
             value = data[0]
             if type(value) is int and 0 <= value <= 0xFF and 0 <= address <= 0xFFFFF:
-                (board.memory.wiring or board.memory.rewire()).write_byte(address, value)
+                (memory.wiring or memory.rewire()).write_byte(address, value)
                 return
-        board.memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), _as_bytes(data))
+        memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), _as_bytes(data))
 
     def read(self, address: int, count: int = 1) -> bytes:
         """Read bytes at rising linear addresses. The last one stays in the latches."""
         address = whole_number("an address", address, 0, _LAST_ADDRESS)
-        return self._board.memory.read(address, whole_number("count", count, 0, _LONGEST_READ))
+        return self._memory.read(address, whole_number("count", count, 0, _LONGEST_READ))
 
     def frame(self) -> NDArray[np.uint8]:
         """Return a new (height, width, 3) array: the picture if nothing changed from now on."""
-        return self._board.beam.steady_raster().rgb(scan_lines=False)
+        return self._beam.steady_raster().rgb(scan_lines=False)
 
     def picture(self) -> IndexedPicture:
         """Return what `frame` shows as DAC indices, with the DAC's 256 entries as the palette.
@@ -143,7 +143,7 @@ class VGA:
         The indices have passed the attribute palette and the PEL mask. While the screen is
         switched off, they and the palette are all zero.
         """
-        return self._board.beam.steady_raster().picture()
+        return self._beam.steady_raster().picture()
 
     def last_frame(self, *, scan_lines: bool = False) -> NDArray[np.uint8]:
         """Return a new array of what the beam drew in its last whole frame.
@@ -151,44 +151,44 @@ class VGA:
         A row of pixels shows as on its first scan line. With `scan_lines`, every scan line is a
         row of the array: 400 of them in mode 13h.
         """
-        return self._board.beam.last_raster.rgb(scan_lines)
+        return self._beam.last_raster.rgb(scan_lines)
 
     def last_indices(self, *, scan_lines: bool = False) -> NDArray[np.uint8]:
         """Return a new (height, width) array: the DAC entry behind each pixel of `last_frame`."""
-        return self._board.beam.last_raster.indices(scan_lines)
+        return self._beam.last_raster.indices(scan_lines)
 
     def wait_retrace(self) -> None:
         """Run the clock to the next start of vertical retrace, or of a frame if there is none."""
-        self._board.beam.wait_retrace()
+        self._beam.wait_retrace()
 
     def wait_line(self, line: int | None = None) -> None:
         """Run the clock to the next horizontal blank, or to the one just before scan `line`."""
-        self._board.beam.wait_line(None if line is None else whole_number("line", line, 0, 1024))
+        self._beam.wait_line(None if line is None else whole_number("line", line, 0, 1024))
 
     @property
     def scan_line(self) -> int:
         """The scan line that the beam is on; 0 is the top of the picture."""
-        return self._board.beam.line
+        return self._beam.line
 
     @property
     def in_vertical_blank(self) -> bool:
         """Whether the beam has finished one frame and not yet begun the next."""
-        return self._board.beam.between_frames
+        return self._beam.between_frames
 
     @property
     def frames_drawn(self) -> int:
         """How many whole frames the beam has drawn."""
-        return self._board.beam.frames_drawn
+        return self._beam.frames_drawn
 
     @property
     def time(self) -> float:
         """Seconds on the emulated clock."""
-        return self._board.beam.now / SECOND
+        return self._beam.now / SECOND
 
     @property
     def refresh_rate(self) -> float:
         """Frames a second, by the present registers."""
-        timing = self._board.beam.timing
+        timing = self._beam.timing
         return SECOND / (timing.line_time * timing.total_lines)
 
     @property
@@ -232,6 +232,7 @@ class VGA:
 
     def _plug_in(self, board: Board) -> None:
         self._board, self._writers, self._readers = board, board.writers(), board.readers()
+        self._beam, self._memory = board.beam, board.memory
 
     def _record(self, direction: Literal["in", "out"], port: int, value: int) -> None:
         for traffic in self._recordings:
