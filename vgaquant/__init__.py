@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __version__ = "1.1.0"
 
 _NAMES_BY_MODULE = {
+    "animation.frames": ("load_frames", "quantize_frames", "save_frames"),
     "bios_palette": ("BIOS_PALETTE",),
     "depth": ("to_dac6", "to_rgb8"),
     "driver": ("display",),
@@ -18,7 +19,7 @@ _NAMES_BY_MODULE = {
     "formats.palettes.writing": ("save_palette",),
     "formats.writers": ("save",),
     "measure": ("mse", "psnr"),
-    "palette": ("Palette",),
+    "palette": ("Cycle", "Palette"),
     "picture": ("IndexedPicture",),
     "pipeline": ("build_palette", "median_cut_steps", "quantize"),
     "vga": ("VGA",),
@@ -27,6 +28,9 @@ _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for nam
 
 if TYPE_CHECKING:
     from vgaquant import driver as driver
+    from vgaquant.animation.frames import load_frames as load_frames
+    from vgaquant.animation.frames import quantize_frames as quantize_frames
+    from vgaquant.animation.frames import save_frames as save_frames
     from vgaquant.bios_palette import BIOS_PALETTE as BIOS_PALETTE
     from vgaquant.depth import to_dac6 as to_dac6
     from vgaquant.depth import to_rgb8 as to_rgb8
@@ -42,6 +46,7 @@ if TYPE_CHECKING:
     from vgaquant.formats.writers import save as save
     from vgaquant.measure import mse as mse
     from vgaquant.measure import psnr as psnr
+    from vgaquant.palette import Cycle as Cycle
     from vgaquant.palette import Palette as Palette
     from vgaquant.picture import IndexedPicture as IndexedPicture
     from vgaquant.pipeline import build_palette as build_palette

@@ -23,8 +23,9 @@ _SHORTEST_STEP = 0.01
 _NEARLY_WHOLE = 0.1
 
 
-def encode(frames: Iterable[Timed], notes: list[Note], magic: int) -> Iterator[bytes]:
+def encode(frames: Iterable[Timed], notes: list[Note], count: int, magic: int) -> Iterator[bytes]:
     """Yield the file in parts. Its speed depends on every frame, so they wait on disk."""
+    _check_count(count, magic)
     with tempfile.TemporaryFile() as spool:
         first = last = None
         lengths: list[int] = []
@@ -33,7 +34,7 @@ def encode(frames: Iterable[Timed], notes: list[Note], magic: int) -> Iterator[b
             if first is None:
                 first = picture
                 _check_size(picture, magic)
-            check_count(len(lengths) + 1, magic)
+            _check_count(len(lengths) + 1, magic)
             lengths.append(spool.write(flic_packing.frame(last, picture, magic)))
             durations.append(seconds)
             last = picture
@@ -41,7 +42,7 @@ def encode(frames: Iterable[Timed], notes: list[Note], magic: int) -> Iterator[b
 
         speed, showings = _schedule(np.array(durations), magic, notes)
         count = int(showings.sum())
-        check_count(count, magic)
+        _check_count(count, magic)
         if count > ANIMATORS_MOST_FRAMES:
             notes.append(Note(f"Animator Pro loads {ANIMATORS_MOST_FRAMES} frames at most"))
         ring, pause = (flic_packing.frame(before, first, magic) for before in (last, first))
@@ -60,7 +61,7 @@ def encode(frames: Iterable[Timed], notes: list[Note], magic: int) -> Iterator[b
         yield ring
 
 
-def check_count(count: int, magic: int) -> None:
+def _check_count(count: int, magic: int) -> None:
     if count > MOST_FRAMES[magic]:
         raise MalformedError(
             f"this format holds at most {MOST_FRAMES[magic]} frames; a lower --fps makes fewer"

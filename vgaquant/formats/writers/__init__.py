@@ -1,6 +1,6 @@
 """Saving an indexed picture: the registry of formats."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +8,8 @@ from typing import NamedTuple
 from vgaquant.checks import one_of
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Note
+from vgaquant.formats.clips import Timed
+from vgaquant.formats.clips import writing as clips
 from vgaquant.formats.disk import (
     STANDARD_STREAM,
     MalformedError,
@@ -21,6 +23,8 @@ from vgaquant.formats.writers import com, indexed, lbm, preview, raw, source
 from vgaquant.formats.writers.target import Target
 from vgaquant.picture import IndexedPicture
 
+ClipEncoder = Callable[[Iterable[Timed], list[Note], int], Iterator[bytes]]
+
 
 class Format(NamedTuple):
     suffix: str
@@ -29,6 +33,16 @@ class Format(NamedTuple):
     marks_transparency: bool = False
     holds_cycles: bool = False
     cautions: Callable[[IndexedPicture, Target], Iterable[Note]] = lambda picture, target: ()
+    encode_clip: ClipEncoder | None = None
+
+    @classmethod
+    def of_clips(cls, suffix: str, encode_clip: ClipEncoder) -> "Format":
+        """A format in which a still is an animation of one frame."""
+
+        def encode(picture: IndexedPicture, target: Target) -> bytes:
+            return b"".join(encode_clip([(picture, 0)], [], 1))
+
+        return cls(suffix, encode, encode_clip=encode_clip)
 
     def paths(self, path: Path) -> list[Path]:
         """Every file that saving to `path` writes."""
@@ -37,6 +51,9 @@ class Format(NamedTuple):
         return [path, path.with_suffix(".PAL" if path.suffix.isupper() else ".pal")]
 
     def write(self, picture: IndexedPicture, path: Path, target: Target) -> None:
+        write_files(self.contents(picture, path, target))
+
+    def contents(self, picture: IndexedPicture, path: Path, target: Target) -> dict[Path, bytes]:
         with blaming(path):
             picture = _within_16_colors(picture) if target.bits == 4 else picture
             contents = {path: self.encode(picture, target)}
@@ -44,16 +61,18 @@ class Format(NamedTuple):
             if side == path:
                 raise UsageError(f"{path}: the pixels and the palette would be the same file")
             contents[side] = raw.dac_table(picture)
-        write_files(contents)
+        return contents
 
 
 FORMATS = {
     "pcx": Format(".pcx", indexed.pcx),
     "tga": Format(".tga", indexed.tga),
     "bmp": Format(".bmp", indexed.bmp),
-    "gif": Format(".gif", indexed.gif, marks_transparency=True),
+    "gif": Format(".gif", indexed.gif, marks_transparency=True, encode_clip=clips.gif),
     "png": Format(".png", indexed.png, marks_transparency=True),
     "lbm": Format(".lbm", lbm.lbm, marks_transparency=True, holds_cycles=True),
+    "flc": Format.of_clips(".flc", clips.flc),
+    "fli": Format.of_clips(".fli", clips.fli),
     "raw": Format(".raw", raw.linear, has_side_palette=True),
     "planar": Format(".raw", raw.planar, has_side_palette=True),
     "h": Format(".h", source.c_header, marks_transparency=True, cautions=source.c_cautions),
