@@ -1,4 +1,4 @@
-"""Converting one file: read it, fit it, keep its indices or quantize it, and write it."""
+"""Converting one fitted picture: keep its indices or quantize it, and write it."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -50,21 +50,13 @@ class Conversion:
     bits: int = 8
     cycles: tuple[Cycle, ...] = ()
 
-    def __call__(self, source: Path) -> Report:
-        artwork = self.fitting.read(source)
-        # An animation parts from a still here.
-        return self.still(artwork, source)
-
-    def still(self, artwork: Artwork, source: Path) -> Report:
-        fitted = self.fitting.first_frame(artwork)
+    def still(self, artwork: Artwork, fitted: Fitted, source: Path) -> Report:
         picture, quality, notes = self.indexed(fitted)
-        picture = replace(picture, cycles=_joined(picture.cycles, self.cycles))
-        output, format = self.output_for(source), FORMATS[self.format]
-        name = (source if output == STANDARD_STREAM else output).stem
-        target = Target(name, self.bits, self.fitting.pixel_aspect)
+        picture, output = self.with_cycles(picture), self.output_for(source)
+        format, target = self._format, self.target(source, output)
         format.write(picture, output, target)
 
-        notes[:0] = losses.in_reading(artwork)
+        notes[:0] = artwork.notes
         notes += losses.in_writing(artwork, picture, format, target, output)
         height, width = picture.indices.shape
         count = len(indices_used(picture.indices))
@@ -72,6 +64,20 @@ class Conversion:
         return Report(
             f"{names}: {width}x{height}, {count} colour{'s' * (count > 1)}, {quality}", notes
         )
+
+    def with_cycles(self, picture: IndexedPicture) -> IndexedPicture:
+        return replace(picture, cycles=_joined(picture.cycles, self.cycles))
+
+    def target(self, source: Path, output: Path) -> Target:
+        name = (source if output == STANDARD_STREAM else output).stem
+        return Target(name, self.bits, self.fitting.pixel_aspect)
+
+    def with_own_key(self, fitted: Fitted) -> "Conversion":
+        """Return the conversion that keeps this frame's key in those without a palette, too."""
+        if self.settings["transparent"] is not None or (key := self._own_key(fitted)) is None:
+            return self
+        fitting = replace(self.fitting, alpha=True)
+        return replace(self, fitting=fitting, settings=self.settings | {"transparent": key})
 
     def output_for(self, source: Path) -> Path:
         stem = "stdin" if source == STANDARD_STREAM else source.stem

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from vgaquant.cli import options
+from vgaquant.cli.animate import Job, add_frame_options, joins
 from vgaquant.cli.batch import run_batch
 from vgaquant.cli.console import Failures
 from vgaquant.cli.conversion import Conversion
@@ -20,6 +21,7 @@ from vgaquant.cli.notes import Notes
 from vgaquant.cli.sharing import build_shared_palette
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Note
+from vgaquant.formats.clips.reel import in_natural_order
 from vgaquant.formats.disk import STANDARD_STREAM, as_path, blaming, format_name
 from vgaquant.formats.fitting import FILTERS, FITS
 from vgaquant.formats.paths import find_pictures, is_wildcard
@@ -70,6 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="W:H",
         help="1:1 for Mode X sprites (default: by the mode or size)",
     )
+    add_frame_options(parser)
     options.add_source_options(parser)
     options.add_quantizer_options(parser)
     add_to_layout = options.add_layout_options(parser)
@@ -82,22 +85,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     failures, notes = Failures(), Notes()
     job = _conversion(args, notes)
-    inputs = find_pictures(args.inputs, failures.report, args.raw_size)
-    options.refuse_overwriting(
-        [*inputs, *filter(None, (args.palette, args.lock))],
-        {source: FORMATS[job.format].paths(job.output_for(source)) for source in inputs},
-    )
+    wants_videos = job.format in ("flc", "fli")
+    inputs = find_pictures(args.inputs, failures.report, args.raw_size, videos=wants_videos)
+    read = (*inputs, *filter(None, (args.palette, args.lock)))
+    is_joined = joins(args, job, inputs)
+    if not args.each_frame:  # whose names depend on how many frames there are
+        sources = inputs[:1] if is_joined else inputs
+        options.refuse_overwriting(
+            read, {source: FORMATS[job.format].paths(job.output_for(source)) for source in sources}
+        )
     if args.shared_palette:
         inputs, shared = build_shared_palette(job.fitting, inputs, job.settings, failures)
         job = replace(
             job, settings=job.settings | {"palette": shared, "locked": None, "colors": 256}
         )
+    joined = tuple(in_natural_order(inputs)) if is_joined else ()
+    if is_joined:  # an animation with frames missing is not what was asked for
+        inputs = [] if failures.count else [_name_of_sequence(args.inputs[0], joined)]
     if job.into_folder and inputs:
         with blaming(job.output):
             job.output.mkdir(parents=True, exist_ok=True)
 
     summaries = []
-    for source, report in run_batch(job, inputs, failures, "converting"):
+    whole_job = Job(job, args.fps, args.frame, args.each_frame, joined, read * args.each_frame)
+    for source, report in run_batch(whole_job, inputs, failures, "converting"):
         notes.add(source, report.notes)
         summaries.append(report.summary)
     if job.format == "h":
@@ -148,6 +159,12 @@ def _destination(args: argparse.Namespace) -> tuple[Path, bool, str]:
     if is_folder or (names_many and output.suffix[1:].lower() not in FORMATS):
         return output, True, format_name(output, args.format or _FOLDER_FORMAT, FORMATS)
     return output, False, format_name(output, args.format, FORMATS)
+
+
+def _name_of_sequence(first_name: str, pictures: tuple[Path, ...]) -> Path:
+    """A folder of frames goes by its own name, and other frames by the first one's."""
+    folder = Path(first_name)
+    return (folder if folder.name else folder.resolve()) if folder.is_dir() else pictures[0]
 
 
 def _note_shared_names(headers: list[Path], notes: Notes) -> None:

@@ -24,13 +24,6 @@ FLATTENED = Note(
 _WORST_ROUNDING = 3
 
 
-def in_reading(artwork: Artwork) -> Iterator[Note]:
-    yield from artwork.notes
-    if artwork.count > 1:
-        text = "only the first frame is taken (--frame N takes another, and --each-frame all)"
-        yield Note(text, f"{artwork.count} frames")
-
-
 def in_fitting(fitted: Fitted, picture: IndexedPicture) -> Iterator[Note]:
     plan, source, fitting = fitted.plan, fitted.source, fitted.plan.fitting
     if fitting.filter == "auto" and plan.repeats and source.size != plan.placement.outer:
