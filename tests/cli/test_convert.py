@@ -265,3 +265,71 @@ def test_a_transparent_index_that_no_pixel_gets_is_mentioned(command):
         "no pixel is transparent"
         in command("convert", LAMP, "-o", "a.pcx", "--transparent", "0").out
     )
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+@pytest.mark.parametrize("whom", ["the command", "its group"])
+def test_sigterm_leaves_no_workers_and_only_whole_files(tmp_path, whom):
+    with start_batch(tmp_path, 400, stderr=subprocess.PIPE) as batch:
+        eventually(lambda: list(tmp_path.glob("out/*.pcx")))
+        (os.kill if whom == "the command" else os.killpg)(batch.pid, signal.SIGTERM)
+        # Workers share standard error, so it ends only when the last has gone.
+        assert (batch.communicate(timeout=30)[1], batch.wait()) == (b"vgaquant: terminated\n", 143)
+    assert {vq.load(path).shape for path in (tmp_path / "out").iterdir()} == {(480, 640, 3)}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_workers_do_not_outlive_a_killed_command(tmp_path):
+    with start_batch(tmp_path, 400, stderr=subprocess.PIPE) as batch:
+        eventually(lambda: list(tmp_path.glob("out/*.pcx")))
+        batch.kill()
+        batch.communicate(timeout=30)
+    assert not list(tmp_path.glob("out/.*"))
+
+
+def piped(data, *arguments):
+    return subprocess.run(
+        [*VGAQUANT, *arguments], input=data, capture_output=True, env=environment()
+    )
+
+
+def test_a_picture_may_come_and_go_through_pipes(command):
+    write_picture("a.png", noise(9, 9, 4))
+    command("convert", "a.png", "-o", "a.pcx", "--shared-palette")
+    done = piped(
+        Path("a.png").read_bytes(), "convert", "-", "-o", "-", "--format", "pcx", "--shared-palette"
+    )
+    assert (done.returncode, done.stdout) == (0, Path("a.pcx").read_bytes())
+    assert done.stderr.startswith(b"-: ")
+    assert sorted(map(str, Path().iterdir())) == ["a.pcx", "a.png"]
+
+
+def test_a_palette_may_come_and_go_through_pipes():
+    done = piped(b"255 0 128\n", "palette", "-", "-o", "-", "--format", "hex")
+    assert (done.returncode, done.stdout) == (0, b"ff0080\n")
+
+
+def test_an_empty_pipe_is_one_line_and_writes_nothing():
+    done = piped(b"", "convert", "-", "-o", "-", "--format", "gif")
+    assert (done.returncode, done.stdout, done.stderr) == (
+        1,
+        b"",
+        b"vgaquant: -: the file is empty\n",
+    )
+
+
+@pytest.mark.parametrize(
+    "wildcard", ["art [old]/*.png", "art [old]/a[12].png", "*/a[1].png", "art [old]*/*.png"]
+)
+def test_a_folder_with_brackets_works_in_a_wildcard(command, wildcard):
+    Path("art [old]").mkdir()
+    write_picture("art [old]/a1.png", noise(9, 9, 3))
+    assert command("convert", wildcard, "-o", "out").status == 0
+    assert Path("out/a1.pcx").exists()
+
+
+def test_a_folder_gives_bare_screens_but_not_those_made_from_its_pictures(command):
+    Path("in").mkdir()
+    for name in ("a.gif", "a.raw", "b.raw"):
+        vq.save(ART, f"in/{name}")
+    assert command("convert", "in", "-o", "out").out.endswith("2 converted into out, 0 failed\n")

@@ -2,11 +2,12 @@ import io
 import json
 import struct
 import subprocess
+import warnings
 import zlib
 
 import numpy as np
 import pytest
-from PIL import Image, ImageCms
+from PIL import Image, ImageCms, ImageFile
 
 import vgaquant as vq
 from tests.helpers import PUBLIC, asset, filled, noise, read_picture, write_picture
@@ -162,10 +163,31 @@ def test_bad_input_names_the_file_and_the_cause(load, data, cause):
         load(data)
 
 
-def test_pillows_smaller_limit_does_not_apply_and_is_put_back(load, monkeypatch):
+@pytest.mark.parametrize("format", ["TIFF", "PNG", "JPEG", "BMP"])
+def test_pillows_smaller_limit_neither_applies_nor_changes(load, monkeypatch, format):
+    data, seen, decode = encoded(RGB, format), set(), ImageFile.ImageFile.load
+
+    def watched(image):
+        seen.add((Image.MAX_IMAGE_PIXELS, len(warnings.filters)))
+        return decode(image)
+
+    monkeypatch.setattr(ImageFile.ImageFile, "load", watched)
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 5)
-    assert load(encoded(RGB, "TIFF")).shape == RGB.shape
-    assert Image.MAX_IMAGE_PIXELS == 5
+    assert load(data).shape == RGB.shape
+    assert seen == {(5, len(warnings.filters))}
+
+
+@pytest.mark.parametrize(
+    "chunk",
+    [
+        {"iTXt": b"XML:com.adobe.xmp\0\1\0\0\0" + zlib.compress(b" " * 9_000_000)},
+        {"iTXt": b"XML:com.adobe.xmp\0\0\0\0\0" + b" " * 3_000_000},
+        {"zTXt": b"Raw profile type xmp\0\0" + zlib.compress(b" " * 9_000_000)},
+    ],
+    ids=["packed", "plain", "old style"],
+)
+def test_a_png_may_hold_megabytes_of_text(load, chunk):
+    assert np.array_equal(load(png(9, 6, 8, 2, [row.tobytes() for row in RGB], **chunk)), RGB)
 
 
 def test_postscript_starts_no_program(load, monkeypatch):

@@ -1,10 +1,11 @@
 import json
+import struct
 
 import numpy as np
 import pytest
 
 import vgaquant as vq
-from tests.helpers import ASSETS, DATA, noise
+from tests.helpers import ASSETS, DATA, noise, write_picture
 
 FOLDER = DATA / "palettes"
 MANIFEST = json.loads((FOLDER / "manifest.json").read_text())
@@ -65,6 +66,7 @@ def test_text_reads_the_same_however_it_was_saved(tmp_path, name, rewrite):
         ("GIMP Palette\n", "no colours"),
         ("ff00zz\n00ff00\n0000ff\n", "line 1: expected six or eight hex digits"),
         ("0 0 0\n1 1 1.5\n", "line 2"),
+        ("ffffff\n" * 257, "line 257: more than 256"),
         ("1,2,3\n1,2,3,4\n", "line 2: expected three numbers to a colour"),
         ("two words\nof prose\n..", "line 1: not a colour"),
     ],
@@ -105,3 +107,68 @@ def test_written_palettes_read_back_with_their_duplicates(tmp_path, format, coun
 def test_a_raw_palette_is_always_768_bytes_of_levels(tmp_path):
     vq.save_palette(vq.Palette([(255, 128, 4)], bits=8), tmp_path / "out.PAL")
     assert (tmp_path / "out.PAL").read_bytes() == b"\x3f\x20\x01" + bytes(765)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "63,0,10\n1,2,3\n",
+        "63, 0, 10,\n1, 2, 3\n",
+        "63;0;10\n1;2;3\n",
+        "63,0,10,1,2,3",
+        'R,G,B\n"63","0","10"\n,,\n1,2,3,sky\n',
+        "# levels\n63 0 10 ; red\n1 2 3\n",
+    ],
+)
+def test_a_bare_list_of_levels_may_be_written_in_many_ways(tmp_path, text):
+    palette = load_bytes(tmp_path, text.encode())
+    assert (palette.dac6.tolist(), palette.bits_guessed) == ([[63, 0, 10], [1, 2, 3]], True)
+    assert load_bytes(tmp_path, text.encode(), bits=8).dac6.tolist() == [[15, 0, 2], [0, 0, 0]]
+
+
+def test_ase_has_groups_and_four_colour_models(tmp_path):
+    def color(model, *values):
+        return 1, b"\0\2\0a\0\0" + model + struct.pack(f">{len(values)}fH", *values, 2)
+
+    blocks = [
+        (0xC001, b"\0\1\0\0"),
+        color(b"CMYK", 1, 0.2, 0, 0.4),
+        color(b"Gray", 0.2),
+        color(b"LAB ", 0.5429, 80.8, 69.89),
+        (0xC002, b""),
+        color(b"RGB ", 0, 0.4, 1),
+    ]
+    data = b"".join(struct.pack(">HI", kind, len(block)) + block for kind, block in blocks)
+    colors = load_bytes(tmp_path, b"ASEF\0\1\0\0\0\0\0\6" + data).colors
+    assert colors.tolist() == [[0, 122, 153], [51, 51, 51], [255, 0, 0], [0, 102, 255]]
+
+
+@pytest.mark.parametrize("versions", [[1], [2], [1, 2]])
+def test_aco_has_two_versions_and_several_colour_spaces(tmp_path, versions):
+    records = [(1, 21845, 65535, 65535, 0), (2, 0, 65535, 65535, 65535), (7, 5429, 8080, 6989, 0)]
+    names = {1: b"", 2: b"\0\0\0\2\0a\0\0"}
+    data = b"".join(
+        struct.pack(">HH", version, 3)
+        + b"".join(struct.pack(">5H", *record) + names[version] for record in records)
+        for version in versions
+    )
+    assert load_bytes(tmp_path, data).colors.tolist() == [[0, 255, 0], [0, 255, 255], [255, 0, 0]]
+
+
+def test_a_dark_raw_palette_that_starts_like_an_aco_is_raw(tmp_path):
+    assert len(load_bytes(tmp_path, b"\0\1\0\3".ljust(768, b"\0")).colors) == 256
+
+
+@pytest.mark.parametrize(("rows", "cell"), [(1, (1, 1)), (1, (9, 4)), (4, (8, 8)), (4, (1, 1))])
+def test_a_swatch_gives_one_entry_a_cell(tmp_path, rows, cell):
+    colors = noise(16, 3)
+    colors[[5, 6, 15]] = colors[4]
+    write_picture(
+        tmp_path / "a.png", colors.reshape(rows, -1, 3).repeat(cell[0], 0).repeat(cell[1], 1)
+    )
+    assert np.array_equal(vq.load_palette(tmp_path / "a.png").colors, colors)
+
+
+def test_a_sprite_gives_each_colour_once(tmp_path):
+    write_picture(tmp_path / "a.png", noise(4, 3)[noise(12, 12, highest=3)])
+    assert len(vq.load_palette(tmp_path / "a.png").colors) == 4

@@ -19,7 +19,7 @@ from tests.helpers import (
     read_picture,
 )
 
-INDEXED = ["pcx", "tga", "bmp", "gif", "png"]
+INDEXED = ["pcx", "tga", "bmp", "gif", "png", "lbm"]
 AWKWARD_NAMES = ["2 cool*/é", "int", "*/ #error", "日本", "-", "a\nb"]
 
 
@@ -39,13 +39,14 @@ def test_indices_and_palette_order_come_back(tmp_path, format, colors):
 
 
 @needs("convert", "pcxtoppm", "tgatoppm", "bmptopnm", "giftopnm", "pngtopnm")
-@pytest.mark.parametrize("format", INDEXED)
+@pytest.mark.parametrize("format", INDEXED[:-1])
+@pytest.mark.parametrize("bits", [8, 4])
 @pytest.mark.parametrize("width", [1, 2, 13, 320])
-def test_imagemagick_and_netpbm_read_every_format(tmp_path, format, width):
-    picture, path = random_picture(width), tmp_path / f"a.{format}"
-    vq.save(picture, path)
+def test_imagemagick_and_netpbm_read_every_format(tmp_path, format, width, bits):
+    picture, path = random_picture(width, colors=1 << bits), tmp_path / f"a.{format}"
+    vq.save(picture, path, bits=bits)
     netpbm = f"{format}to{'ppm' if format in ('pcx', 'tga') else 'pnm'}"
-    for command in (["convert", path, "-auto-orient", "ppm:-"], [netpbm, path]):
+    for command in (["convert", path, "-auto-orient", "-depth", "8", "ppm:-"], [netpbm, path]):
         assert np.array_equal(read_picture(io.BytesIO(output_of(*command))), picture.to_rgb())
 
 
@@ -54,7 +55,7 @@ def test_tga_is_type_1(tmp_path):
     assert (tmp_path / "a.tga").read_bytes()[1:3] == b"\x01\x01"
 
 
-@pytest.mark.parametrize("format", ["gif", "png"])
+@pytest.mark.parametrize("format", ["gif", "png", "lbm"])
 def test_the_transparent_index_is_stored(tmp_path, format):
     vq.save(random_picture(transparent=9), tmp_path / "a", format)
     assert vq.load_indexed(tmp_path / "a").transparent == 9
@@ -101,7 +102,7 @@ def saved_under(tmp_path, name, picture, format):
 def test_gcc_accepts_the_header_and_it_holds_the_picture(tmp_path, name):
     picture = random_picture(transparent=3)
     header = saved_under(tmp_path, name, picture, "h")
-    symbol = header.split("unsigned char ")[1].split("_palette")[0]
+    symbol = header.split("_palette")[0].split()[-1]
     size = f"{symbol.upper()}_WIDTH * {symbol.upper()}_HEIGHT"
     writes = f"fwrite({symbol}_palette, 1, 768, stdout); fwrite({symbol}_pixels, 1, {size}, stdout)"
     main = f"int main(void) {{ {writes}; return 0; }}"
@@ -137,10 +138,10 @@ def test_the_com_is_its_8086_source_then_palette_and_pixels(tmp_path):
 
 
 @needs("dosbox", "Xvfb", "xdotool")
-def test_dosbox_shows_the_com_as_our_card_does_until_a_key(tmp_path, vga, x_display):
-    picture = vq.quantize(asset("grid"))
-    vq.save(picture, tmp_path / "show.com")
-    vq.display(vga, picture)
+@pytest.mark.parametrize("bits", [8, 4])
+def test_dosbox_shows_the_com_until_a_key(tmp_path, x_display, bits):
+    picture = vq.quantize(asset("grid"), 1 << bits)
+    vq.save(picture, tmp_path / "show.com", bits=bits)
     (tmp_path / "dosbox.conf").write_text(
         "[sdl]\noutput=surface\nusescancodes=false\n[render]\nscaler=none\naspect=false\n"
         "[autoexec]\nmount c .\nc:\nshow.com\necho back > back.txt\nexit\n"
@@ -155,7 +156,7 @@ def test_dosbox_shows_the_com_as_our_card_does_until_a_key(tmp_path, vga, x_disp
 
     def shows_the_picture():
         screen = np.asarray(ImageGrab.grab((0, 0, 640, 400), xdisplay=x_display))
-        return any(np.array_equal(screen[::n, ::n][:200, :320], vga.frame()) for n in (1, 2))
+        return any(np.array_equal(screen[::n, ::n][:200, :320], picture.to_rgb()) for n in (1, 2))
 
     with subprocess.Popen(
         ["dosbox", "-conf", "dosbox.conf"], cwd=tmp_path, env=variables
@@ -206,3 +207,84 @@ def test_saving_keeps_a_link_and_the_files_permissions(tmp_path):
     assert (tmp_path / "link.pcx").is_symlink()
     assert (tmp_path / "real.pcx").stat().st_mode & 0o777 == 0o600
     assert vq.load(tmp_path / "real.pcx").shape == (7, 13, 3)
+
+
+@needs("ilbmtoppm", "ffmpeg")
+@pytest.mark.parametrize("bits", [8, 4])
+@pytest.mark.parametrize("width", [1, 13, 700])
+def test_ffmpeg_and_netpbm_read_the_lbm(tmp_path, bits, width):
+    picture = random_picture(width, colors=1 << bits)
+    picture.indices[2:4] = picture.indices[5, 3:9] = 1
+    vq.save(picture, tmp_path / "a.lbm", bits=bits)
+    assert (tmp_path / "a.lbm").read_bytes()[8:12] == (b"PBM " if bits == 8 else b"ILBM")
+    ffmpeg = ["ffmpeg", "-i", "a.lbm", "-f", "image2pipe", "-c:v", "ppm", "-"]
+    # Netpbm does not expect the padding of a PBM's odd rows.
+    for command in [ffmpeg] if width % 2 and bits == 8 else [ffmpeg, ["ilbmtoppm", "a.lbm"]]:
+        shown = read_picture(io.BytesIO(output_of(*command, cwd=tmp_path)))
+        assert np.array_equal(shown, picture.to_rgb())
+
+
+def test_an_lbm_keeps_cycling_ranges(tmp_path):
+    cycles = ((2, 7, 10, True), (10, 255, -0.5, True), (8, 9, 30, False))
+    vq.save(random_picture(cycles=cycles), tmp_path / "a.lbm")
+    assert vq.load_indexed(tmp_path / "a.lbm").cycles == cycles
+
+
+@pytest.mark.parametrize("cycle", [(5, 5, 1), (0, 256, 1), (0, 5, 500), (0, 5), (0, 5, "x")])
+def test_an_impossible_cycle_is_refused(cycle):
+    with pytest.raises(vq.UsageError, match="cycle"):
+        random_picture(cycles=[cycle])
+
+
+@pytest.mark.parametrize("format", INDEXED)
+def test_16_colours_come_back(tmp_path, format):
+    picture = random_picture(333, colors=16)
+    picture.indices[3] = 15
+    vq.save(picture, tmp_path / "a", format, bits=4)
+    assert np.array_equal(vq.load_indexed(tmp_path / "a").indices, picture.indices)
+
+
+def test_an_index_past_15_is_refused_in_4_bits(tmp_path):
+    with pytest.raises(vq.FileError, match="cannot hold the index 16"):
+        vq.save(random_picture(colors=17), tmp_path / "a.pcx", bits=4)
+
+
+def test_bit_planes_load_a_plane_at_a_time_in_mode_12h(tmp_path, vga):
+    picture = random_picture(640, 480, 16)
+    vq.save(picture, tmp_path / "a.raw", "planar", bits=4)
+    vq.driver.set_mode(vga, "12h")
+    vq.display(vga, vq.IndexedPicture([[0]], picture.palette))
+    for plane, data in enumerate(np.fromfile(tmp_path / "a.raw", np.uint8).reshape(4, -1)):
+        vga.outw(0x3C4, 0x100 << plane | 2)
+        vga.write(0xA0000, data)
+    assert np.array_equal(vga.frame(), picture.to_rgb())
+    assert np.array_equal(vq.load(tmp_path / "a.raw"), picture.to_rgb())
+
+
+@needs("nasm")
+def test_the_16_colour_com_is_built_from_the_same_source(tmp_path):
+    source = ROOT / "vgaquant/formats/writers/viewer.asm"
+    output_of("nasm", "-DPLANAR", source, "-o", tmp_path / "viewer")
+    vq.save(random_picture(colors=16), tmp_path / "a.com", bits=4)
+    assert (tmp_path / "a.com").read_bytes()[:-32048] == (tmp_path / "viewer").read_bytes()
+
+
+@needs("bcc")
+@pytest.mark.parametrize("options", [[], ["-ansi"]], ids=["K&R", "ANSI"])
+def test_a_16_bit_compiler_accepts_the_header(tmp_path, options):
+    picture = random_picture(200, 150, transparent=3)
+    vq.save(picture, tmp_path / "ship.h")
+    (tmp_path / "main.c").write_text(
+        '#include "ship.h"\n#include "ship.h"\n'
+        "int main() { return ship_pixels[SHIP_WIDTH] + ship_palette[SHIP_TRANSPARENT]; }\n"
+    )
+    output_of("bcc", *options, "-Md", "main.c", "-o", "main.com", cwd=tmp_path)
+    assert picture.indices.tobytes() in (tmp_path / "main.com").read_bytes()
+
+
+@needs("gcc")
+def test_one_macro_makes_both_arrays_far(tmp_path):
+    vq.save(random_picture(), tmp_path / "ship.h")
+    source = output_of("gcc", "-E", "-DVGAQUANT_FAR=far", tmp_path / "ship.h", text=True)
+    assert "char far ship_palette[768]" in source
+    assert "char far ship_pixels[91]" in source

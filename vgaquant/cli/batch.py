@@ -19,7 +19,7 @@ def run_batch(
     job: Callable[[Path], _Result], paths: Sequence[Path], failures: Failures, label: str
 ) -> Iterator[tuple[Path, _Result]]:
     """Yield each path that `job` succeeds on, in order, with its result. `job` must pickle."""
-    attempt = partial(_attempt, job)
+    attempt = partial(_attempt, job, len(paths) == 1)
     workers = min(len(paths), _cores(), _MOST_WORKERS)
     results: Iterator[_Result | FileError] = map(attempt, paths)
     if workers > 1 and STANDARD_STREAM not in paths:
@@ -33,9 +33,9 @@ def run_batch(
             yield path, result
 
 
-def _attempt(job: Callable[[Path], _Result], path: Path) -> _Result | FileError:
+def _attempt(job: Callable[[Path], _Result], is_alone: bool, path: Path) -> _Result | FileError:
     try:
-        with hushed_libraries(), blaming(path):
+        with hushed_libraries(show_progress=is_alone), blaming(path):
             return job(path)
     except FileError as error:
         return error

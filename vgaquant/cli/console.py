@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from typing import TypeVar
 
 DONE, FAILED, WRONG_USAGE, INTERRUPTED, TERMINATED = 0, 1, 2, 130, 143
@@ -60,23 +60,25 @@ class Failures:
         return FAILED if self.count else DONE
 
 
-def with_progress(items: Iterable[_Item], total: int, label: str) -> Iterable[_Item]:
+def with_progress(
+    items: Iterable[_Item], total: int, label: str, unit: str = "pictures"
+) -> Iterable[_Item]:
     if total < 2 or not sys.stderr.isatty():
         return items
     from tqdm import tqdm  # loaded only when it will be seen
 
-    return tqdm(items, label, total, leave=False, unit=" pictures")
+    return tqdm(items, label, total, leave=False, unit=f" {unit}")
 
 
 @contextmanager
-def hushed_libraries() -> Iterator[None]:
+def hushed_libraries(*, show_progress: bool = False) -> Iterator[None]:
     """Keep C libraries, such as libtiff, from adding their own lines to our complaint."""
     sys.stderr.flush()
-    saved, null = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(null, 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-        os.close(null)
+    with open(os.dup(2), "w") as real, open(os.devnull, "w") as null:  # noqa: PTH123
+        stderr = real if show_progress and sys.stderr.isatty() else sys.stderr
+        try:
+            os.dup2(null.fileno(), 2)
+            with redirect_stderr(stderr):
+                yield
+        finally:
+            os.dup2(real.fileno(), 2)

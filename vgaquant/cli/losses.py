@@ -22,6 +22,7 @@ FLATTENED = Note(
     "(--background RRGGBB sets the colour, --transparent INDEX keeps it)"
 )
 _WORST_ROUNDING = 3
+_SHARE_OF_A_KEY = 0.02
 
 
 def in_fitting(fitted: Fitted, picture: IndexedPicture) -> Iterator[Note]:
@@ -75,13 +76,9 @@ def in_quantizing(
     notes = []
     if palette and not plan.repeats:
         notes.append(Note("resampled, so it has new indices (--size keep or --filter nearest)"))
-    elif palette and not (art and np.array_equal(art.indices, picture.indices)):
+    elif palette and not fitted.has_indices_of(picture):
         notes.append(Note("it has new indices, to meet the options for colours and palette"))
-    if (
-        plan.fitting.key is None
-        and not plan.fitting.use_mask
-        and _has_magenta_corner(fitted.source)
-    ):
+    if plan.fitting.key is None and not plan.fitting.use_mask and _has_much_magenta(fitted.source):
         notes.append(Note("its magenta is taken as a solid colour (--key ff00ff makes it clear)"))
     if np.array_equal(wanted, shown):
         is_alpha_lost = _is_flattened(fitted, picture) or _has_soft_edges(fitted.source)
@@ -123,7 +120,7 @@ def _is_flattened(fitted: Fitted, picture: IndexedPicture) -> bool:
     return not fitted.plan.fitting.alpha and lost is not None and lost.min() < 255
 
 
-def _has_magenta_corner(frame: Frame) -> bool:
-    """A sprite's corners are its background, and magenta is the usual key."""
-    corners = frame.corners()
-    return frame.opacity is None and bool((corners >> 2 == (63, 0, 63)).all(axis=1).any())
+def _has_much_magenta(frame: Frame) -> bool:
+    """It is the usual key, and rare in anything else."""
+    share = (frame.glimpse() >> 2 == (63, 0, 63)).all(axis=1).mean()
+    return frame.opacity is None and bool(share > _SHARE_OF_A_KEY)

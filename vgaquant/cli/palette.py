@@ -64,7 +64,7 @@ def _existing_palette(path: Path, args: argparse.Namespace, notes: Notes) -> Pal
             found = palette_or_picture(path, args.palette_bits, args.raw_size)
             if isinstance(found, Artwork):
                 wants_new = wants_new or args.transparent is not None or args.background
-                own = None if wants_new else palette_of_picture(found)
+                own = None if wants_new else palette_of_picture(found, args.palette_bits)
                 if own is None or len(own.palette.colors) > (args.colors or 256):
                     return None
                 found = own

@@ -70,13 +70,14 @@ class Frame:
         """(h, w, 3), before the profile and the alpha."""
         return self.pixels if self.palette is None else self.palette.rgb8.take(self.pixels, axis=0)
 
-    def corners(self) -> NDArray[np.uint8]:
-        """The (4, 3) stored colours at the corners, without a copy of all the rest."""
-        places = [(x, y) for x in (0, self.size[0] - 1) for y in (0, self.size[1] - 1)]
+    def glimpse(self) -> NDArray[np.uint8]:
+        """The stored colours at some hundreds of evenly spread places, as (n, 3)."""
         if isinstance(self.content, Image.Image):
-            return np.array([self.content.getpixel(place) for place in places], np.uint8)
-        values = np.array([self.content[y, x] for x, y in places])
-        return values if self.palette is None else self.palette.rgb8[values]
+            return np.asarray(self.content.resize((32, 32), Image.Resampling.NEAREST)).reshape(
+                -1, 3
+            )
+        values = self.content[:: self.size[1] // 32 + 1, :: self.size[0] // 32 + 1]
+        return (values if self.palette is None else self.palette.rgb8[values]).reshape(-1, 3)
 
     @cached_property
     def opacity(self) -> Plane | None:

@@ -14,7 +14,7 @@ from vgaquant.formats.disk import MalformedError
 from vgaquant.palette import Palette
 
 PROFILE_IGNORED = Note(
-    "its ICC profile is left out of its palette (--method median-cut applies it)"
+    "its palette is taken as stored, not by its ICC profile (--method applies it)"
 )
 
 _BITS_PER_SAMPLE, _PHOTOMETRIC, _WHITE_IS_ZERO = 258, 262, 0  # TIFF tags

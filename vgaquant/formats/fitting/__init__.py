@@ -75,7 +75,7 @@ class Fitting:
         size = self.size or own_size
         aspect = self.pixel_aspect or usual_pixel_aspect(size)
         placement = Placement.of(own_size, size, self.fit, aspect)
-        is_capture, is_drawn = True, placement.enlarges
+        is_capture, is_drawn = True, placement.enlarges and self.filter == "auto"
         if size != own_size and self.filter != "smooth":
             for frame in map(self.with_key, chain([artwork.first], samples)):
                 is_capture = is_capture and filters.is_capture(frame, size)
@@ -86,7 +86,7 @@ class Fitting:
             return Plan(
                 self, Placement.of(own_size, size, "stretch", 1), artwork.cycles, True, True
             )
-        repeats = self.filter == "nearest" or (self.filter == "auto" and is_drawn)
+        repeats = self.filter == "nearest" or is_drawn
         is_whole = np.allclose(placement.box, (0, 0, *own_size))
         return Plan(
             self, placement, artwork.cycles, repeats, repeats and placement.enlarges and is_whole
@@ -179,6 +179,11 @@ class Fitted:
             is_possible = keeper.cut_out(transparent)
         keeper.add_margins(self.plan.placement, background)
         return keeper.result() if is_possible else None
+
+    def has_indices_of(self, picture: IndexedPicture) -> bool:
+        """Whether each pixel, margins apart, has its own index in `picture`."""
+        inside = picture.indices[self.plan.placement.inside]
+        return self.frame.palette is not None and np.array_equal(self.frame.pixels, inside)
 
     def to_quantize(
         self, transparent: int | None, *, as_stored: bool = False

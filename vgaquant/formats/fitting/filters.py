@@ -16,7 +16,8 @@ FILTERS = ("auto", "nearest", "smooth")
 _REDUCING_GAP = 3  # shrink by averaging to three times the size, then by Lanczos
 _FEW_COLORS, _FEW_GREYS = 64, 16
 _GENTLE_STEP = 24
-_GENTLE_SHARE_OF_PHOTOGRAPHS = 0.15
+# The Kodak photographs have more than these from 32x20 pixels up, in 256 colours or in 32 greys.
+_GENTLE_SHARE_OF_NEIGHBOURS, _GENTLE_SHARE_OF_GREY_STEPS = 0.15, 0.45
 
 
 def nearest(frame: Frame, placement: Placement) -> Frame:
@@ -88,14 +89,15 @@ def is_drawn(frame: Frame) -> bool:
     colors = np.array([color for _, color in counted], np.uint8)
     # A tinted photograph has no more than a grey one: each colour is lighter than the last.
     is_one_ramp = (np.diff(colors[pack(colors).argsort()].astype(int), axis=0) >= 0).all()
-    has_key = frame.palette is not None and frame.palette.transparent is not None
     if len(colors) <= (_FEW_GREYS if is_one_ramp else _FEW_COLORS):
         return True
-    if frame.palette is None and 2 * len(colors) > rgb8[..., 0].size:  # a photograph's thumbnail
+    if frame.palette is None and 2 * len(colors) > rgb8[..., 0].size:  # a thumbnail
         return False
-    if has_key and not is_one_ramp and opacity is not None and not opacity.all():
+    if frame.palette is not None and opacity is not None and not opacity.all():  # a sprite
         return True
-    steps = np.abs(np.diff(rgb8.astype(np.int16), axis=int(rgb8.shape[1] > 1))).max(axis=2)
-    steps = steps[steps > 0] if is_one_ramp else steps
+    signed = rgb8.astype(np.int16)
+    steps = np.concatenate([abs(np.diff(signed, axis=axis)).max(axis=2).ravel() for axis in (0, 1)])
     gentle = np.count_nonzero((steps > 0) & (steps <= _GENTLE_STEP))
-    return bool(gentle < _GENTLE_SHARE_OF_PHOTOGRAPHS * steps.size * (3 if is_one_ramp else 1))
+    if is_one_ramp:
+        return bool(gentle < _GENTLE_SHARE_OF_GREY_STEPS * np.count_nonzero(steps))
+    return bool(gentle < _GENTLE_SHARE_OF_NEIGHBOURS * len(steps))

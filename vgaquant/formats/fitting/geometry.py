@@ -49,14 +49,19 @@ class Placement(NamedTuple):
         left, top, right, bottom = self.box
         return self.inner[0] >= right - left - 1e-6 and self.inner[1] >= bottom - top - 1e-6
 
+    @property
+    def inside(self) -> tuple[slice, slice]:
+        """The rows and columns between the margins."""
+        (width, height), (outer_width, outer_height) = self.inner, self.outer
+        left, top = (outer_width - width) // 2, (outer_height - height) // 2
+        return slice(top, top + height), slice(left, left + width)
+
     def with_margins(self, inner: NDArray[np.uint8], value: ArrayLike) -> NDArray[np.uint8]:
         """Return a new array of the outer size."""
         if self.inner == self.outer:
             return np.array(inner, order="C")
-        (width, height), (outer_width, outer_height) = self.inner, self.outer
-        canvas = np.empty((outer_height, outer_width, *inner.shape[2:]), np.uint8)
+        canvas = np.empty((*self.outer[::-1], *inner.shape[2:]), np.uint8)
         canvas[0] = value
         canvas[1:] = canvas[0]
-        left, top = (outer_width - width) // 2, (outer_height - height) // 2
-        canvas[top : top + height, left : left + width] = inner
+        canvas[self.inside] = inner
         return canvas

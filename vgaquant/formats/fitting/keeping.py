@@ -71,7 +71,7 @@ class Keeper:
             self._colors[home] = self._colors[transparent]
             if home == old_key:
                 self._colors[transparent] = self._stored[home]
-            text = "solid pixels are moved off the transparent index (--key INDEX makes them clear)"
+            text = "solid pixels are moved off the transparent index (--transparent names another)"
             self._notes.append(Note(text, f"{transparent} to {home}"))
         self._same_indices = np.array_equal(indices, self._indices)
         self._indices = indices

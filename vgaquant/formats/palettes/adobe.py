@@ -49,7 +49,7 @@ def _ase(data: bytes) -> Iterator[_Swatch]:
 
 
 def _aco(data: bytes) -> list[_Swatch] | None:
-    """It has no signature, so its records must fill the file, or end where their copy begins."""
+    """It has no signature, so it is known by its records."""
     version, count = int.from_bytes(data[:2]), int.from_bytes(data[2:4])
     if version not in (1, 2) or not count:
         return None
@@ -60,14 +60,12 @@ def _aco(data: bytes) -> list[_Swatch] | None:
         offset += 10 if version == 1 else 14 + 2 * int.from_bytes(data[offset + 10 : offset + 14])
     if not records or any(record[0] not in _ACO_SPACES for record in records):
         return None
-    if len(records) < count or offset > len(data):
-        if len(records) > 2 and any(record[1] >> 14 for record in records):  # no DAC levels
-            raise MalformedError(f"it seems to be an Adobe ACO, but {CUT_OFF}")
-        return None
-    if (
-        data[offset : offset + 4] not in (b"", b"\0\2" + data[2:4])
-        and data[offset : offset + 4] != b"8BIM"
-    ):
+    # A raw palette that is nearly all black can look like records, but has no bright values.
+    is_sure = len(records) > 2 and any(word >> 14 for record in records for word in record)
+    is_whole = len(records) == count and offset <= len(data)
+    if is_sure and not is_whole:
+        raise MalformedError(f"it seems to be an Adobe ACO, but {CUT_OFF}")
+    if not (is_whole and (is_sure or data[offset : offset + 4] in (b"", b"\0\2" + data[2:4]))):
         return None
     return [_aco_swatch(*record) for record in records]
 

@@ -39,8 +39,6 @@ def read_raw(data: bytes, suffix: str, bits: int | None) -> Parsed:
     if len(data) == _ACT_WITH_COUNT:
         count, transparent = fields(">HH", data, 768)
         count = 256 if count in (0, 0xFFFF) else _checked_count(count)
-        # Photoshop may put the transparent entry just past those that it counts.
-        count = max(count, transparent + 1) if transparent == count < 256 else count
         return Parsed.of(byte_rows(data, count, 3), bits, transparent=transparent)
     return Parsed.of(byte_rows(data, len(data) // 3, 3), bits, 8 if suffix == ".act" else None)
 

@@ -46,6 +46,9 @@ class Parsed(NamedTuple):
         elif depth == 6 and highest == DAC_MAX + 1:  # a common slip for full brightness
             values = np.minimum(values, DAC_MAX)
             notes.append(Note("the level 64 is read as 63"))
+        elif depth == 6 and highest > DAC_MAX and usual_bits == 8:
+            depth = 8
+            notes.append(Note("read as 8-bit despite --palette-bits, since values are above 63"))
         elif depth == 6 and highest > DAC_MAX:
             raise MalformedError(f"not a 6-bit palette: it holds the value {highest}")
         elif bits is None and depth == 8 and 0 < highest <= DAC_MAX:

@@ -13,7 +13,7 @@ from vgaquant.palette import Palette
 from vgaquant.pixels import flatten, pack, unpack
 
 
-def palette_of_picture(artwork: Artwork) -> Parsed | None:
+def palette_of_picture(artwork: Artwork, bits: int | None = None) -> Parsed | None:
     """Return None if it has more than 256 colours, or its frames have different ones."""
     if (palette := _of_frame(artwork.first)) is None:
         return None
@@ -23,6 +23,8 @@ def palette_of_picture(artwork: Artwork) -> Parsed | None:
     notes = [CYCLES_DROPPED] * any(cycle.moves for cycle in artwork.cycles)
     if artwork.first.profile:
         notes.append(PROFILE_IGNORED)
+    if bits == 6 and palette.bits == 8:  # some programs put DAC levels where 8 bits belong
+        return Parsed.of(palette.colors, bits, 8, palette.transparent, notes)
     return Parsed(palette, notes)
 
 

@@ -34,10 +34,10 @@ def read_palette(path: PathLike, bits: int | None) -> Parsed:
         found = palette_or_picture(path, bits)
         if isinstance(found, Parsed):
             return found
-        own = palette_of_picture(Artwork.still(found.first))
+        own = palette_of_picture(Artwork.still(found.first), bits)
         if own is None:
             raise MalformedError("the picture has more than 256 colours, so it is no palette")
-        return Parsed(own.palette, [])
+        return own
 
 
 def palette_or_picture(

@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from collections.abc import Iterable
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from vgaquant.depth import DAC_MAX
@@ -59,7 +60,7 @@ def read(data: bytes, bits: int | None) -> Parsed | None:
     # Any good line tells the format, so that a bad first line is reported like the others.
     for line in lines:
         if _HEX.fullmatch(line.text):
-            return _palette(map(_hex_color, lines), bits)
+            return _palette(lines, _hex_color, bits)
         if _DECIMAL.fullmatch(line.text) or _NUMBERS_AND_COMMAS.fullmatch(line.text):
             return _read_list(lines, bits)
     return None
@@ -99,9 +100,9 @@ def _read_jasc(lines: list[_Line], bits: int | None) -> Parsed:
     _, version, count, *colors = lines
     if version.text != "0100":
         raise version.unexpected("the version 0100")
-    if not re.fullmatch(_NUMBER, count.text) or not int(count.text):
-        raise count.unexpected("a count of colours")
-    parsed = _palette((_decimal_color(line, _JASC_COLOR) for line in colors), bits)
+    if not re.fullmatch(_NUMBER, count.text) or not 1 <= int(count.text) <= 256:
+        raise count.unexpected("a count from 1 to 256")
+    parsed = _palette(colors, partial(_decimal_color, form=_JASC_COLOR), bits)
     if len(colors) != int(count.text):
         raise count.fault(f"the count is {int(count.text)}, but {len(colors)} colours follow")
     return parsed
@@ -114,7 +115,7 @@ def _read_gimp(lines: list[_Line], bits: int | None) -> Parsed:
         if heading.groups() == ("channels", "rgba"):
             form = _DECIMAL_WITH_ALPHA
         del lines[0]
-    return _palette((_decimal_color(line, form) for line in lines), bits)
+    return _palette(lines, partial(_decimal_color, form=form), bits)
 
 
 def _read_list(lines: list[_Line], bits: int | None) -> Parsed:
@@ -154,7 +155,11 @@ def _hex_color(line: _Line) -> list[int]:
     return list(bytes.fromhex(match[2] + (match[1] or "ff")))
 
 
-def _palette(colors: Iterable[list[int]], bits: int | None) -> Parsed:
-    rgba = list(colors)
+def _palette(
+    lines: list[_Line], color_of: Callable[[_Line], list[int]], bits: int | None
+) -> Parsed:
+    rgba = [color_of(line) for line in lines[:257]]
+    if len(rgba) > 256:
+        raise lines[256].fault("more than 256 colours")
     transparent = next((index for index, color in enumerate(rgba) if not color[3]), None)
     return Parsed.of([color[:3] for color in rgba], bits, transparent=transparent)

@@ -5,7 +5,6 @@ from pathlib import Path
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.formats.artwork import Artwork, Frame, Note, Size
 from vgaquant.formats.disk import MalformedError, blaming
-from vgaquant.formats.palettes import binary, parsing
 from vgaquant.formats.readers.raster import byte_rows, join_planes
 from vgaquant.formats.readers.request import Request
 from vgaquant.formats.signatures import seems_to_be
@@ -67,6 +66,8 @@ def _layout(request: Request) -> tuple[Size, bool] | None:
 def _palette(path: Path) -> tuple[Palette, list[Note]]:
     if (side := side_palette(path)) is None:
         return Palette(BIOS_PALETTE), [Note("no .pal lies beside it, so it has the BIOS's palette")]
+    from vgaquant.formats.palettes import binary, parsing  # every conversion loads this module
+
     with blaming(side):
         data = side.read_bytes()
         palette, _ = parsing.read_marked(data, None) or binary.read_raw(data, ".pal", None)

@@ -51,7 +51,7 @@ def read(request: Request) -> Artwork:
     planes, stride = (
         (depth + has_mask, (width + 15) // 16 * 2) if is_planar else (1, width + width % 2)
     )
-    rows = _rows(chunks, compression, height, planes, stride)
+    rows = _rows(chunks, compression, width, height, planes, stride)
     notes = list(_dropped(chunks))
     palette = None
     if depth > 8:
@@ -73,7 +73,7 @@ def read(request: Request) -> Artwork:
     return Artwork.still(Frame(pixels, palette, mask=mask), *notes, cycles=cycles)
 
 
-def _rows(chunks: Chunks, compression: int, *shape: int) -> NDArray[np.uint8]:
+def _rows(chunks: Chunks, compression: int, width: int, *shape: int) -> NDArray[np.uint8]:
     """Return the bytes as (rows, planes, bytes of a row)."""
     height, planes, stride = shape
     if chunks.kind == b"ACBM":
@@ -83,13 +83,15 @@ def _rows(chunks: Chunks, compression: int, *shape: int) -> NDArray[np.uint8]:
         packed = Chunks(b"FORM" + (len(body) + 4).to_bytes(4) + b"ILBM" + body).all(b"VDAT")
         body = b"".join(_unpack_word_runs(plane, height * stride) for plane in packed[:planes])
         return byte_rows(body, planes, stride // 2, height, 2).transpose(2, 0, 1, 3).reshape(shape)
-    return byte_rows(
-        _unpack_byte_runs(body, height * planes * stride) if compression else body, *shape
-    )
+    if compression:
+        body = _unpack_byte_runs(body, height * planes * stride)
+    if chunks.kind == b"PBM " and width % 2 and len(body) == height * width and chunks.is_whole:
+        return byte_rows(body, height, 1, width)  # some programs leave out the padding
+    return byte_rows(body, *shape)
 
 
 def _unpack_byte_runs(packed: bytes, size: int) -> bytes:
-    if size > 64 * len(packed):
+    if size > 128 * len(packed):
         raise MalformedError(CUT_OFF)
     unpacked, offset = bytearray(), 0
     while len(unpacked) < size and offset < len(packed):

@@ -22,7 +22,7 @@ class Chunks:
         self.is_animation = data[8:12] == b"ANIM"
         data = data[12:] if self.is_animation else data
         _, length, self.kind = fields(">4sI4s", data)
-        self._is_whole = len(data) >= length + 8
+        self.is_whole = len(data) >= length + 8
         self._by_name: dict[bytes, list[bytes]] = defaultdict(list)
         offset = 12
         # Some programs get the FORM's length wrong, so it counts only once there are pixels.
@@ -46,7 +46,7 @@ class Chunks:
     @property
     def is_only_palette(self) -> bool:
         has_pixels = self.get(b"BODY") or self.get(b"ABIT")
-        return self._is_whole and len(self.get(b"CMAP")) >= 3 and not has_pixels
+        return self.is_whole and len(self.get(b"CMAP")) >= 3 and not has_pixels
 
 
 def color_map(chunks: Chunks) -> Palette | None:

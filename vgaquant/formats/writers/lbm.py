@@ -2,7 +2,6 @@
 
 import re
 import struct
-from fractions import Fraction
 
 import numpy as np
 
@@ -25,11 +24,14 @@ def lbm(picture: IndexedPicture, target: Target) -> bytes:
     else:
         kind, rows = b"ILBM", bit_planes(picture, alignment=2).reshape(4 * size[1], -1)
     masking = 0 if picture.transparent is None else _TRANSPARENT_COLOR
-    aspect = Fraction(target.pixel_aspect or usual_pixel_aspect(size)).limit_denominator(48)
+    aspect = target.pixel_aspect or usual_pixel_aspect(size)
+    height = min(
+        range(1, 49), key=lambda height: round(abs(aspect - round(aspect * height) / height), 6)
+    )
     header = struct.pack(
         ">HH4xBBBxH", *size, target.bits, masking, _BYTE_RUNS, picture.transparent or 0
     )
-    header += bytes(min(max(part, 1), 255) for part in aspect.as_integer_ratio())
+    header += bytes([min(max(round(aspect * height), 1), 255), height])  # the shape of a pixel
     header += struct.pack(">HH", *(size if is_screen(size) else MODE_13H))
     chunks = [
         _chunk(b"BMHD", header),

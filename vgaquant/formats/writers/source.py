@@ -23,6 +23,7 @@ def c_header(picture: IndexedPicture, target: Target) -> bytes:
     lines = [f"/* {_NOTE} */", f"#ifndef {guard}", f"#define {guard}", ""]
     lines += [f"/* Define {_FAR} as far, __far or huge to move the arrays out of near data. */"]
     lines += [f"#ifndef {_FAR}", f"#define {_FAR}", "#endif", ""]
+    lines += ["#ifdef __BCC__ /* it has no const */", "#undef const", "#define const", "#endif", ""]
     lines += [f"#define {name.upper()}_{key.upper()} {value}" for key, value in _constants(picture)]
     for key, data in _arrays(picture):
         lines += ["", f"static const unsigned char {_FAR} {name}_{key}[{len(data)}] = {{"]
