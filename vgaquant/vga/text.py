@@ -20,6 +20,8 @@ FONT_PLANE = 2
 # Frames shown, and then as many hidden.
 _CURSOR_FRAMES, _BLINK_FRAMES = 8, 16
 
+_GLYPH_PLACES = 4 * GLYPH_STRIDE * np.arange(256)
+_ARE_LINES = np.isin(np.arange(256), range(0xC0, 0xE0))
 _EVERY_DOT = np.uint64(0x0101_0101_0101_0101)
 
 
@@ -42,21 +44,25 @@ class CharacterGenerator:
         codes, attributes = planes[:, 0::4].copy(), planes[:, 1::4].copy()
         foreground, background = attributes & 0x0F, attributes >> 4
 
-        glyphs = np.take(self.sequencer.fonts, foreground >> 3) + GLYPH_STRIDE * codes.astype(int)
-        memory = np.frombuffer(self.memory.bytes, np.uint8)
-        bits = memory.take(4 * (glyphs + row_scans) + FONT_PLANE)
-        ninth = bits & (codes >> 5 == 0xC0 >> 5) & self.attribute.line_graphics
+        first_font, second_font = self.sequencer.fonts
+        places = _GLYPH_PLACES.take(codes) + (4 * (first_font + row_scans) + FONT_PLANE)
+        if first_font != second_font:
+            places += 4 * (second_font - first_font) * (foreground > 7)
+        bits = np.frombuffer(self.memory.bytes, np.uint8).take(places)
+        ninth = bits & _ARE_LINES.take(codes) & self.attribute.line_graphics
 
         def paint(cells: NDArray[np.bool_], lit: bool) -> None:
             bits[cells], ninth[cells] = 0xFF * lit, lit
 
-        paint((row_scans == self.crtc.underline_row) & (attributes & 0x77 == 0x01), True)
+        if (is_underline := row_scans == self.crtc.underline_row).any():
+            paint(is_underline & (attributes & 0x77 == 0x01), True)
         if self.attribute.blinks:
             background &= 0x07
             if frame // _BLINK_FRAMES % 2:
                 paint(attributes >= 0x80, False)
-        if not frame // _CURSOR_FRAMES % 2:
-            paint(self._under_cursor(counters, row_scans), True)
+        is_cursor = counters == self.crtc.cursor_address
+        if not frame // _CURSOR_FRAMES % 2 and is_cursor.any():
+            paint(self._cursor_dots(is_cursor, row_scans), True)
 
         contrast = foreground ^ background
         columns = DOTS_OF_BYTE.take(bits) * contrast ^ _EVERY_DOT * background
@@ -66,12 +72,9 @@ class CharacterGenerator:
         wide["eight"], wide["ninth"] = columns, ninth * contrast ^ background
         return wide.view(np.uint8)
 
-    def _under_cursor(
-        self, counters: NDArray[np.intp], row_scans: NDArray[np.intp]
+    def _cursor_dots(
+        self, is_cursor: NDArray[np.bool_], row_scans: NDArray[np.intp]
     ) -> NDArray[np.bool_]:
-        rows, skew = self.crtc.cursor_rows, self.crtc.cursor_skew
-        cells = np.zeros(counters.shape, bool)
-        cells[:, skew:] = (
-            counters[:, : max(0, counters.shape[1] - skew)] == self.crtc.cursor_address
-        )
-        return cells & (rows.start <= row_scans) & (row_scans < rows.stop)
+        rows = self.crtc.cursor_rows
+        skewed = np.pad(is_cursor, ((0, 0), (self.crtc.cursor_skew, 0)))[:, : is_cursor.shape[1]]
+        return skewed & (rows.start <= row_scans) & (row_scans < rows.stop)
