@@ -10,10 +10,12 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["vgaquant"]):
-    import vgaquant.formats.palettes.reading  # noqa: F401 (it brings in every reader)
+    import vgaquant.formats.loading
+    import vgaquant.formats.palettes.reading  # noqa: F401 (with the above, every reader)
     from tests.formats.test_own_readers import SEED_FILES, assert_read_or_refused
 
 if __name__ == "__main__":
+    vgaquant.formats.readers.raster.MOST_PIXELS = 10**6  # larger ones are merely slow
     with tempfile.TemporaryDirectory() as folder:
         corpus = Path(folder, "corpus")
         corpus.mkdir()

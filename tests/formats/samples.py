@@ -1,9 +1,11 @@
 """Small files in the formats that we read ourselves, with the pixels that they hold."""
 
+import io
 import struct
 from itertools import groupby
 
 import numpy as np
+from PIL import Image
 
 from tests.helpers import noise
 
@@ -205,3 +207,11 @@ def samples():
             (rgb >> 4) * 17 * one[..., None],
         ),
     }
+
+
+def clips():
+    """Yield a short animation in each format that Pillow writes."""
+    first, *others = (Image.fromarray(PALETTE[np.roll(_indices(2), n)]) for n in range(3))
+    for format in ("GIF", "PNG", "WEBP"):
+        first.save(file := io.BytesIO(), format, save_all=True, append_images=others, lossless=True)
+        yield file.getvalue()

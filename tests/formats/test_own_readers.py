@@ -1,27 +1,32 @@
 import random
 import struct
 import tracemalloc
+from itertools import islice
 
 import numpy as np
 import pytest
 
 import vgaquant as vq
-from tests.formats.samples import HEIGHT, PALETTE, WIDTH, iff, pcx, samples, tga
+from tests.formats.samples import HEIGHT, PALETTE, WIDTH, clips, iff, pcx, samples, tga
 from tests.helpers import DATA, noise
 
 SAMPLES = samples()
 PALETTE_FILES = [path for path in sorted((DATA / "palettes").iterdir()) if path.suffix != ".json"]
 FAULT_FILES = [path for path in sorted((DATA / "faults").iterdir()) if path.stem != "doubled"]
-SEED_FILES = [data for data, _ in SAMPLES.values()] + [
-    path.read_bytes() for path in PALETTE_FILES + FAULT_FILES
-]
+SEED_FILES = (
+    [data for data, _ in SAMPLES.values()]
+    + list(clips())
+    + [path.read_bytes() for path in PALETTE_FILES + FAULT_FILES]
+)
 
 
 def assert_read_or_refused(path, data):
     path.write_bytes(data)
     for read in (
         lambda: vq.load(path, (16, 10)),
+        lambda: vq.load(path, (40, 40), alpha=True, key="ff00ff"),
         lambda: vq.load_indexed(path),
+        lambda: list(islice(vq.load_frames(path, (16, 10)), 5)),
         lambda: vq.load_palette(path),
     ):
         try:

@@ -102,16 +102,12 @@ class Conversion:
             notes = [*losses.in_fitting(fitted, kept.picture), *losses.in_keeping(fitted, kept)]
             return Indexed(kept.picture, losses.what_is_kept(kept), notes)
 
-        transparent = self.settings["transparent"]
-        if transparent is None and (transparent := self._own_key(fitted)) is not None:
-            fitted = replace(fitted.plan, fitting=replace(self.fitting, alpha=True)).fit(
-                fitted.source
-            )
-        original = fitted.to_quantize(transparent, as_stored=self._has_given_colors)
-        picture = quantizer(original, **self.settings | {"transparent": transparent})
-        if isinstance(original, IndexedPicture) and np.array_equal(
-            original.indices, picture.indices
-        ):
+        keyed = self.with_own_key(fitted)
+        if keyed is not self:
+            fitted = replace(fitted.plan, fitting=keyed.fitting).fit(fitted.source)
+        original = fitted.to_quantize(keyed.settings["transparent"], as_stored=self._has_given_colors)
+        picture = quantizer(original, **keyed.settings)
+        if fitted.has_indices_of(picture):
             picture = replace(picture, cycles=fitted.plan.cycles)
         quality, notes = losses.in_quantizing(fitted, original, picture)
         return Indexed(picture, quality, [*losses.in_fitting(fitted, picture), *notes])
@@ -130,14 +126,14 @@ class Conversion:
 
     def _own_key(self, fitted: Fitted) -> int | None:
         """Return the index for the file's own key, if the output can have it without a flag."""
-        palette, room = fitted.source.palette, self.settings.get("colors", 256)
-        if not (palette and self._carries_own_key) or self._has_given_colors or room < 2:
+        source = fitted.source
+        key = source.palette.transparent if source.palette else None
+        has_room = self.settings.get("colors", 256) > 1 and not self.settings.get("method")
+        if key is None or not (self._carries_own_key and has_room) or self._has_given_colors:
             return None
-        if self.settings.get("method") or palette.transparent not in indices_used(
-            fitted.source.pixels
-        ):
+        if key not in source.pixels:
             return None
-        return palette.transparent if palette.transparent in range(1 << self.bits) else 0
+        return key if key < 1 << self.bits else 0
 
 
 def _joined(own: Iterable[Cycle], added: tuple[Cycle, ...]) -> tuple[Cycle, ...]:

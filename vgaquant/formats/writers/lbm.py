@@ -20,7 +20,8 @@ _RUN_OR_LITERALS = re.compile(rb"(.)\1{2,127}|(?:(?!(.)\2\2).){1,128}", re.DOTAL
 def lbm(picture: IndexedPicture, target: Target) -> bytes:
     size = short_sides(picture)
     if target.bits == 8:
-        kind, rows = b"PBM ", np.pad(picture.indices, ((0, 0), (0, size[0] % 2)))
+        # FFmpeg overlooks the padding only if it shares a run with the last pixel.
+        kind, rows = b"PBM ", np.pad(picture.indices, ((0, 0), (0, size[0] % 2)), "edge")
     else:
         kind, rows = b"ILBM", bit_planes(picture, alignment=2).reshape(4 * size[1], -1)
     masking = 0 if picture.transparent is None else _TRANSPARENT_COLOR
