@@ -1,6 +1,5 @@
 """Video, decoded by PyAV, which the extra `video` installs."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vgaquant.formats.artwork import Artwork, Frame, Note, Size
+from vgaquant.formats.clips.containers import container_of, is_cut_off
 from vgaquant.formats.clips.reading import DAMAGED, animation, upright
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.raster import CUT_OFF, check_size
@@ -21,24 +21,6 @@ if TYPE_CHECKING:
     from av import VideoFrame, VideoStream
     from av.container import InputContainer
 
-# Naming FFmpeg's reader keeps it from following a playlist to other files or hosts.
-_CONTAINERS = {
-    "mov": rb"....(ftyp(?!avi[fs]|hei[cx]|mif1|crx )|moov|mdat|wide|free)",
-    "matroska": rb"\x1a\x45\xdf\xa3",
-    "avi": rb"RIFF....AVI ",
-    "mpeg": rb"\0\0\x01\xba",
-    "mpegvideo": rb"\0\0\x01\xb3",
-    "mpegts": rb"(....)?G\x40[\0\x11][\x10-\x1f]\0[\0\x42]",
-    "ogg": rb"OggS.{24}(\x80theora|fishead)",
-    "flv": rb"FLV\x01",
-    "asf": rb"\x30\x26\xb2\x75\x8e\x66",
-    "yuv4mpegpipe": rb"YUV4MPEG2 ",
-    "nut": rb"nut/multimedia",
-    "ivf": rb"DKIF\0\0",
-    "smk": rb"SMK[24]",
-    "bink": rb"BIK[bdfghi]",
-}
-_STATING_THEIR_LENGTH = ("mov", "matroska", "avi")
 _NO_PYAV = "video needs PyAV, the extra `video`: pip install av"
 _USUAL_SECONDS = 1 / 25
 _HDR_CURVES = (16, 18)  # PQ and HLG
@@ -56,7 +38,7 @@ _ORIENTATIONS = {
 
 
 def recognises(head: bytes) -> bool:
-    return _container_of(head) is not None
+    return container_of(head) is not None
 
 
 def read(request: Request) -> Artwork:
@@ -64,15 +46,11 @@ def read(request: Request) -> Artwork:
         notes = [Note("the sound is left out")] * bool(container.streams.audio)
         if stream.codec_context.color_trc in _HDR_CURVES:
             notes.append(Note("HDR video is not tone-mapped, so it looks pale"))
-        count, is_whole = _survey(container, stream)
-    is_whole |= _container_of(request.head) not in _STATING_THEIR_LENGTH
+        count = sum(bool(p.size and not p.is_discard) for p in container.demux(stream))
+    with request.open() as file:
+        is_whole = not is_cut_off(file, container_of(request.head), request.length)
     notes += [DAMAGED] * (not is_whole)
     return animation(lambda: _frames(request, is_whole), max(1, count), tuple(notes))
-
-
-def _container_of(head: bytes) -> str | None:
-    found = (name for name, start in _CONTAINERS.items() if re.match(start, head, re.DOTALL))
-    return next(found, None)
 
 
 @contextmanager
@@ -81,7 +59,7 @@ def _opened(request: Request) -> Iterator[tuple["InputContainer", "VideoStream"]
         import av
     except ImportError:
         raise MalformedError(_NO_PYAV) from None
-    name = _container_of(request.head)
+    name = container_of(request.head)
     try:
         with request.open() as file, av.open(file, "r", name) as container:
             stream = container.streams.best("video")
@@ -94,26 +72,6 @@ def _opened(request: Request) -> Iterator[tuple["InputContainer", "VideoStream"]
     except (av.FFmpegError, UnicodeError) as error:
         cause = str(getattr(error, "strerror", error)).lower()
         raise MalformedError(f"the video is damaged or cut off: {cause}") from None
-
-
-def _survey(container: "InputContainer", stream: "VideoStream") -> tuple[int, bool]:
-    """Without decoding, count the frames and see whether they last as long as the file says."""
-    shown = stored = 0
-    end, is_torn = 0.0, False
-    for packet in container.demux():
-        if not packet.size:
-            continue
-        is_torn = packet.is_corrupt
-        if (time := packet.dts if packet.pts is None else packet.pts) is not None:
-            end = max(end, float((time + (packet.duration or 0)) * (packet.time_base or 0)))
-        if packet.stream.index == stream.index:
-            stored, shown = stored + 1, shown + (not packet.is_discard)
-    a_frame = float(1 / stream.average_rate) if stream.average_rate else _USUAL_SECONDS
-    if stream.frames:  # an AVI also counts the frames that it leaves out as unchanged
-        is_short = stored < stream.frames and end < (stream.frames - 0.5) * a_frame
-    else:
-        is_short = end < (container.duration or 0) / 1e6 - max(2.5 * a_frame, 0.2)
-    return shown, not (is_torn or is_short)
 
 
 def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
