@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.animation.clips import sliding_patch, write_video
 from tests.helpers import ROOT, asset, environment, needs, noise, output_of, write_picture
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,6 +33,12 @@ def test_examples_run(page, command):
     for name in ("photo.jpg", "in.tga", "art/a.png", "art/b.png"):
         write_picture(name, asset("lamp", (160, 120)))
     write_picture("sprite.png", np.dstack([asset("rings", (40, 40)), noise(40, 40)]))
+
+    film = sliding_patch(8)
+    write_video("clip.mp4", film, "mpeg4", "yuv420p")
+    Path("frames").mkdir()
+    for number, frame in enumerate(film):
+        write_picture(f"frames/f{number}.png", frame)
 
     names = {}
     for language, text in EXAMPLE.findall(page.read_text("utf-8")):

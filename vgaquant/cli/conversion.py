@@ -105,7 +105,9 @@ class Conversion:
         keyed = self.with_own_key(fitted)
         if keyed is not self:
             fitted = replace(fitted.plan, fitting=keyed.fitting).fit(fitted.source)
-        original = fitted.to_quantize(keyed.settings["transparent"], as_stored=self._has_given_colors)
+        original = fitted.to_quantize(
+            keyed.settings["transparent"], as_stored=self._has_given_colors
+        )
         picture = quantizer(original, **keyed.settings)
         if fitted.has_indices_of(picture):
             picture = replace(picture, cycles=fitted.plan.cycles)

@@ -53,7 +53,9 @@ def read(data: bytes, bits: int | None) -> Parsed | None:
     if lines[0].text.split() == ["gimp", "palette"]:
         return _read_gimp(lines[1:], bits)
     # What a spreadsheet adds: quotes, decimal points, empty rows and the names of the columns.
-    lines = [_Line(number, re.sub(r'"|\.0+\b', "", text)) for number, text in lines if text.strip(",;")]
+    lines = [
+        _Line(number, re.sub(r'"|\.0+\b', "", text)) for number, text in lines if text.strip(",;")
+    ]
     lines = [line for line in lines if not line.text.startswith(_COMMENT_MARKS)]
     if lines and _COLUMN_NAMES.fullmatch(lines[0].text):
         del lines[0]
