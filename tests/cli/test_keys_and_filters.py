@@ -195,3 +195,13 @@ def test_a_profile_alters_neither_kept_art_nor_its_palette_nor_its_key(convert, 
     assert np.array_equal(vq.load_palette("out.pal").colors[:8], LEVELS)
     alpha = vq.load("tagged.png", alpha=True, key=vq.to_rgb8(LEVELS[7]))[..., 3]
     assert np.array_equal(alpha == 0, SPRITE.indices == 7)
+
+
+def test_a_key_marks_its_entry_in_the_palette(convert, command):
+    command("palette", "sprite.pcx", "-o", "out.act", "--key", KEY)
+    palette = vq.load_palette("out.act")
+    assert (palette.transparent, palette.dac6[:8].tolist()) == (KEY, LEVELS.tolist())
+
+
+def test_what_only_shows_a_picture_hides_its_key(convert):
+    assert convert("sprite.pcx", "--key", KEY, "--format", "preview")[0].to_rgb()[..., 0].max() == 0

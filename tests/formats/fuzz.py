@@ -11,7 +11,7 @@ import atheris
 
 with atheris.instrument_imports(include=["vgaquant"]):
     import vgaquant.formats.loading
-    import vgaquant.formats.palettes.reading  # noqa: F401 (with the above, every reader)
+    import vgaquant.formats.palettes.reading
     from tests.formats.test_own_readers import SEED_FILES, assert_read_or_refused
 
 if __name__ == "__main__":

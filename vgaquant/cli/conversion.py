@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from vgaquant.cli import losses
 from vgaquant.formats.artwork import Artwork, Note
 from vgaquant.formats.disk import STANDARD_STREAM
@@ -59,11 +57,11 @@ class Conversion:
         notes[:0] = artwork.notes
         notes += losses.in_writing(artwork, picture, format, target, output)
         height, width = picture.indices.shape
-        count = len(indices_used(picture.indices))
+        used = indices_used(picture.indices)
+        facts = [f"{width}x{height}", f"{len(used)} colour{'s' * (len(used) > 1)}"]
+        facts += [f"index {picture.transparent} clear"] * (picture.transparent in used)
         names = " and ".join(map(str, format.paths(output)))
-        return Report(
-            f"{names}: {width}x{height}, {count} colour{'s' * (count > 1)}, {quality}", notes
-        )
+        return Report(f"{names}: {', '.join(facts)}, {quality}", notes)
 
     def with_cycles(self, picture: IndexedPicture) -> IndexedPicture:
         return replace(picture, cycles=_joined(picture.cycles, self.cycles))

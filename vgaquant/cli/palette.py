@@ -13,6 +13,7 @@ from vgaquant.depth import is_widened
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Artwork, Note
 from vgaquant.formats.disk import as_path, blaming, format_name
+from vgaquant.formats.palettes.parsed import Parsed
 from vgaquant.formats.palettes.pictures import palette_of_picture
 from vgaquant.formats.palettes.reading import palette_or_picture
 from vgaquant.formats.palettes.writing import FORMATS, save_palette
@@ -56,23 +57,26 @@ def run(args: argparse.Namespace) -> int:
 
 def _existing_palette(path: Path, args: argparse.Namespace, notes: Notes) -> Palette | None:
     """Return the input's own palette, unless it is a picture that needs a new one."""
-    wants_new = args.method or args.lock or args.reserve or args.key is not None
+    has_color_key = isinstance(args.key, tuple)
+    wants_new = args.method or args.lock or args.reserve or has_color_key
     if options.names_bios_palette(path):
-        palette, its_notes = Palette(BIOS_PALETTE), list[Note]()
+        found: Parsed | Artwork = Parsed(Palette(BIOS_PALETTE), [])
     else:
         with hushed_libraries(), blaming(path):
             found = palette_or_picture(path, args.palette_bits, args.raw_size)
-            if isinstance(found, Artwork):
-                wants_new = wants_new or args.transparent is not None or args.background
-                own = None if wants_new else palette_of_picture(found, args.palette_bits)
-                if own is None or len(own.palette.colors) > (args.colors or 256):
-                    return None
-                found = own
-        palette, its_notes = found
+    if isinstance(found, Artwork):
+        if wants_new or args.transparent is not None or args.background:
+            return None
+        with blaming(path):
+            own = palette_of_picture(found, args.palette_bits)
+        if own is None or len(own.palette.colors) > (args.colors or 256):
+            return None
+        found = own
+    elif wants_new:
+        raise UsageError(f"{path}: --method, --lock, --reserve and a colour as --key need pictures")
 
-    if wants_new:
-        raise UsageError(f"{path}: --method, --lock, --reserve and --key need pictures")
-    notes.add(path, its_notes)
+    notes.add(path, found.notes)
+    palette = found.palette if args.key is None else found.palette.keyed(args.key)
     colors = palette.colors[: args.colors]
     transparent = palette.transparent if args.transparent is None else args.transparent
     return Palette(colors, palette.bits, transparent if transparent in range(len(colors)) else None)

@@ -3,7 +3,7 @@
 import io
 import sys
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import BinaryIO
 
@@ -57,6 +57,6 @@ class Request:
         return self.path.stat().st_size if self.piped is None else len(self.piped)
 
 
-@cache
+@lru_cache(1)
 def _all_of(stream: BinaryIO) -> bytes:
     return stream.read()

@@ -3,7 +3,7 @@
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.writers.raw import dac_table, planar
 from vgaquant.formats.writers.target import Target
-from vgaquant.picture import IndexedPicture, centred
+from vgaquant.picture import IndexedPicture, centred, over_black
 
 _VIEWER = bytes.fromhex(
     "8cc80500108b1e020081eb000139c37207fa8ed0bc0010fbb81300cd10fcbe4901bac80330c0ee42"
@@ -20,6 +20,7 @@ def program(picture: IndexedPicture, target: Target) -> bytes:
     height, width = picture.indices.shape
     if width > 320 or height > 200:
         raise MalformedError(f"a .com shows at most 320x200 pixels, not {width}x{height}")
+    picture = over_black(picture)
     screen = IndexedPicture(centred(picture, 320, 200), picture.palette_dac6)
     if target.bits == 4:
         return _PLANAR_VIEWER + dac_table(screen)[:48] + planar(screen, target)

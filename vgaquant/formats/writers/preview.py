@@ -5,7 +5,7 @@ import numpy as np
 from vgaquant.formats.fitting.geometry import usual_pixel_aspect
 from vgaquant.formats.writers.indexed import png
 from vgaquant.formats.writers.target import Target
-from vgaquant.picture import IndexedPicture, centred
+from vgaquant.picture import IndexedPicture, centred, over_black
 
 _WIDTH, _HEIGHT = 1600, 1200
 _MODE_13H_PIXEL_HEIGHT = 6
@@ -18,7 +18,7 @@ def monitor(picture: IndexedPicture, target: Target) -> bytes:
     pixel_height = min(_MODE_13H_PIXEL_HEIGHT, _HEIGHT / height, _WIDTH / (width * aspect))
     rows = _samples(height, pixel_height)
     columns = _samples(width, pixel_height * aspect)
-    enlarged = IndexedPicture(picture.indices[rows][:, columns], picture.palette_dac6)
+    enlarged = IndexedPicture(picture.indices[rows][:, columns], over_black(picture).palette_dac6)
     return png(
         IndexedPicture(centred(enlarged, _WIDTH, _HEIGHT), enlarged.palette), Target(target.name)
     )
