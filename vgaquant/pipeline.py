@@ -1,6 +1,6 @@
 """From true colour to an indexed picture: choose a palette, then map the pixels to it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -11,21 +11,24 @@ from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.checks import byte_array, one_of, whole_number
 from vgaquant.depth import to_rgb8
 from vgaquant.errors import UsageError
-from vgaquant.kernels.types import Target
+from vgaquant.kernels.types import Lookup, Target
 from vgaquant.palette import PaletteLike
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
-from vgaquant.quantizers.colormap import Request
-from vgaquant.quantizers.dithers import Dither
+from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.dithers.source import Source
 from vgaquant.quantizers.layout import Layout, Locked
 from vgaquant.quantizers.methods.median_cut_steps import Step, steps
+from vgaquant.quantizers.metrics import Floats
 
 if TYPE_CHECKING:
     from PIL import Image
 
 Picture: TypeAlias = "ArrayLike | Image.Image | IndexedPicture"
+Progress: TypeAlias = Callable[[float], object]
+
+_NO_COLORS = np.empty((0, 3), np.uint8)
 
 
 def quantize(
@@ -42,6 +45,7 @@ def quantize(
     locked: Locked | None = None,
     reserve: Iterable[int] = (),
     transparent: int | None = None,
+    progress: Progress | None = None,
     **settings: Any,
 ) -> IndexedPicture:
     """Fit a picture to a palette that the DAC can show.
@@ -53,7 +57,7 @@ def quantize(
         colors: how many indices the result may use, locked and transparent ones included.
         method: one of `METHODS`.
         dither: one of `DITHERS`.
-        effort: "fast", "normal" or "best": how hard median-cut works.
+        effort: "fast", "normal" or "best": how hard median-cut and the auto dither work.
         remap: "fast" takes the box that holds a colour, "best" the nearest entry.
             Unset is "best", but "fast" under `effort="fast"`.
         dac_bits: 6, or 8 to see what the DAC's precision costs.
@@ -63,46 +67,15 @@ def quantize(
         reserve: indices that no pixel may have.
         transparent: the index for pixels with alpha below 128. Unset, it is the palette's
             transparent entry, or the picture's. With none, alpha is flattened over black.
+        progress: called with the share done, up to 1, as `effort="best"` works on the pixels.
         settings: the method's own.
     """
-    apply_dither, metric, widen = _check_options(method, dither, effort, dac_bits, strength)
-    if remap is None:
-        remap = "fast" if effort == "fast" else "best"
-    one_of("remap", remap, REMAPS)
-    if isinstance(palette, str):
-        one_of("a palette's name", palette, ("vga",))
-        palette = BIOS_PALETTE if dac_bits == 6 else to_rgb8(BIOS_PALETTE)
-    art = image if isinstance(image, IndexedPicture) else None
-    layout = Layout.plan(colors, dac_bits, palette, locked, reserve, transparent, art)
-    transparent = layout.transparent
-    source = Source(_as_array(image), cut_out=transparent is not None)
-    exact = layout.exact_matches(source.rgb8, art)
-    if exact is not None:
-        source.hold(exact >= 0)
-
-    chosen, lookup = np.empty((0, 3), np.uint8), None
-    if len(layout.free) and source.has_opaque_pixels:
-        for_source = partial(widen, source, strength) if widen else None
-        request = Request(
-            len(layout.free), dac_bits, effort, metric, layout.fixed_colors, for_source
-        )
-        colormap = METHODS[method].run(source.opaque_pixels(), request, settings)
-        chosen = colormap.shown(dac_bits)
-        lookup = colormap.lookup() if remap == "fast" else None
-    else:
-        METHODS[method].check_settings(settings)
-
-    entries = np.concatenate([chosen, layout.fixed_colors])
-    if len(entries):
-        found = apply_dither(source, Target(entries, metric, lookup), strength)
-        indices = layout.place(found, len(chosen))
-    else:
-        indices = np.zeros(source.rgb8.shape[:2], np.uint8)
-    if exact is not None:
-        np.copyto(indices, exact, casting="unsafe", where=exact >= 0)
-    if transparent is not None and source.opaque is not None:
-        indices[~source.opaque] = transparent
-    return IndexedPicture(indices, layout.palette(chosen), dac_bits, transparent)
+    quantizer = Quantizer(
+        colors, method, dither, effort, remap, dac_bits, strength=strength, palette=palette,
+        locked=locked, reserve=reserve, transparent=transparent,
+        art=image if isinstance(image, IndexedPicture) else None, **settings,
+    )  # fmt: skip
+    return quantizer.run(quantizer.source(image), progress)
 
 
 def build_palette(
@@ -122,15 +95,18 @@ def build_palette(
     Only one picture is held at a time, so `images` may be a generator that loads them. Give
     the result to `quantize` as `palette`, with the same `dither`, `reserve` and `transparent`.
     """
-    metric = _check_options(method, dither, effort, 6, 1.0).metric
-    layout = Layout.plan(colors, 6, None, locked, reserve, transparent)
-    cut_out = layout.transparent is not None
-    sources = (Source(_as_array(image), cut_out=cut_out) for image in images)
-    chosen = np.empty((0, 3), np.uint8)
-    if len(layout.free):
-        request = Request(len(layout.free), 6, effort, metric, layout.fixed_colors)
-        chosen = METHODS[method].run(_all_opaque_pixels(sources), request, settings).shown(6)
-    return layout.palette(chosen)
+    quantizer = Quantizer(
+        colors,
+        method,
+        dither,
+        effort,
+        locked=locked,
+        reserve=reserve,
+        transparent=transparent,
+        **settings,
+    )
+    METHODS[method].check_settings(settings)  # so that no other option of `quantize` slips in
+    return quantizer.layout.palette(quantizer.choose_for_all(images))
 
 
 def median_cut_steps(image: Picture, colors: int = 256) -> Iterator[Step]:
@@ -140,15 +116,118 @@ def median_cut_steps(image: Picture, colors: int = 256) -> Iterator[Step]:
     )
 
 
-def _check_options(method: str, dither: str, effort: str, dac_bits: int, strength: float) -> Dither:
-    """Return the dither that is in effect."""
-    one_of("method", method, METHODS)
-    one_of("dither", dither, DITHERS)
-    one_of("effort", effort, EFFORTS)
-    one_of("dac_bits", dac_bits, (6, 8))
-    if not isinstance(strength, int | float | np.integer | np.floating) or not 0 <= strength <= 1:
-        raise UsageError(f"strength must be from 0 to 1, not {strength!r}")
-    return DITHERS[dither if strength else "none"]
+class Quantizer:
+    """The options of `quantize`, checked once, and its steps for those who take them one by one.
+
+    Pixels are mapped to entries: the chosen colours, and after them the layout's fixed ones.
+    """
+
+    def __init__(
+        self,
+        colors: int = 256,
+        method: str = "median-cut",
+        dither: str = "auto",
+        effort: str = "normal",
+        remap: str | None = None,
+        dac_bits: int = 6,
+        *,
+        strength: float = 1.0,
+        palette: PaletteLike | str | None = None,
+        locked: Locked | None = None,
+        reserve: Iterable[int] = (),
+        transparent: int | None = None,
+        art: IndexedPicture | None = None,
+        **settings: Any,
+    ) -> None:
+        one_of("method", method, METHODS)
+        one_of("dither", dither, DITHERS)
+        one_of("effort", effort, EFFORTS)
+        one_of("dac_bits", dac_bits, (6, 8))
+        if (
+            not isinstance(strength, int | float | np.integer | np.floating)
+            or not 0 <= strength <= 1
+        ):
+            raise UsageError(f"strength must be from 0 to 1, not {strength!r}")
+        if remap is None:
+            remap = "fast" if effort == "fast" else "best"
+        one_of("remap", remap, REMAPS)
+        if isinstance(palette, str):
+            one_of("a palette's name", palette, ("vga",))
+            palette = BIOS_PALETTE if dac_bits == 6 else to_rgb8(BIOS_PALETTE)
+        self.layout = Layout.plan(colors, dac_bits, palette, locked, reserve, transparent, art)
+        METHODS[method].check_settings(settings)
+
+        self.method, self.dither, self.effort = method, dither if strength else "none", effort
+        self.metric = DITHERS[self.dither].metric
+        self._remap, self._strength, self._art, self._settings = remap, strength, art, settings
+
+    def source(self, image: Picture) -> Source:
+        """Prepare a picture. Pixels that have a fixed entry's very colour are held."""
+        source = self._unheld(image)
+        source.exact = self.layout.exact_matches(source.rgb8, self._art)
+        if source.exact is not None:
+            source.hold(source.exact >= 0)
+        return source
+
+    def choose(self, source: Source, fixed_too: Rgb8 = _NO_COLORS) -> Rgb8:
+        """Return colours for the free entries, less as many as `fixed_too` fills already."""
+        return self._design_for(source, fixed_too).shown(self.layout.dac_bits)
+
+    def choose_for_all(self, images: Iterable[Picture]) -> Rgb8:
+        pixels = _all_opaque_pixels(map(self._unheld, images))
+        return self._design(pixels, _NO_COLORS).shown(self.layout.dac_bits)
+
+    def map(self, source: Source, chosen: Rgb8) -> IndexedPicture:
+        """Map the pixels, and leave the colours as they are."""
+        return self._map(source, chosen)
+
+    def run(self, source: Source, progress: Progress | None = None) -> IndexedPicture:
+        colormap = self._design_for(source, _NO_COLORS)
+        chosen = colormap.shown(self.layout.dac_bits)
+        lookup = colormap.lookup() if self._remap == "fast" else None
+        return self._map(source, chosen, lookup, colormap.may_move, progress)
+
+    def _unheld(self, image: Picture) -> Source:
+        return Source(_as_array(image), cut_out=self.layout.transparent is not None)
+
+    def _design_for(self, source: Source, fixed_too: Rgb8) -> ColorMap:
+        if not source.has_opaque_pixels:
+            return ColorMap(_NO_COLORS)
+        widen = DITHERS[self.dither].widen
+        for_source = partial(widen, source, self._strength) if widen else None
+        return self._design(source.opaque_pixels(), fixed_too, for_source)
+
+    def _design(
+        self, pixels: Iterable[Rgb8], fixed_too: Rgb8, widen: Callable[[Rgb8], Floats] | None = None
+    ) -> ColorMap:
+        layout = self.layout
+        if (count := len(layout.free) - len(fixed_too)) <= 0:
+            return ColorMap(_NO_COLORS)
+        fixed = np.concatenate([fixed_too, layout.fixed_colors])
+        request = Request(count, layout.dac_bits, self.effort, self.metric, fixed, widen)
+        return METHODS[self.method].run(pixels, request, self._settings)
+
+    def _map(
+        self,
+        source: Source,
+        chosen: Rgb8,
+        lookup: Lookup | None = None,
+        may_move: bool = False,
+        progress: Progress | None = None,
+    ) -> IndexedPicture:
+        layout, dither, count = self.layout, DITHERS[self.dither], len(chosen)
+        entries = np.concatenate([chosen, layout.fixed_colors])
+        if len(entries):
+            found = dither.apply(source, Target(entries, self.metric, lookup), self._strength)
+            indices = layout.place(found, count)
+        else:
+            indices = np.zeros(source.rgb8.shape[:2], np.uint8)
+        if source.exact is not None:
+            np.copyto(indices, source.exact, casting="unsafe", where=source.exact >= 0)
+        if layout.transparent is not None and source.opaque is not None:
+            indices[~source.opaque] = layout.transparent
+        palette = layout.palette(entries[:count])
+        return IndexedPicture(indices, palette, layout.dac_bits, layout.transparent)
 
 
 def _as_array(image: Picture) -> Rgb8:

@@ -9,16 +9,16 @@ import pytest
 import vgaquant as vq
 from tests.helpers import ASSETS, environment, noise, output_of
 from vgaquant.kernels import pure
-from vgaquant.kernels.types import CHOICES, EUCLIDEAN, KEEP, SCALES, Kept, Lookup, Target
-from vgaquant.quantizers.dithers import HUE_FIRST
+from vgaquant.kernels.types import CHOICES, EUCLIDEAN, KEEP, SCALES, Kept, Lookup, Space, Target
 from vgaquant.quantizers.histogram import Grid
+from vgaquant.quantizers.metrics import EYE, HUE_FIRST
 
 native = pytest.importorskip(
     "vgaquant.kernels.native", reason="the extension is not built", exc_type=ImportError
 )
 
 GRID = Grid.of_top_bits(4, 5, 3)
-METRICS = [EUCLIDEAN, HUE_FIRST, np.diag([4, 9, 1]).astype(np.int32)]
+METRICS = [EUCLIDEAN, HUE_FIRST, np.diag([4, 27, 1]).astype(np.int32), EYE, EYE]
 every_seed = pytest.mark.parametrize("seed", range(40))
 
 
@@ -31,8 +31,8 @@ def random_case(seed):
     entries = luck.integers(-1, count, GRID.size, np.int16)
     palette = Target(
         luck.integers(low, high, (count, 3), np.uint8),
-        METRICS[seed % 3],
-        Lookup(GRID.keys, entries) if seed % 5 == 0 else None,
+        METRICS[seed % 5],
+        Lookup(GRID.keys, entries) if seed % 5 < 3 and seed % 7 < 3 else None,
     )
     return luck, luck.integers(low, high, (*shape, 3), np.uint8), palette
 
@@ -45,10 +45,14 @@ def assert_twins_agree(name, *arguments):
 def test_histogram_and_cut(seed):
     luck, rgb, palette = random_case(seed)
     assert_twins_agree("histogram", rgb.reshape(-1, 3), GRID.keys, 1 + seed % 3)
+    worths = noise(256, highest=254) + 1
+    assert_twins_agree("histogram", rgb.reshape(-1, 3), GRID.keys, 1 + seed % 3, worths)
+    groups = rgb[..., 0].ravel()
+    assert_twins_agree("add_up", groups, luck.integers(0, 1 << 32, (len(groups), 4)))
     levels = rgb.reshape(-1, 3)
     counts = luck.integers(1, [3, (1 << 22) // len(levels)][seed % 2], (len(levels), 1))
     moments = np.hstack([counts, counts * levels])
-    assert_twins_agree("cut", levels, moments, len(palette.colors), palette.metric)
+    assert_twins_agree("cut", levels, moments, len(palette.colors), METRICS[seed % 3])
 
 
 @every_seed
@@ -64,12 +68,33 @@ def test_remap_diffuse_and_pattern(seed):
     kept = Kept(luck.integers(0, len(palette.colors), shares.shape, np.uint8), margins)
     totals = np.zeros((2, len(palette.colors), 4), np.int64)
     np.testing.assert_equal(
-        native.diffuse(rgb, palette, shares, weights, caps, kept, totals[0]),
-        pure.diffuse(rgb, palette, shares, weights, caps, kept, totals[1]),
+        native.diffuse(rgb, palette, shares, weights, caps, kept, totals[0], 3 * seed),
+        pure.diffuse(rgb, palette, shares, weights, caps, kept, totals[1], 3 * seed),
     )
     np.testing.assert_equal(*totals)
     thresholds, spacing = noise(len(pixels)), noise(len(palette.colors), seed=seed)
     assert_twins_agree("pattern", pixels, palette, thresholds, spacing, int(luck.integers(257)))
+
+
+@every_seed
+def test_survey(seed):
+    luck, rgb, _ = random_case(seed)
+    assert_twins_agree("survey", rgb)
+    patches = rgb[:40, :70].repeat(1 + seed % 7, axis=0).repeat(luck.integers(1, 12), axis=1)
+    assert_twins_agree("survey", patches)
+
+
+@every_seed
+def test_locate(seed):
+    luck, rgb, palette = random_case(seed)
+    wild = Space(
+        luck.integers(0, 1 << 16, (3, 256, 4), np.uint16),
+        luck.integers(-(1 << 15), 1 << 15, 1 << 16, np.int16),
+        luck.integers(-19_000, 19_000, (3, 4), np.int16),
+    )
+    for metric in (palette.metric, wild):
+        assert_twins_agree("locate", rgb.reshape(-1, 3), metric)
+    assert_twins_agree("remap", rgb.reshape(-1, 3), Target(palette.colors, wild))
 
 
 @every_seed

@@ -5,7 +5,10 @@ from vgaquant.kernels.types import Bytes, Kept, KeyTable, Matrix, Metric, Moment
 
 INSTRUCTIONS: str
 
-def histogram(pixels: Bytes, keys: KeyTable, step: int, /) -> tuple[bytearray, bytearray]: ...
+def survey(rgb8: Bytes, kinds: Bytes, /) -> None: ...
+def histogram(
+    pixels: Bytes, keys: KeyTable, step: int, worths: Bytes | None, /
+) -> tuple[bytearray, bytearray]: ...
 def add_up(groups: Bytes, moments: Moments, totals: Moments, /) -> None: ...
 def cut(
     levels: Bytes, moments: Moments, metric: Matrix, box_of_cell: Bytes, parents: Bytes, /
@@ -24,6 +27,7 @@ def diffuse(
     rgb8: Bytes,
     shares: Bytes,
     weights: Weights,
+    hue_share: int,
     caps: NDArray[np.int16],
     kept: Kept | None,
     indices: Bytes,

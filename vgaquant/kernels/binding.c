@@ -5,10 +5,26 @@
 
 #include <string.h>
 
+static PyObject *survey(PyObject *module, PyObject *args) {
+    PyObject *pixels_in, *kinds_in;
+    if (!PyArg_ParseTuple(args, "OO", &pixels_in, &kinds_in)) return NULL;
+    Held held = {0};
+    Status status = DONE;
+    Py_buffer *pixels = take(&held, pixels_in, "rgb8", BYTES, SHAPE(ANY, ANY, 3));
+    Py_ssize_t height = side(pixels, 0), width = side(pixels, 1);
+    Py_buffer *kinds = take(&held, kinds_in, "kinds", writable(BYTES), SHAPE(height, width));
+    if (kinds && kinds->len) {
+        Py_BEGIN_ALLOW_THREADS
+        status = survey_pixels(pixels->buf, width, height, kinds->buf);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(&held, status) ? Py_BuildValue("") : NULL;
+}
+
 static PyObject *histogram(PyObject *module, PyObject *args) {
-    PyObject *pixels_in, *keys_in, *keys = NULL, *moments = NULL, *result = NULL;
+    PyObject *pixels_in, *keys_in, *worths_in, *keys = NULL, *moments = NULL, *result = NULL;
     int step;
-    if (!PyArg_ParseTuple(args, "OOi", &pixels_in, &keys_in, &step)) return NULL;
+    if (!PyArg_ParseTuple(args, "OOiO", &pixels_in, &keys_in, &step, &worths_in)) return NULL;
     if (step < 1 || step > 256) return refuse("step is from 1 to 256");
     Held held = {0};
     Grid grid;
@@ -16,9 +32,12 @@ static PyObject *histogram(PyObject *module, PyObject *args) {
     Status status = DONE;
     Py_buffer *pixels = take(&held, pixels_in, "pixels", BYTES, SHAPE(ANY, 3));
     take_grid(&held, keys_in, &grid);
+    Py_buffer *worths =
+        worths_in == Py_None ? NULL : take(&held, worths_in, "worths", BYTES, SHAPE(256));
     if (!PyErr_Occurred()) {
         Py_BEGIN_ALLOW_THREADS
-        status = count_pixels(pixels->buf, pixels->shape[0], step, &grid, &counted);
+        status = count_pixels(pixels->buf, pixels->shape[0], step, &grid,
+                              worths ? worths->buf : NULL, &counted);
         Py_END_ALLOW_THREADS
     }
     if (finish(&held, status) &&
@@ -122,13 +141,14 @@ static Kept take_kept(Held *held, PyObject *given, Py_ssize_t height, Py_ssize_t
 static PyObject *diffuse(PyObject *module, PyObject *args) {
     PyObject *pixels_in, *shares_in, *caps_in, *kept_in, *indices_in, *totals_in, *colors, *metric,
         *keys = NULL, *entries = NULL;
-    int weights[4];
-    if (!PyArg_ParseTuple(args, "OO(iiii)OOOOOO|OO", &pixels_in, &shares_in, &weights[0],
-                          &weights[1], &weights[2], &weights[3], &caps_in, &kept_in, &indices_in,
-                          &totals_in, &colors, &metric, &keys, &entries))
+    int weights[4], hue_share;
+    if (!PyArg_ParseTuple(args, "OO(iiii)iOOOOOO|OO", &pixels_in, &shares_in, &weights[0],
+                          &weights[1], &weights[2], &weights[3], &hue_share, &caps_in, &kept_in,
+                          &indices_in, &totals_in, &colors, &metric, &keys, &entries))
         return NULL;
     for (int i = 0; i < 4; i++)
         if (weights[i] < 0 || weights[i] > 256) return refuse("weights are from 0 to 256");
+    if (hue_share < 0 || hue_share > 128) return refuse("hue_share is from 0 to 128");
     Held held = {0};
     Palette palette = {0};
     Status status = DONE;
@@ -144,8 +164,9 @@ static PyObject *diffuse(PyObject *module, PyObject *args) {
                                                     SHAPE(palette.count, 4));
     if (!PyErr_Occurred() && pixels->len) {
         Py_BEGIN_ALLOW_THREADS
-        status = diffuse_error(pixels->buf, width, height, &palette, shares->buf, weights,
-                               caps->buf, kept, indices->buf, totals ? totals->buf : NULL);
+        status =
+            diffuse_error(pixels->buf, width, height, &palette, shares->buf, weights, hue_share,
+                          caps->buf, kept, indices->buf, totals ? totals->buf : NULL);
         Py_END_ALLOW_THREADS
     }
     return finish(&held, status) ? Py_BuildValue("") : NULL;
@@ -209,9 +230,10 @@ static PyObject *sweep(PyObject *module, PyObject *args) {
 #define FUNCTION(name)                                                                             \
     { #name, name, METH_VARARGS, NULL }
 
-static PyMethodDef functions[] = {FUNCTION(histogram), FUNCTION(add_up), FUNCTION(cut),
-                                  FUNCTION(locate),    FUNCTION(remap),  FUNCTION(diffuse),
-                                  FUNCTION(pattern),   FUNCTION(sweep),  {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {FUNCTION(survey),     FUNCTION(histogram), FUNCTION(add_up),
+                                  FUNCTION(cut),        FUNCTION(locate),    FUNCTION(remap),
+                                  FUNCTION(diffuse),    FUNCTION(pattern),   FUNCTION(sweep),
+                                  {NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};
 

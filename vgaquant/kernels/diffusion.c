@@ -46,24 +46,23 @@ static uint8_t keep_or_change(Search *search, Point wanted, uint8_t kept, int ma
                                                                                            : found;
 }
 
-static Point all_axes(int value) {
-    uint64_t four = (uint64_t)value * 0x0001000100010001;
-    Point point;
-    memcpy(&point, &four, sizeof point);
-    return point;
-}
-
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
-                     const uint8_t *shares, const int weights[4], const int16_t *caps, Kept kept,
-                     uint8_t *indices, int64_t (*totals)[4]) {
+                     const uint8_t *shares, const int weights[4], int hue_share,
+                     const int16_t *caps, Kept kept, uint8_t *indices, int64_t (*totals)[4]) {
     /* The errors of the row above the strip, and a zero beyond its end. */
     Point *above = calloc(width + 1, sizeof *above);
     if (!above) return NO_MEMORY;
     Search search;
     begin_search(&search, palette);
-    Point cap_of[256];
-    for (int i = 0; i < palette->count; i++)
-        cap_of[i] = all_axes(clamp(caps[i], 0, FARTHEST_POINT));
+    Point share_of[256], cap_of[256];
+    for (int16_t share = 0; share < 256; share++) {
+        int16_t of_hue = (int16_t)((share * hue_share + 127) >> 7);
+        share_of[share] = (Point){{share, of_hue, of_hue, 0}};
+    }
+    for (int i = 0; i < palette->count; i++) {
+        int16_t cap = clamp_short(caps[i], 0, FARTHEST_POINT);
+        cap_of[i] = (Point){{cap, cap, cap, 0}};
+    }
     const ptrdiff_t down = (ptrdiff_t)width - 2;
 
     for (size_t top = 0; top < height; top += STRIP) {
@@ -84,7 +83,7 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
             Point wanted[STRIP], share[STRIP], shown[STRIP], cap[STRIP];
             uint8_t found[STRIP];
             locate_pixels(&palette->metric, pixels + 3 * start, 3 * down, count, wanted);
-            for (int n = 0; n < count; n++) share[n] = all_axes((shares + start)[n * down]);
+            for (int n = 0; n < count; n++) share[n] = share_of[(shares + start)[n * down]];
             add_carried((int16_t *)wanted, 4 * count, (int16_t *)share, last + 4 * first,
                         second + 4 * first, third + 4 * first, weights);
             find_entries(&search, wanted, count, found);

@@ -5,14 +5,20 @@
 #include <string.h>
 
 Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid *grid,
-                    Histogram *histogram) {
-    if (count > MOST_COUNTED_PIXELS) return OUT_OF_RANGE;
+                    const uint8_t *worths, Histogram *histogram) {
+    int greatest = 1;
+    for (int i = 0; worths && i < 256; i++) {
+        if (!worths[i]) return OUT_OF_RANGE;
+        greatest = clamp(worths[i], greatest, 255);
+    }
+    if (count > (size_t)(MOST_COUNTED_PIXELS / greatest)) return OUT_OF_RANGE;
     size_t most = count < (size_t)grid->size ? count : (size_t)grid->size;
     uint32_t *slots = histogram->slots = calloc(grid->size, sizeof *slots);
     uint64_t(*pairs)[2] = histogram->pairs = malloc((most + 1) * sizeof *pairs);
     if (!slots || !pairs) return NO_MEMORY;
 
     uint32_t cells = 0;
+    int before = count ? pixels[0] + pixels[1] + pixels[2] : 0;
     for (size_t i = 0; i < 3 * count; i += 3 * step) {
         uint8_t red = pixels[i], green = pixels[i + 1], blue = pixels[i + 2];
         uint32_t *slot = &slots[cell_key(grid, red, green, blue)];
@@ -20,9 +26,13 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
             *slot = ++cells;
             memset(pairs[cells], 0, sizeof *pairs);
         }
-        uint64_t *cell = pairs[*slot];
-        cell[0] += 1 | (uint64_t)red << 32;
-        cell[1] += green | (uint64_t)blue << 32;
+        uint64_t *cell = pairs[*slot], worth = 1;
+        if (worths) {
+            worth = worths[clamp(abs(red + green + blue - before), 0, 255)];
+            before = red + green + blue;
+        }
+        cell[0] += worth * (1 | (uint64_t)red << 32);
+        cell[1] += worth * (green | (uint64_t)blue << 32);
     }
     histogram->cells = cells;
     return DONE;

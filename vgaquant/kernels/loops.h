@@ -18,6 +18,8 @@ enum {
     CHOICES = 16
 };
 
+enum { DETAIL, SMOOTH, FLAT };
+
 typedef enum { DONE, NO_MEMORY, OUT_OF_RANGE } Status;
 
 /* Every sum of three keys is below `size`. */
@@ -98,8 +100,11 @@ static inline int64_t cost(const Metric *metric, const int64_t d[3]) {
 
 const char *vector_instructions(void);
 
+Status survey_pixels(const uint8_t *pixels, size_t width, size_t height, uint8_t *kinds);
+
+/* `worths` has 256 values, or is NULL to count each pixel once. */
 Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid *grid,
-                    Histogram *histogram);
+                    const uint8_t *worths, Histogram *histogram);
 void list_cells(const Histogram *histogram, int32_t *keys, int64_t *moments);
 void free_histogram(Histogram *histogram);
 void add_up_groups(const uint8_t *groups, const int64_t *moments, size_t count,
@@ -116,8 +121,8 @@ void locate_pixels(const Metric *metric, const uint8_t *pixels, ptrdiff_t stride
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices);
 
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
-                     const uint8_t *shares, const int weights[4], const int16_t *caps, Kept kept,
-                     uint8_t *indices, int64_t (*totals)[4]);
+                     const uint8_t *shares, const int weights[4], int hue_share,
+                     const int16_t *caps, Kept kept, uint8_t *indices, int64_t (*totals)[4]);
 
 Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
                       const uint8_t *thresholds, const uint8_t *spacing, int strength,

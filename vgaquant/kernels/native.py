@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from vgaquant.kernels import _loops
 from vgaquant.kernels.types import (
+    WHOLE_SHARE,
     Bytes,
     Kept,
     KeyTable,
@@ -25,14 +26,23 @@ __all__ = [
     "locate",
     "pattern",
     "remap",
+    "survey",
     "sweep",
 ]
 
 BACKEND = f"C, {_loops.INSTRUCTIONS}"
 
 
-def histogram(pixels: Bytes, keys: KeyTable, step: int = 1) -> tuple[NDArray[np.int32], Moments]:
-    cell_keys, moments = _loops.histogram(pixels, keys, step)
+def survey(rgb8: Bytes) -> Bytes:
+    kinds = np.empty(rgb8.shape[:2], np.uint8)
+    _loops.survey(rgb8, kinds)
+    return kinds
+
+
+def histogram(
+    pixels: Bytes, keys: KeyTable, step: int = 1, worths: Bytes | None = None
+) -> tuple[NDArray[np.int32], Moments]:
+    cell_keys, moments = _loops.histogram(pixels, keys, step, worths)
     return np.frombuffer(cell_keys, np.int32), np.frombuffer(moments, np.int64).reshape(-1, 4)
 
 
@@ -68,12 +78,14 @@ def diffuse(
     caps: NDArray[np.int16],
     kept: Kept | None = None,
     totals: Moments | None = None,
+    hue_share: int = WHOLE_SHARE,
 ) -> Bytes:
     indices = np.empty(shares.shape, np.uint8)
     _loops.diffuse(
         rgb8,
         shares,
         weights,
+        hue_share,
         caps,
         kept,
         indices,

@@ -27,7 +27,7 @@ Matrix = NDArray[np.int32]
 EUCLIDEAN: Matrix = np.eye(3, dtype=np.int32)
 
 MOST_COUNTED_PIXELS = 1 << 24
-"""The pixels in one call up to which the sums of `histogram` stay within 32 bits."""
+"""Pixels times their greatest worth, up to which the sums of `histogram` stay within 32 bits."""
 
 MOST_CUT_PIXELS = 1 << 22
 """The total count up to which `cut` stays within 64 bits."""
@@ -36,6 +36,9 @@ WHOLE_SHARE = 128
 """Of a pixel's error, for `diffuse`."""
 
 NO_ENTRY = -1
+
+DETAIL, SMOOTH, FLAT = range(3)
+"""The kinds of pixel that `survey` tells apart."""
 
 KEEP = 0xFFFF
 """The margin of a pixel that keeps its entry whatever that costs."""

@@ -1,7 +1,8 @@
 """Choosing a palette (`methods`) and mapping pixels to it (`dithers`): the registry of both."""
 
 from vgaquant.quantizers.colormap import Method
-from vgaquant.quantizers.dithers import HUE_FIRST, Dither, auto, classic, ordered
+from vgaquant.quantizers.dithers import Dither, auto, classic, ordered
+from vgaquant.quantizers.metrics import EYE, HUE_FIRST
 
 METHODS = {
     method.name: method
@@ -22,7 +23,7 @@ METHODS = {
 }
 
 DITHERS = {
-    "auto": Dither(auto.dither, HUE_FIRST, auto.widen),
+    "auto": Dither(auto.dither, EYE, auto.widen, can_be_polished=True),
     "none": Dither(classic.none),
     "floyd-steinberg": Dither(classic.floyd_steinberg),
     "leptonica": Dither(classic.leptonica),

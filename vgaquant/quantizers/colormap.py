@@ -39,6 +39,8 @@ class ColorMap(NamedTuple):
     grid: Grid | None = None
     entries: NDArray[np.integer] | None = None
     keys: NDArray[np.integer] | slice = slice(None)
+    may_move: bool = False
+    """Whether a later search may improve on the colours. A published method keeps its own."""
 
     def shown(self, dac_bits: int) -> Rgb8:
         return snap(self.colors, dac_bits)

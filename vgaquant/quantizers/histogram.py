@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -75,8 +76,18 @@ class Histogram:
             levels[:, channel] = self.grid.levels[channel].take(means)
         return levels
 
+    def recounted(self, counts: NDArray[np.floating]) -> "Histogram":
+        """The same cells with these counts, rounded up."""
+        whole = np.ceil(counts)
+        moments = np.rint(self._moment_rows * (whole / self._moment_rows[0]))
+        return Histogram(self.grid, self.keys, moments.T.astype(np.int64, order="C"))
+
     def totals(self, groups: NDArray[np.integer], count: int) -> NDArray[np.float64]:
         """Return the (count, 4) moments of the groups that the cells belong to."""
+        if groups.dtype == np.uint8:
+            return kernels.add_up(np.ascontiguousarray(groups, np.uint8), self.moments)[
+                :count
+            ].astype(float)
         groups = groups.astype(np.intp)
         return np.array([np.bincount(groups, row, count) for row in self._moment_rows], float).T
 
@@ -90,10 +101,20 @@ class Histogram:
         return np.ascontiguousarray(self.moments.T, float)
 
 
-def count_cells(pixels: Iterable[Rgb8], grid: Grid, step: int = 1) -> Histogram:
-    """Count runs of (n, 3) pixels, or every `step`-th of them, into the cells of `grid`."""
-    runs = at_most(MOST_COUNTED_PIXELS, pixels)
-    return Histogram(grid, *_merged(kernels.histogram(run, grid.keys, step) for run in runs))
+def count_cells(
+    pixels: Iterable[Rgb8], grid: Grid, step: int = 1, worths: Bytes | None = None
+) -> Histogram:
+    """Count runs of (n, 3) pixels into the cells of `grid`. `kernels.histogram` has the rest."""
+    runs = at_most(MOST_COUNTED_PIXELS // (1 if worths is None else int(worths.max())), pixels)
+    parts = (kernels.histogram(run, grid.keys, step, worths) for run in runs)
+    first = next(parts)
+    if (second := next(parts, None)) is None:
+        return Histogram(grid, *first)
+    sums = np.zeros((grid.size, 4), np.int64)
+    for keys, moments in chain([first, second], parts):
+        sums[keys] += moments
+    occupied = np.flatnonzero(sums[:, 0])
+    return Histogram(grid, occupied.astype(np.int32), sums[occupied])
 
 
 def count_colors(pixels: Iterable[Rgb8]) -> Histogram:

@@ -4,6 +4,7 @@ from vgaquant.kernels.pure.cells import add_up, cut, histogram
 from vgaquant.kernels.pure.dithers import diffuse, pattern
 from vgaquant.kernels.pure.joint import sweep
 from vgaquant.kernels.pure.nearest import locate, remap
+from vgaquant.kernels.pure.survey import survey
 
 BACKEND = "NumPy"
 
@@ -16,5 +17,6 @@ __all__ = [
     "locate",
     "pattern",
     "remap",
+    "survey",
     "sweep",
 ]

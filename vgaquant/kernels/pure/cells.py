@@ -11,15 +11,27 @@ from vgaquant.kernels.types import Bytes, KeyTable, Matrix, Moments
 _UNCUTTABLE = -2  # rounding can take a real gain down to -1
 
 
-def histogram(pixels: Bytes, keys: KeyTable, step: int = 1) -> tuple[NDArray[np.int32], Moments]:
-    """Count every `step`-th of (n, 3) pixels. Returns the cells' keys, ascending, and moments."""
+def histogram(
+    pixels: Bytes, keys: KeyTable, step: int = 1, worths: Bytes | None = None
+) -> tuple[NDArray[np.int32], Moments]:
+    """Count every `step`-th of (n, 3) pixels. Returns the cells' keys, ascending, and moments.
+
+    With `worths`, a pixel counts `worths[n]` times, where n is how far the sum of its channels is
+    from that of the pixel counted before it, up to 255.
+    """
     pixels = pixels[::step]
     size = int(keys.max(axis=1).sum()) + 1
     moments = np.zeros((4, size))  # exact: a float64 holds whole numbers up to 2**53
     for first in range(0, len(pixels), CHUNK):
         chunk = pixels[first : first + CHUNK]
         cells = cell_keys(chunk, keys).astype(np.intp)
-        for moment, weights in zip(moments, (None, *chunk.T), strict=True):
+        amounts = [None, *chunk.T]
+        if worths is not None:
+            sums = chunk[:, 0].astype(np.int16) + chunk[:, 1] + chunk[:, 2]
+            jumps = np.abs(np.diff(sums, prepend=int(pixels[max(0, first - 1)].sum())))
+            worth = worths.take(jumps, mode="clip").astype(float)
+            amounts = [worth, *(worth * channel for channel in chunk.T)]
+        for moment, weights in zip(moments, amounts, strict=True):
             moment += np.bincount(cells, weights, size)
     occupied = np.flatnonzero(moments[0])
     return occupied.astype(np.int32), np.ascontiguousarray(moments[:, occupied].T, np.int64)

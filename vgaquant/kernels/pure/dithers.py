@@ -4,7 +4,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.kernels.pure.nearest import CHUNK, Search, locate
-from vgaquant.kernels.types import FARTHEST_POINT, KEEP, Bytes, Kept, Moments, Target, Weights
+from vgaquant.kernels.types import (
+    FARTHEST_POINT,
+    KEEP,
+    WHOLE_SHARE,
+    Bytes,
+    Kept,
+    Moments,
+    Target,
+    Weights,
+)
 
 _LIGHTNESS = np.array([3, 6, 1], np.int32)
 
@@ -17,18 +26,22 @@ def diffuse(
     caps: NDArray[np.int16],
     kept: Kept | None = None,
     totals: Moments | None = None,
+    hue_share: int = WHOLE_SHARE,
 ) -> Bytes:
     """Map (h, w, 3) pixels row by row, left to right, passing each one's error on.
 
     Errors are kept in sixteenths of a level, and limited in each channel to the `caps` of the
     entry chosen. `shares` are the 128ths of it that each pixel passes on; a pixel whose share is
-    0 takes none either. To `totals` are added each entry's pixels, and the limited errors of those
-    that have a share.
+    0 takes none either. The second and third axes pass on `hue_share` 128ths of that share. To
+    `totals` are added each entry's pixels, and the limited errors of those that have a share.
 
     A pixel depends only on pixels with a smaller x + 2y, so each such diagonal is one step.
     """
     height, width = shares.shape
-    points, flat_shares = locate(rgb8.reshape(-1, 3), palette.metric), shares.reshape(-1, 1)
+    points = locate(rgb8.reshape(-1, 3), palette.metric)
+    share_of = (np.outer(range(256), [WHOLE_SHARE, hue_share, hue_share]) + 127).astype(
+        np.int32
+    ) >> 7
     search = Search(palette)
     right, below_left, below, below_right = weights
     indices = np.empty(height * width, np.uint8)
@@ -40,7 +53,7 @@ def diffuse(
         top, bottom = max(0, (diagonal - width + 2) // 2), min(height, diagonal // 2 + 1)
         here, above = slice(top + 1, bottom + 1), slice(top, bottom)
         places = diagonal + row_offsets[above]
-        share = flat_shares.take(places, axis=0).astype(np.int32)
+        share = share_of.take(shares.take(places), axis=0)
         carried = right * last[here] + below_left * last[above]
         carried += below * second[above] + below_right * third[above] + 128
         wanted = (carried >> 8) * (share > 0) + points.take(places, axis=0)[:, :3]

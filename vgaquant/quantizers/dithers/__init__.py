@@ -3,18 +3,16 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from vgaquant.kernels.types import EUCLIDEAN, Bytes, Metric, Target
+from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.dithers.source import Source
-
-# 2r² + 3g² + 2b² + (r - g)² + 2(g - b)². Grain hides an error of brightness better than one of hue.
-HUE_FIRST: Metric = np.array([[3, -1, 0], [-1, 6, -2], [0, -2, 4]], np.int32)
+from vgaquant.quantizers.metrics import Floats
 
 
 class Dither(NamedTuple):
     apply: Callable[[Source, Target, float], Bytes]
     """Takes the strength last."""
     metric: Metric = EUCLIDEAN
-    widen: Callable[[Source, float, Bytes], NDArray[np.float64]] | None = None
+    widen: Callable[[Source, float, Rgb8], Floats] | None = None
+    can_be_polished: bool = False
+    """Whether `effort="best"` goes on from its result. A published dither is left as it is."""

@@ -1,89 +1,118 @@
 """The default dither: error diffusion that removes banding and adds little speckle.
 
+- Colours are compared, and errors added, in the eye's space.
 - Only part of the error is passed on. What builds up is then a few times a pixel's own error,
   so it can reach the next entry however the palette is spaced, and never a distant one.
-- The part is large where the picture is smooth and would band, small where it has detail, and
-  nothing in areas of one flat colour.
-- Each entry caps the error at a multiple of what is typical for it, which stops stray dots.
-- Errors of hue cost more than errors of brightness.
+- The part is larger where the picture is smooth and would band, and nothing in areas of one flat
+  colour. It is smaller for hue than for lightness, since coloured grain is the ugliest.
+- The error is capped at a multiple of what is typical, which stops stray dots.
 
-The constants were chosen together, by SSIMULACRA2 and blurred error on photographs, ray-traced
-pictures and gradients at 16 and 256 colours.
+The constants here and in `metrics` were searched for together, by SSIMULACRA2, Butteraugli,
+blurred error and coloured grain, on pictures of many kinds at 16, 64 and 256 colours.
 """
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vgaquant import kernels
-from vgaquant.kernels.types import WHOLE_SHARE, Bytes, Kept, Target
-from vgaquant.pixels import Rgb8
-from vgaquant.quantizers.dithers import HUE_FIRST
+from vgaquant.kernels.types import (
+    FARTHEST_POINT,
+    FLAT,
+    WHOLE_SHARE,
+    Bytes,
+    Kept,
+    Moments,
+    Space,
+    Target,
+)
+from vgaquant.pixels import Rgb8, pack, unpack
 from vgaquant.quantizers.dithers.source import Source
+from vgaquant.quantizers.metrics import EYE, HUE_FIRST, Floats, eye_colors, eye_points
 
-_WEIGHTS = (110, 46, 90, 10)
-_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS = 0.67, 0.88
-_CAP_IN_TYPICAL_ERRORS = 2.0
+_WEIGHTS = (125, 33, 93, 5)
+_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS = 0.7, 0.82
+_SHARE_OF_HUE = 0.9
+_CAP_IN_TYPICAL_ERRORS = 4.0
 _LEAST_CAP = 3.5  # levels: about one step of the DAC
-_CAP_SAMPLES = 4_000
+_CAP_SAMPLES = 1_000
 _TRIAL_PIXELS = 16_000
-_WIDENING = 1.4
+_WIDENING = 0.7
+_FLAT_REACH = 6  # levels
 
 
 def dither(source: Source, palette: Target, strength: float) -> Bytes:
-    return _diffuse(source.rgb8, _shares(source, strength), palette, source.kept)
+    if isinstance(palette.metric, Space) and (palette.lookup or _has_lookalikes(palette.colors)):
+        palette = palette._replace(metric=HUE_FIRST)
+    return _diffuse(source.rgb8, _shares(source, strength), palette, kept=source.kept)
 
 
-def widen(source: Source, strength: float, colors: Rgb8) -> NDArray[np.float64]:
+def widen(source: Source, strength: float, colors: Rgb8) -> Floats:
     """Return `colors` moved so that dithering between them comes nearer to the picture.
 
     A dither can mix only what lies between the entries, and k-means leaves the outermost ones
-    inside the picture's range. So dither a small copy, blur the error as the eye would, and
-    move each entry along the error that remains where it was used.
+    inside the picture's range. So dither a small copy, and move each entry along the error that
+    built up where it was used.
     """
-    height, width, _ = source.rgb8.shape
-    step = max(1, round(math.sqrt(height * width / _TRIAL_PIXELS)))
-    trial, shares = source.rgb8[::step, ::step].copy(), _shares(source, strength, step)
-    indices = _diffuse(trial, shares, Target(colors, HUE_FIRST)).astype(np.intp)
+    step = max(1, round(math.sqrt(source.kinds.size / _TRIAL_PIXELS)))
+    trial, totals = _every(step, source.rgb8), np.zeros((len(colors), 4), np.int64)
+    indices = _diffuse(trial, _shares(source, strength, step), Target(colors, EYE), totals=totals)
+    pulls = totals[:, 1:] / (totals[:, :1] + 2)  # rare entries move less
+    moved = eye_colors(eye_points(colors) + _WIDENING * strength * pulls)
 
-    error = np.zeros((3, trial.shape[0] + 2, trial.shape[1] + 2), np.int16)
-    inside = error[:, 1:-1, 1:-1]
-    inside[:] = trial.transpose(2, 0, 1)
-    inside -= colors.T.take(indices, axis=1)
-    inside *= shares > 0
-    error = error[:, :-2] + error[:, 1:-1] + error[:, 2:]
-    error = error[:, :, :-2] + error[:, :, 1:-1] + error[:, :, 2:]
+    # An entry that mostly shows one flat colour had better show it truly.
+    is_flat = source.kinds[::step, ::step] == FLAT
+    if source.held is not None:
+        is_flat &= ~source.held[::step, ::step]
+    if is_flat.any():
+        flats, first, area = np.unique(pack(trial)[is_flat], return_index=True, return_counts=True)
+        entries = indices[is_flat][first]
+        is_near = np.abs(moved[entries] - unpack(flats)).max(axis=1) <= _FLAT_REACH
+        is_pinned = is_near & (2 * area > totals[entries, 0])
+        moved[entries[is_pinned]] = unpack(flats[is_pinned])
+    return moved
 
-    pulls = [np.bincount(indices.ravel(), plane.ravel(), len(colors)) for plane in error]
-    uses = np.bincount(indices.ravel(), minlength=len(colors)) + 2  # rare entries move less
-    return colors.astype(float) + _WIDENING * strength * np.transpose(pulls) / (9 * uses[:, None])
+
+def _every(step: int, rgb8: Rgb8) -> Rgb8:
+    """`rgb8[::step, ::step]`, copied a channel at a time, which NumPy does much faster."""
+    return np.stack([rgb8[::step, ::step, channel] for channel in range(3)], axis=-1)
+
+
+def _has_lookalikes(colors: Rgb8) -> bool:
+    """Whether the eye's space would mistake two entries, as only those of an 8-bit DAC can be."""
+    places = (kernels.locate(colors, EYE) + 2 >> 2).view(np.int64)
+    return len(set(places.ravel().tolist())) < len(set(pack(colors).tolist()))
 
 
 def _shares(source: Source, strength: float, step: int = 1) -> Bytes:
     """How much of its error each `step`-th pixel passes on."""
-    least, most = (
-        np.uint8(round(WHOLE_SHARE * strength * share))
-        for share in (_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS)
-    )
-    shares = source.smooth[::step, ::step] * (most - least)
-    shares += least
-    if source.held_or_flat is not None:
-        shares *= ~source.held_or_flat[::step, ::step]
-    return shares
+    by_kind = [_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS, 0]
+    table = bytes(round(WHOLE_SHARE * strength * share) for share in by_kind)
+    kinds = source.kinds[::step, ::step]
+    shares = np.frombuffer(kinds.tobytes().translate(table.ljust(256)), np.uint8)
+    shares = shares.reshape(kinds.shape)
+    return shares if source.held is None else shares * ~source.held[::step, ::step]
 
 
-def _diffuse(rgb8: Rgb8, shares: Bytes, palette: Target, kept: Kept | None = None) -> Bytes:
+def _diffuse(
+    rgb8: Rgb8,
+    shares: Bytes,
+    palette: Target,
+    kept: Kept | None = None,
+    totals: Moments | None = None,
+) -> Bytes:
     step = shares.size // _CAP_SAMPLES | 1
-    samples = rgb8.reshape(-1, 3)[::step][shares.ravel()[::step] > 0]
-    return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, _caps(samples, palette), kept)
+    samples = rgb8.reshape(-1, 3)[::step].compress(shares.ravel()[::step], axis=0)
+    caps = np.full(len(palette.colors), _cap(samples, palette), np.int16)
+    hue_share = round(WHOLE_SHARE * (_SHARE_OF_HUE if isinstance(palette.metric, Space) else 1))
+    return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, caps, kept, totals, hue_share)
 
 
-def _caps(samples: Rgb8, palette: Target) -> NDArray[np.int16]:
-    """Scale each entry's typical error in its worst channel, leaning on the mean if it is rare."""
-    entries, count = kernels.remap(samples, palette).astype(np.intp), len(palette.colors)
-    squares = np.square(samples.T - palette.colors.T.take(entries, axis=1).astype(float))
-    sums = np.array([np.bincount(entries, channel, count) for channel in squares])
-    overall = sums.mean(axis=0).sum() / max(1, len(samples))
-    typical = np.sqrt((sums.max(axis=0) + overall) / (np.bincount(entries, minlength=count) + 1))
-    return (16 * np.clip(_CAP_IN_TYPICAL_ERRORS * typical, _LEAST_CAP, 255)).astype(np.int16)
+def _cap(samples: Rgb8, palette: Target) -> int:
+    """Scale the typical error on its worst axis, in sixteenths of a level."""
+    nearest = palette.colors.take(kernels.remap(samples, palette), axis=0)
+    errors = (
+        kernels.locate(samples, palette.metric) - kernels.locate(nearest, palette.metric)
+    ).astype(float)
+    typical = math.sqrt(np.einsum("nc,nc->c", errors, errors).max() / max(1, len(samples)))
+    return int(min(max(_CAP_IN_TYPICAL_ERRORS * typical, 16 * _LEAST_CAP), FARTHEST_POINT))

@@ -5,10 +5,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.kernels.types import Kept
+from vgaquant import kernels
+from vgaquant.kernels.types import Bytes, Kept
 from vgaquant.pixels import LEAST_OPAQUE_ALPHA, Mask, Rgb8, bands, flatten
-from vgaquant.quantizers.dithers.flatness import find_flat_areas
-from vgaquant.quantizers.dithers.smoothness import find_smooth_areas
 
 
 class Source:
@@ -19,12 +18,14 @@ class Source:
         rgb8: (h, w, 3), contiguous. It may be the caller's own array, so nothing writes to it.
         opaque: the pixels that count towards the palette, or None for all.
         held: the pixels that no dither may touch, or None for none.
+        exact: the fixed index that has each pixel's very colour or -1, or None for none.
         kept: the entries that pixels had in the frame before, or None.
     """
 
     def __init__(self, pixels: NDArray[np.uint8], *, cut_out: bool) -> None:
         self.opaque: Mask | None = None
         self.held: Mask | None = None
+        self.exact: NDArray[np.int16] | None = None
         self.kept: Kept | None = None
         if pixels.shape[2] == 4 and cut_out:
             self.opaque = pixels[..., 3] >= LEAST_OPAQUE_ALPHA
@@ -38,15 +39,9 @@ class Source:
         self.held = pixels if self.held is None else self.held | pixels
 
     @cached_property
-    def held_or_flat(self) -> Mask | None:
-        flat = find_flat_areas(self.rgb8)
-        if flat is None or self.held is None:
-            return self.held if flat is None else flat
-        return flat | self.held
-
-    @cached_property
-    def smooth(self) -> Mask:
-        return find_smooth_areas(self.rgb8)
+    def kinds(self) -> Bytes:
+        """Whether each pixel is `DETAIL`, `SMOOTH` or `FLAT`."""
+        return kernels.survey(self.rgb8)
 
     @property
     def has_opaque_pixels(self) -> bool:

@@ -7,6 +7,9 @@
 `effort="fast"` counts every third pixel, in cells twice as wide, and stops after step 2.
 `effort="best"` goes on to move entries at random, from a fixed seed, and keeps moves that help.
 
+For the eye, as the default dither asks, all this happens in the eye's space, and pixels count by
+how much their error would show: more in calm areas, and more if they are rare or badly served.
+
 Least squares favours large areas: at very few colours a small vivid spot can be lost.
 """
 
@@ -18,11 +21,12 @@ from numpy.typing import ArrayLike, NDArray
 from vgaquant import kernels
 from vgaquant.checks import palette_array
 from vgaquant.depth import snap, to_rgb8
-from vgaquant.kernels.types import EUCLIDEAN, MOST_CUT_PIXELS, Bytes, Metric, Target
+from vgaquant.kernels.types import EUCLIDEAN, MOST_CUT_PIXELS, Bytes, Metric, Space, Target
 from vgaquant.pixels import Rgb8, pack
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.histogram import Grid, Histogram, count_cells, count_colors
 from vgaquant.quantizers.methods.common.clusters import Clusters
+from vgaquant.quantizers.metrics import HUE_FIRST, nearest_shown
 
 DAC_GRID = Grid.of_dac_levels(6)
 _COARSE_GRID = Grid.of_dac_levels(5)
@@ -31,6 +35,11 @@ _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
 _FAST_STEP, _FEWEST_TO_SAMPLE = 3, 48_000  # pixels
 _OVERSHOOT = 1.7
 _FREE_ROUNDS = 4
+_POINT_BITS_IN_A_SLICE = 5
+# A pixel's worth, by how far the sum of its channels jumps from the pixel before.
+_WORTHS = np.rint(1 + 13 / (1 + np.arange(256) / 1.6)).astype(np.uint8)
+_POWER_OF_COUNT, _POWER_OF_ERROR = 0.86, 0.4
+_FINE_COUNT = 8  # for a pixel, so that fractions of one survive rounding
 _SLACK = 2.5  # levels: a little over what the DAC's rounding alone leaves
 _MOST_TRIALS = 160
 _TRIAL_CELLS = 1_500_000  # cells times trials: bounds the search on a noisy picture
@@ -44,6 +53,8 @@ def design(pixels: Iterable[Rgb8], request: Request, *, start: ArrayLike | None 
     if (exact := _exact_palette(cells, request)) is not None:
         return _darkest_first(Clusters(cells, exact, EUCLIDEAN, request.fixed))
 
+    if isinstance(request.metric, Space):
+        cells = cells.recounted(_FINE_COUNT * cells.counts**_POWER_OF_COUNT)
     boxes = min(256, request.colors + len(request.fixed))
     box_of_cell, parents = cut_boxes(cells, boxes, request.metric)
     means = cells.group_means(box_of_cell, len(parents))
@@ -52,19 +63,20 @@ def design(pixels: Iterable[Rgb8], request: Request, *, start: ArrayLike | None 
     elif request.effort == "fast":
         return ColorMap(means, cells.grid, box_of_cell, cells.keys)
     clusters = Clusters(cells, snap(means, 8), request.metric, request.fixed)
-    return _darkest_first(_refine(clusters, request))
+    return _darkest_first(_refine(clusters, request))._replace(may_move=True)
 
 
 def _count(pixels: Iterable[Rgb8], request: Request) -> Histogram:
     """Count on the coarsest grid that the request allows and that has cells enough."""
+    worths = _WORTHS if isinstance(request.metric, Space) else None
     if not isinstance(pixels, list):  # many pictures, which can be read only once
-        return count_cells(pixels, DAC_GRID)
+        return count_cells(pixels, DAC_GRID, 1, worths)
     enough = _LEAST_CELLS_A_COLOR * request.colors + len(request.fixed)
     if request.effort == "fast":
         step = _FAST_STEP if sum(map(len, pixels)) >= _FEWEST_TO_SAMPLE else 1
-        if len(cells := count_cells(pixels, _COARSE_GRID, step)) > enough:
+        if len(cells := count_cells(pixels, _COARSE_GRID, step, worths)) > enough:
             return cells
-    cells = count_cells(pixels, DAC_GRID)
+    cells = count_cells(pixels, DAC_GRID, 1, worths)
     return count_colors(pixels) if request.dac_bits == 8 and len(cells) <= 4 * enough else cells
 
 
@@ -78,13 +90,20 @@ def _exact_palette(cells: Histogram, request: Request) -> Rgb8 | None:
 
 
 def cut_boxes(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Bytes]:
-    moments = cells.moments
     if (pixels := int(cells.counts.sum())) > MOST_CUT_PIXELS:
         # Only proportions matter. Rounding up keeps every cell, and adds at most 1 to each.
-        counts = np.ceil(cells.counts * ((MOST_CUT_PIXELS - 2 * len(cells)) / pixels))[:, None]
-        moments = np.hstack([counts, np.rint(counts * cells.means)]).astype(np.int64, order="C")
-    assert isinstance(metric, np.ndarray)
-    return kernels.cut(cells.levels, moments, boxes, metric)
+        cells = cells.recounted(cells.counts * ((MOST_CUT_PIXELS - 2 * len(cells)) / pixels))
+    if not isinstance(metric, Space):
+        return kernels.cut(cells.levels, cells.moments, boxes, metric)
+    points, moments = kernels.locate(cells.colors, metric), cells.moments.copy()
+    levels = np.empty((len(cells), 3), np.uint8)
+    for axis in range(3):
+        levels[:, axis] = points[:, axis] >> _POINT_BITS_IN_A_SLICE
+        moments[:, 1 + axis] = cells.counts * points[:, axis] >> 4
+    box_of_cell, parents = kernels.cut(levels, moments, boxes, EUCLIDEAN)
+    if len(parents) < min(boxes, len(cells)):  # the cells lie closer than the slices
+        return cut_boxes(cells, boxes, HUE_FIRST)
+    return box_of_cell, parents
 
 
 def _most_needed(
@@ -98,6 +117,8 @@ def _most_needed(
 
 def _refine(clusters: Clusters, request: Request) -> Clusters:
     bits = request.dac_bits
+    if isinstance(request.metric, Space):
+        clusters = _heeding_the_worst(clusters)
     for _ in range(_FREE_ROUNDS):
         clusters = clusters.stepped(8, _OVERSHOOT)
     if request.effort == "best" or len(request.fixed):
@@ -107,10 +128,19 @@ def _refine(clusters: Clusters, request: Request) -> Clusters:
 
     if request.widen:
         entries = np.concatenate([snap(clusters.means(), 8), request.fixed])
-        clusters = clusters.moved_to(snap(request.widen(entries)[: len(clusters.centres)], bits))
+        widened = request.widen(entries)[: len(clusters.centres)]
+        clusters = clusters.moved_to(nearest_shown(widened, bits, request.metric))
     else:
         clusters = clusters.stepped(bits).stepped(bits)
     return clusters.filled(bits)
+
+
+def _heeding_the_worst(clusters: Clusters) -> Clusters:
+    """The eye goes to the worst place in a picture, so a large error costs more than its square."""
+    cells, errors = clusters.cells, clusters.cell_costs()
+    typical = cells.counts @ errors / cells.counts.sum()
+    cells = cells.recounted(cells.counts * (1 + errors / (typical + 1)) ** _POWER_OF_ERROR)
+    return Clusters(cells, clusters.centres, clusters.metric, clusters.fixed)
 
 
 def _search(best: Clusters, bits: int) -> Clusters:

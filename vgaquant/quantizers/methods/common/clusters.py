@@ -5,9 +5,10 @@ from numpy.typing import NDArray
 
 from vgaquant import kernels
 from vgaquant.depth import snap
-from vgaquant.kernels.types import EUCLIDEAN, Bytes, Metric, Target
+from vgaquant.kernels.types import EUCLIDEAN, Bytes, Metric, Space, Target
 from vgaquant.pixels import Rgb8, pack
 from vgaquant.quantizers.histogram import Histogram
+from vgaquant.quantizers.metrics import coordinates, costs, nearest_shown
 
 _NO_COLORS = np.empty((0, 3), np.uint8)
 
@@ -33,15 +34,22 @@ class Clusters:
 
     def stepped(self, bits: int, overshoot: float = 1.0) -> "Clusters":
         """One k-means round, to colours of `bits`. Going past the means converges sooner."""
-        return self.moved_to(snap(self.centres + overshoot * (self.means() - self.centres), bits))
+        wanted = self.centres + overshoot * (self.means() - self.centres)
+        return self.moved_to(nearest_shown(wanted, bits, self.metric))
 
     def means(self) -> NDArray[np.float64]:
         """The mean of each centre's pixels, or the centre itself if it has none."""
         counts, sums = self.totals[: len(self.centres), :1], self.totals[: len(self.centres), 1:]
         return np.divide(sums, counts, out=self.centres.astype(float), where=counts > 0)
 
+    def cell_costs(self) -> NDArray[np.float64]:
+        """What one pixel of each cell costs."""
+        return self._costs_to(self.entries.take(self.entry_of_cell, axis=0))
+
     def error(self) -> float:
         """The total squared error, less a constant of the picture."""
+        if isinstance(self.metric, Space):
+            return float(self.cells.counts @ self.cell_costs())
         entries = self.entries.astype(float)
         weighted = entries @ self.metric
         return float((weighted * (self.totals[:, :1] * entries - 2 * self.totals[:, 1:])).sum())
@@ -105,24 +113,23 @@ class Clusters:
             centres[mover] = wanted[np.argmax(cell_errors * (self.entry_of_cell == target))]
         return self.moved_to(centres)
 
-    def _cost(self, differences: NDArray[np.float64]) -> NDArray[np.float64]:
-        # In sixteenths every product is exact, whatever order a library sums them in.
-        differences = np.rint(16 * differences)
-        return np.einsum("nc,nc->n", differences @ self.metric, differences) / 256
-
     def _excess_errors(self, wanted: Rgb8) -> NDArray[np.float64]:
         """What each cell would gain from an entry of the `wanted` colour."""
-        means = self.cells.means
-        now = self._cost(means - self.entries.take(self.entry_of_cell, axis=0))
-        return self.cells.counts * (now - self._cost(means - wanted))
+        return self.cells.counts * (self.cell_costs() - self._costs_to(wanted))
+
+    def _costs_to(self, colors: Rgb8) -> NDArray[np.float64]:
+        cells = self.cells
+        return costs(
+            cells.colors if isinstance(self.metric, Space) else cells.means, colors, self.metric
+        )
 
     def _mergers(self) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
         """Each centre's nearest other entry, and the error that merging them would add (Ward)."""
-        entries, count = self.entries.astype(float), len(self.centres)
-        weighted = entries @ self.metric
+        (entries, matrix), count = coordinates(self.entries, self.metric), len(self.centres)
+        weighted = entries @ matrix
         scores = (weighted * entries).sum(axis=1) - 2 * weighted[:count] @ entries.T
         np.fill_diagonal(scores, np.inf)
         neighbours = scores.argmin(axis=1)
         own, other = self.totals[:count, 0], self.totals[neighbours, 0]
         share = np.where(neighbours < count, other / np.maximum(own + other, 1), 1)
-        return neighbours, own * share * self._cost(entries[:count] - entries[neighbours])
+        return neighbours, own * share * costs(self.centres, self.entries[neighbours], self.metric)

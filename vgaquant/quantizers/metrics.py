@@ -1,0 +1,100 @@
+"""Ways to measure how far apart two colours are."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vgaquant import kernels
+from vgaquant.depth import DAC_MAX, snap, to_dac6, to_rgb8
+from vgaquant.kernels.types import EUCLIDEAN, Matrix, Metric, Space
+from vgaquant.pixels import Rgb8
+
+Floats = NDArray[np.float64]
+Colors = NDArray[np.uint8] | Floats
+"""(n, 3) on 0..255."""
+
+# 2r² + 3g² + 2b² + (r - g)² + 2(g - b)². Grain hides an error of brightness better than one of hue.
+HUE_FIRST: Matrix = np.array([[3, -1, 0], [-1, 6, -2], [0, -2, 4]], np.int32)
+
+# The eye's space has the form of JPEG XL's XYB. Values become light, which three cones mix and
+# answer to on the same curve; lightness and two hues are sums of the answers. So beside a bright
+# channel, a dark one counts for little. The curve is gentler than a real eye's, or saturated
+# colours would drift far in RGB.
+_GAMMA, _BIAS = 1.8, 45.0
+_CONES = np.array([[0.42, 0.54, 0.04], [0.16, 0.72, 0.12], [0.24, 0.10, 0.66]])
+_AXES = np.array([[0.485, 0.485, 0.03], [1.7, -1.7, 0], [-0.2, -0.7, 0.9]])
+_ORIGIN = np.array([0, 2040, 2040])
+
+_CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T
+_HALF_STEP = 2.02  # levels, of the DAC
+
+
+def _light(values: NDArray[np.number]) -> Floats:
+    darkest, lightest = _BIAS**_GAMMA, (255 + _BIAS) ** _GAMMA
+    return (np.maximum(values + _BIAS, 0) ** _GAMMA - darkest) / (lightest - darkest)
+
+
+def _value(light: Floats) -> Floats:
+    darkest, lightest = _BIAS**_GAMMA, (255 + _BIAS) ** _GAMMA
+    return (darkest + (lightest - darkest) * np.clip(light, 0, 1)) ** (1 / _GAMMA) - _BIAS
+
+
+def _tables() -> Space:
+    full = 0xFFFF - 3  # three rounded parts must not overflow
+    light = np.zeros((3, 256, 4), np.uint16)
+    light[..., :3] = np.rint(full * _light(np.arange(256))[:, None] * _CONES.T[:, None])
+    response = np.rint(128 * _value(np.arange(1 << 16) / full)).astype(np.int16)
+    axes = np.rint(np.column_stack([8192 * 16 / 128 * _AXES, _ORIGIN])).astype(np.int16)
+    return Space(light, response, axes)
+
+
+EYE = _tables()
+_FROM_AXES, _FROM_CONES = np.linalg.inv(16 * _AXES).T, np.linalg.inv(_CONES).T
+
+
+def eye_points(colors: Colors) -> Floats:
+    """Return the (n, 3) points of colours as the kernels find them, but with no rounding."""
+    return 16 * _value(_light(colors) @ _CONES.T) @ _AXES.T + _ORIGIN
+
+
+def eye_colors(points: Floats) -> Floats:
+    """Undo `eye_points`. A point that no colour has gives one nearby."""
+    return _value(_light((points - _ORIGIN) @ _FROM_AXES) @ _FROM_CONES)
+
+
+def coordinates(colors: Colors, metric: Metric) -> tuple[Floats, Matrix]:
+    """Return where colours lie, and the matrix that prices a difference there."""
+    if isinstance(metric, Space):
+        rgb8 = colors if colors.dtype == np.uint8 else snap(colors, 8)
+        points = kernels.locate(np.ascontiguousarray(rgb8, np.uint8), metric)
+        return (points / 4)[:, :3], EUCLIDEAN
+    return colors.astype(float, copy=False), metric
+
+
+def costs(first: Colors, second: Colors, metric: Metric) -> Floats:
+    """Return the cost of each pair's difference, in the units of the kernels."""
+    start, matrix = coordinates(first, metric)
+    # In sixteenths every product is exact, whatever order a library sums them in.
+    differences = np.rint(16 * (start - coordinates(second, metric)[0]))
+    return np.einsum("nc,nc->n", differences @ matrix, differences) / 256
+
+
+def nearest_shown(colors: Colors, bits: int, metric: Metric) -> Rgb8:
+    """Return the nearest colours that a DAC of `bits` shows."""
+    if bits == 8 or not isinstance(metric, Space):
+        return snap(colors, bits)
+    around, misses = dac_colors_around(colors)
+    return around[np.arange(len(colors)), np.einsum("nkc,nkc->nk", misses, misses).argmin(axis=1)]
+
+
+def dac_colors_around(colors: Colors) -> tuple[Rgb8, Floats]:
+    """Return (n, 8, 3): the DAC colours around each colour, and how they miss it to the eye.
+
+    Around a grey there are only greys, since a tint shows more than a step of lightness.
+    """
+    colors = colors.astype(float).clip(0, 255)
+    is_grey = np.abs(colors - colors[:, 1:2]).sum(axis=1) < 1
+    levels = to_dac6(colors - _HALF_STEP)[:, None] + _CORNERS
+    levels[is_grey] = levels[is_grey, :, 1:2]
+    around = to_rgb8(np.minimum(levels, DAC_MAX))
+    points = kernels.locate(around.reshape(-1, 3), EYE).reshape(-1, 8, 4)[..., :3]
+    return around, points - eye_points(colors)[:, None]
