@@ -13,11 +13,11 @@ from benchmarks.report import print_table
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
-from vgaquant.demo.loop import start_display
-from vgaquant.demo.playlist import Playlist
-from vgaquant.demo.scenes import PICTURE, SCENES
-from vgaquant.demo.stage import bundled_pictures
-from vgaquant.demo.window import DEFAULT_SIZE, Window
+from vgaquant.demo.playlist import BUILT_IN, Playlist
+from vgaquant.demo.scenes import PICTURE
+from vgaquant.demo.window import Window
+from vgaquant.demo.window.desktop import start_display
+from vgaquant.demo.window.layout import DEFAULT_SIZE
 
 _FRAME_MS = 1000 / 70.086
 _FRAMES, _LONG_RUN = 1000, 10_000
@@ -25,7 +25,7 @@ _FRAMES, _LONG_RUN = 1000, 10_000
 
 def _frame_times(scene):
     """Yield the milliseconds that the scene, the card and the drawing take for each frame."""
-    playlist = Playlist(bundled_pictures(), {}, scene, "13h")
+    playlist = Playlist(scene=scene)
     window = Window(playlist, DEFAULT_SIZE, on_screen=start_display())
     try:
         while True:
@@ -42,7 +42,7 @@ def _frame_times(scene):
 
 def run(options):
     rows = []
-    for scene in SCENES:
+    for scene in BUILT_IN:
         if scene != PICTURE:
             times = np.fromiter(_frame_times(scene), float, _FRAMES)
             median, slow = np.percentile(times, [50, 95])
@@ -60,7 +60,7 @@ def run(options):
 def run_memory(options):
     """Linux only."""
     rows = []
-    for scene in SCENES:
+    for scene in BUILT_IN:
         if scene != PICTURE:
             times = _frame_times(scene)
             rows.append([scene])

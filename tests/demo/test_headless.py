@@ -1,3 +1,6 @@
+import os
+import signal
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +14,9 @@ from tests.helpers import (
     asset,
     count_colors,
     environment,
-    noise,
     output_of,
     read_picture,
+    skip_unless,
 )
 
 LAMP = ASSETS / "lamp.png"
@@ -27,18 +30,14 @@ def test_with_no_display_the_demo_saves_a_screenshot_and_never_overwrites(tmp_pa
     assert (tmp_path / "vgaquant-001.png").read_text() == "earlier"
 
 
-@pytest.mark.parametrize("mode", vq.driver.MODES)
-def test_the_dump_is_the_cards_frame_in_every_mode(command, mode):
-    assert command("demo", LAMP, "--mode", mode, "--colors", "50", "--dump", "a.png") == (0, "", "")
-    expected = vq.quantize(asset("lamp", vq.driver.MODES[mode]), 50).to_rgb()
-    assert np.array_equal(read_picture("a.png"), expected)
-
-
-def test_indexed_art_is_shown_as_it_is(command):
-    art = vq.IndexedPicture(noise(200, 320), noise(256, 3, highest=63))
-    vq.save(art, "art.pcx")
-    command("art.pcx", "--dump", "a.png")
-    assert np.array_equal(read_picture("a.png"), art.to_rgb())
+@pytest.mark.parametrize("name", vq.driver.PICTURE_MODES)
+def test_the_dump_is_the_cards_frame_in_every_mode(command, name):
+    mode = vq.driver.PICTURE_MODES[name]
+    options = ["--mode", name.upper(), "--colors", "50", "--dump-indexed", "a.gif"]
+    assert command("demo", LAMP, *options, "--dump", "a.png") == (0, "", "")
+    expected = vq.quantize(asset("lamp", mode.size), min(50, mode.colors))
+    assert np.array_equal(read_picture("a.png"), expected.to_rgb())
+    assert np.array_equal(vq.load_indexed("a.gif").indices, expected.indices)
 
 
 def test_the_dump_holds_what_the_beam_drew(command):
@@ -49,6 +48,8 @@ def test_the_dump_holds_what_the_beam_drew(command):
 def test_a_count_that_the_method_cannot_give_is_explained(command):
     status, out, _ = command("demo", "--headless", "--method", "octree", "--colors", "16")
     assert (status, out) == (0, "octree makes 128 to 256 colours, not 16: showing 128\n")
+    status, out, _ = command("demo", "--headless", "--method", "octree", "--mode", "12h")
+    assert (status, out) == (0, "octree makes 128 to 256 colours, not 16: showing median-cut\n")
 
 
 @pytest.mark.parametrize(
@@ -76,6 +77,11 @@ def test_a_fault_in_a_users_scene_is_one_line(command, source, complaint):
         (["--scene", "nonsense"], 2),
         (["--dump", "frame.jpg"], 2),
         ([LAMP, "--screenshot", LAMP], 2),
+        (["--dump-indexed", "frame.jpg"], 2),
+        (["--dump-indexed", "a.png", "--dump", "a.png"], 2),
+        (["--window", "99999x99999"], 2),
+        (["--window", "1x1"], 2),
+        (["--mode", "03h"], 2),
         (["--record", "nowhere/a.gif"], 1),
     ],
     ids=str,
@@ -96,6 +102,25 @@ def test_a_recording_plays_at_the_cards_speed(command, scene, seconds):
     assert sum(delays) == pytest.approx(1000 * seconds, abs=15)
     assert min(delays) >= 20
     assert len(delays) == (1 if scene == "picture" else 35)
+
+
+@skip_unless(os.name == "posix", "needs signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_leaves_a_whole_recording_and_nothing_else(tmp_path, name):
+    (tmp_path / "mine.py").write_text(
+        "import signal, os\ndef scene(vga):\n    for frame in range(10**9):\n"
+        "        vga.write(0xA0000, bytes([frame % 16]) * 64000)\n"
+        f"        if frame == 20:\n            os.kill(os.getpid(), signal.{name})\n        yield"
+    )
+    (folder := tmp_path / "out").mkdir()
+    options = ["--headless", "--frames", "99999", "--window", "480x360", "--record", "a.gif"]
+    command = [*VGAQUANT, "--scene", "../mine.py", *options, "--dump", "a.png"]
+    ended = subprocess.run(command, cwd=folder, env=environment(), capture_output=True, timeout=60)
+    assert ended.returncode == 128 + getattr(signal, name)
+    assert b"Traceback" not in ended.stderr
+    assert [path.name for path in folder.iterdir()] == ["a.gif"]
+    with Image.open(folder / "a.gif") as film:
+        assert 9 <= len([frame.load() for frame in ImageSequence.Iterator(film)]) <= 12
 
 
 def test_a_scene_that_never_yields_is_given_up_on(command, monkeypatch):

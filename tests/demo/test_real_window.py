@@ -3,6 +3,7 @@
 import subprocess
 
 import numpy as np
+import pytest
 from PIL import ImageGrab
 
 import vgaquant as vq
@@ -52,3 +53,31 @@ def test_keys_mouse_and_resizing(tmp_path, x_display):
         finally:
             demo.kill()
     assert np.array_equal(vq.load(tmp_path / "vgaquant-001.png"), shown)
+
+
+@needs("Xvfb", "xdotool", "setxkbmap")
+@pytest.mark.parametrize(("layout", "quit_key"), [("fr", 38), ("ru", 24)])
+def test_keys_work_on_other_layouts(tmp_path, x_display, layout, quit_key):
+    variables = environment(DISPLAY=x_display, SDL_VIDEODRIVER="x11", SDL_VIDEO_WINDOW_POS="0,0")
+
+    def press(code):  # X numbers keys by their place
+        output_of("xdotool", "key", str(code), env=variables, timeout=30)
+
+    def shows(picture):
+        return contains(ImageGrab.grab(xdisplay=x_display), picture, 3)
+
+    picture = vq.quantize(asset("lamp")).to_rgb()
+    press(50)  # the keyboard that xdotool types on must exist before it can have a layout
+    output_of("setxkbmap", layout, env=variables)
+    with subprocess.Popen([*VGAQUANT, ASSETS / "lamp.png"], cwd=tmp_path, env=variables) as demo:
+        try:
+            eventually(lambda: shows(picture))
+            output_of("xdotool", "mousemove", "1100", "700", env=variables)
+            press(14)  # 5 in the top row
+            eventually(lambda: not shows(picture))
+            press(19)  # 0
+            eventually(lambda: shows(picture))
+            press(quit_key)
+            assert demo.wait(20) == 0
+        finally:
+            demo.kill()

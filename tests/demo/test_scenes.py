@@ -5,21 +5,21 @@ from PIL import Image
 import vgaquant as vq
 from tests.helpers import ASSETS, asset, count_colors, filled
 from vgaquant.demo import Stage, run_scene
-from vgaquant.demo.harness import Harness
+from vgaquant.demo.harness import Keystroke, SceneHarness
 from vgaquant.demo.scenes import SCENES
 from vgaquant.testing import assert_dac, assert_frame
 
-ANIMATED = ["load", "cut", "precision", "fade", "cycle", "copper", "modex", "live"]
+ANIMATED = ["load", "cut", "precision", "fade", "cycle", "copper", "modex", "live", "modes"]
 
 
 def harness_of(name, pictures=("lamp", "rings")):
     paths = [ASSETS / f"{path}.png" if isinstance(path, str) else path for path in pictures]
-    return Harness(SCENES[name], vq.VGA(strict=True), Stage(paths))
+    return SceneHarness(SCENES[name], vq.VGA(strict=True), Stage(paths))
 
 
 def advance(harness, frames, keys=()):
     for frame in range(frames):
-        harness.advance(keys if frame == 0 else ())
+        harness.advance([Keystroke(name) for name in keys if frame == 0])
     return harness.vga.last_frame()
 
 
@@ -61,7 +61,7 @@ def test_cut_can_be_paused_and_stepped_while_the_cube_turns():
 
 
 def test_precision_keeps_8_bit_colour_off_the_card_and_then_commits_the_classic_fault():
-    harness = Harness(SCENES["precision"], vq.VGA(), Stage([ASSETS / "lamp.png"]))
+    harness = SceneHarness(SCENES["precision"], vq.VGA(), Stage([ASSETS / "lamp.png"]))
     assert len(np.unique(advance(harness, 1)[131, :, 0])) <= 66
     assert len(np.unique(harness.stage.wipe.pixels[131, :, 0])) > 250
     advance(harness, 2 * 245)
@@ -117,6 +117,17 @@ def test_live_plays_an_animation_at_its_own_speed(tmp_path, suffix):
     red.save(path, save_all=True, append_images=[blue], duration=[200, 100], lossless=True)
     harness = harness_of("live", [path])
     assert [advance(harness, 1)[9, 9, 0] for _ in range(24)] == [255] * 14 + [0] * 7 + [255] * 3
+
+
+def test_modes_has_a_title_of_many_colours_in_text_and_then_one_picture_in_two_modes():
+    harness = harness_of("modes")
+    title = advance(harness, 2)
+    assert title.shape == (400, 720, 3)
+    assert count_colors(title) > 64 > 16 >= count_colors(harness.vga.frame())
+    assert_frame(advance(harness, 209), vq.quantize(asset("lamp")).to_rgb())
+    assert_frame(advance(harness, 175), vq.quantize(asset("lamp", (640, 480)), 16).to_rgb())
+    advance(harness, 175)
+    assert harness.stage.wipe.pixels.shape == (200, 320, 3)
 
 
 def test_a_scene_runs_once_for_each_frame_and_the_last_one_stays():

@@ -7,90 +7,18 @@ from pathlib import Path
 import numpy as np
 import pygame
 import pytest
-from pygame.event import Event
+from PIL import Image
 
 import vgaquant as vq
-from tests.helpers import ASSETS, asset, count_colors, eventually, read_picture, write_picture
-from vgaquant.demo.playlist import Playlist
-from vgaquant.demo.window import Window
-from vgaquant.demo.window.layout import Layout
+from tests.helpers import asset, count_colors, eventually, read_picture, write_picture
 
 SIZES = [(800, 600), (1023, 777), (1280, 800), (1920, 1080), (900, 1400), (3840, 2160)]
-
-
-class Desk:
-    def __init__(self, pictures, scene, size, mode):
-        self.size = size
-        self.playlist = Playlist(pictures, {}, scene, mode)
-        self.window = Window(self.playlist, size, on_screen=False)
-        self.tick()
-
-    @property
-    def layout(self):
-        return Layout.of(self.size, self.playlist)
-
-    def tick(self, patience=None):
-        finished = self.playlist.advance(patience)
-        self.window.draw()
-        return finished
-
-    def send(self, kind, **attributes):
-        self.window.handle(Event(kind, **attributes))
-        self.tick()
-
-    def press(self, *names, mod=0):
-        for name in names:
-            self.send(pygame.KEYDOWN, key=pygame.key.key_code(name), mod=mod, unicode="")
-
-    def point(self, x, y, pressed=False):
-        self.send(pygame.MOUSEMOTION, pos=(x, y), buttons=(pressed, False, False))
-
-    def part(self, area):
-        return self.window.pixels()[area.top : area.bottom, area.left : area.right]
-
-    def screen(self):
-        """The middle of each of the card's pixels."""
-        pixels = self.part(self.layout.screen)
-        rows, columns = (
-            (2 * np.arange(count) + 1) * length // (2 * count)
-            for count, length in zip(self.playlist.shot.frame.shape[:2], pixels.shape, strict=False)
-        )
-        return pixels[rows][:, columns]
-
-
-@pytest.fixture
-def open_desk(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
-    pygame.display.init()
-    desks = []
-
-    def open_one(
-        pictures=(ASSETS / "lamp.png", ASSETS / "rings.png"),
-        scene=None,
-        size=(1280, 800),
-        mode="13h",
-    ):
-        desks.append(Desk(pictures, scene, size, mode))
-        return desks[-1]
-
-    yield open_one
-    for desk in desks:
-        desk.playlist.close()
-    pygame.quit()
-
-
-@pytest.fixture
-def desk(open_desk):
-    return open_desk()
 
 
 def test_shows_the_cards_frame_and_its_dac(desk):
     picture = vq.quantize(asset("lamp"))
     assert np.array_equal(desk.screen(), picture.to_rgb())
-    cell = desk.layout.palette.width // 16
-    swatches = desk.part(desk.layout.palette)[cell // 2 :: cell, cell // 2 :: cell]
-    assert np.array_equal(swatches.reshape(256, 3), picture.palette_rgb8)
+    assert np.array_equal(desk.swatches(), picture.palette_rgb8)
 
 
 @pytest.mark.parametrize("size", SIZES, ids=str)
@@ -102,10 +30,17 @@ def test_every_column_is_equally_wide_and_crisp(open_desk, size):
 
 
 @pytest.mark.parametrize("size", SIZES, ids=str)
-@pytest.mark.parametrize(("scene", "mode"), [(None, "13h"), (None, "360x480"), ("cut", "13h")])
+@pytest.mark.parametrize(
+    ("scene", "mode"), [(None, "13h"), (None, "360x480"), ("cut", "13h"), ("modes", "13h")]
+)
 def test_the_screen_is_4_by_3_and_nothing_overlaps(open_desk, size, scene, mode):
     layout = open_desk(scene=scene, size=size, mode=mode).layout
-    parts = [layout.caption, layout.screen, layout.sidebar, layout.hints, *layout.tabs.values()]
+    parts = [
+        layout.caption,
+        layout.screen,
+        layout.sidebar,
+        *(button.area for button in layout.buttons),
+    ]
     assert 3 * layout.screen.width == 4 * layout.screen.height
     assert all(pygame.Rect((0, 0), size).contains(part) for part in parts)
     assert not any(one.colliderect(other) for one, other in combinations(parts, 2))
@@ -129,7 +64,7 @@ def test_the_original_shows_while_its_key_is_held(desk):
     before = desk.screen()
     desk.press("o")
     assert np.array_equal(desk.screen()[:180], asset("lamp")[:180])
-    desk.send(pygame.KEYUP, key=pygame.K_o)
+    desk.key(pygame.KEYUP, "o")
     assert np.array_equal(desk.screen(), before)
 
 
@@ -166,6 +101,48 @@ def test_pointing_at_an_entry_marks_its_pixels(desk):
     desk.point(palette.left + palette.width * 3 // 32, palette.top + palette.height * 5 // 32)
     marked = desk.screen().min(axis=2) > 200
     assert np.array_equal(marked[:185], vq.quantize(asset("lamp")).indices[:185] == 33)
+
+
+def test_the_v_key_reaches_16_colours_and_the_panel_marks_the_entries_in_use(desk):
+    desk.press("v", mod=pygame.KMOD_SHIFT)
+    assert desk.playlist.settings.mode == "0dh"
+    picture = vq.quantize(asset("lamp"), 16)
+    assert np.array_equal(desk.screen(), picture.to_rgb())
+    fills_its_cell = (desk.swatches(0.15) == desk.swatches()).all(axis=1)
+    assert np.flatnonzero(fills_its_cell).tolist() == list(range(16))
+    desk.press("up", "v")
+    assert count_colors(desk.screen()) == 256
+
+
+def test_the_panel_can_be_arranged_by_hue_without_touching_the_card(desk):
+    def roughness():
+        hues = np.asarray(Image.fromarray(desk.swatches()[None]).convert("HSV"))[0, :, 0]
+        return np.abs(np.diff(hues).astype(np.int8).astype(int)).mean()
+
+    screen, colors, by_index = desk.screen(), desk.swatches(), roughness()
+    desk.press("a")
+    assert roughness() < by_index / 2
+    assert sorted(desk.swatches().tolist()) == sorted(colors.tolist())
+    assert np.array_equal(desk.screen(), screen)
+
+    color, palette = desk.swatches()[8 * 16 + 8], desk.layout.palette
+    desk.point(palette.centerx + 3, palette.centery + 3)
+    assert np.array_equal(
+        desk.screen()[:185].min(axis=2) > 200, (screen[:185] == color).all(axis=2)
+    )
+
+
+@pytest.mark.parametrize("size", [(1280, 800), (800, 600), (480, 360)], ids=str)
+def test_fine_lines_are_equally_bright_at_any_scale(open_desk, size):
+    lines = np.tile(np.array([255, 0, 0, 0, 0], np.uint8), (480, 128))
+    desk = open_desk([write_picture(Path("lines.png"), lines)], size=size, mode="12h")
+    row = desk.part(desk.layout.screen)[50, :, 0].astype(int)
+    lit = [sum(run) for is_lit, run in groupby(row, lambda level: level > 2) if is_lit]
+    assert lit == pytest.approx([255 * len(row) / 640] * 128, abs=8)
+
+
+def test_the_screen_stands_still_between_text_and_mode_13h(open_desk):
+    assert open_desk(scene="modes").layout.screen == open_desk().layout.screen
 
 
 def test_the_error_map_is_brighter_with_fewer_colours(desk):
@@ -206,14 +183,14 @@ def test_a_dropped_folder_is_shown_and_a_bad_file_is_a_message(desk):
 
 
 def test_tabs_can_be_clicked(desk):
-    desk.send(pygame.MOUSEBUTTONDOWN, button=1, pos=desk.layout.tabs["modex"].center)
+    desk.click("modex")
     assert desk.playlist.shot.frame.shape == (240, 320, 3)
 
 
 def test_the_tour_visits_every_scene_and_comes_home(desk, monkeypatch):
     monkeypatch.setattr("vgaquant.demo.playlist._TOUR_FRAMES", 2)
     desk.press("t")
-    visited = [desk.playlist.scene for _ in range(20) if desk.tick()]
+    visited = [desk.playlist.scene for _ in range(24) if desk.tick()]
     assert [name for name, _ in groupby(visited)] == [*desk.playlist.scenes[1:], "picture"]
 
 

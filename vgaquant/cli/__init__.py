@@ -23,6 +23,7 @@ from vgaquant.errors import UsageError, VgaquantError
 
 _COMMANDS = {
     "demo": "show pictures and scenes on the software VGA",
+    "run": "run a DOS program on the software VGA",
     "convert": "turn pictures into files that DOS programs can load",
     "palette": "build a palette from pictures, or convert a palette file",
     "compare": "run every method on one picture, and measure them",

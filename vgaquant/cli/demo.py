@@ -3,15 +3,18 @@
 import argparse
 from pathlib import Path
 
-from vgaquant.cli import options
-from vgaquant.cli.console import FAILED, Failures
-from vgaquant.demo.loop import Options, run_demo
-from vgaquant.demo.scenes import SCENES
-from vgaquant.driver import MODES
+from vgaquant.cli import options, playing
+from vgaquant.cli.console import FAILED, Failures, one_line
+from vgaquant.demo.loop import HEADLESS_FRAMES, Loop
+from vgaquant.demo.playlist import BUILT_IN, Playlist
+from vgaquant.demo.program import Program, is_program
+from vgaquant.demo.settings import Settings
+from vgaquant.driver import PICTURE_MODES
 from vgaquant.errors import UsageError
-from vgaquant.formats.finding import find_pictures
+from vgaquant.formats.fitting import FILTERS, FITS, Fitting
+from vgaquant.formats.paths import find_pictures
 
-_SCREEN_SIZES = {"320x200": "13h", "320x240": "x"}
+_MODE_OF_SIZE = {"{}x{}".format(*mode.size): name for name, mode in [*PICTURE_MODES.items()][::-1]}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,54 +23,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "pictures",
         nargs="*",
         metavar="PICTURE",
-        help="pictures or folders (default: the bundled ones)",
+        help="pictures, animations or folders (default: the bundled ones)",
     )
+    add("--scene", metavar="NAME|FILE.py", help=f"{', '.join(BUILT_IN)}, or your own")
     add(
-        "--scene",
-        metavar="NAME|FILE.py",
-        help=f"{', '.join(SCENES)}, or your own",
+        "--mode",
+        type=_mode,
+        choices=PICTURE_MODES,
+        default="13h",
+        help="the video mode (default: 13h)",
     )
-    add("--mode", type=_mode, choices=MODES, default="13h", help="the video mode (default: 13h)")
-    add("--window", type=options.dimensions, metavar="WxH", help="the window's size")
-    add("--crt", action="store_true", help="show the doubled scan lines")
-    add("--headless", action="store_true", help="open no window")
-    add("--frames", type=options.number_between(1, 10**9), metavar="N", help="stop after N frames")
-    add("--screenshot", type=Path, metavar="WINDOW.png", help="save the whole window at the end")
-    add("--dump", type=Path, metavar="FRAME.png", help="save the card's frame at the end")
-    add("--record", type=Path, metavar="OUT.gif", help="record the window")
+    add("--fit", choices=FITS, default="contain", help="add margins (the default), crop or distort")
+    add("--filter", choices=FILTERS, default="auto", help="repeat pixels or resample")
+    playing.add_window_options(parser, HEADLESS_FRAMES)
+    options.add_source_options(parser)
     options.add_quantizer_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     if scripts := [name for name in args.pictures if name.endswith(".py")]:
         raise UsageError(f"{scripts[0]}: to run a scene, put --scene before its name")
+    programs = [Path(name) for name in args.pictures if is_program(name)]
+    if len(programs) > 1:
+        raise UsageError(f"{programs[1]}: only one DOS program can run at a time")
     failures = Failures()
-    pictures = find_pictures(args.pictures, failures.report)
-    if args.pictures and not pictures:
+    names = [name for name in args.pictures if not is_program(name)]
+    pictures = find_pictures(names, failures.report, args.raw_size, videos=True)
+    if args.pictures and not (pictures or programs):
         return FAILED
-    outputs = {
-        Path(f"--{name}"): [path]
-        for name in ("screenshot", "dump", "record")
-        if (path := getattr(args, name))
-    }
-    options.refuse_overwriting(pictures, outputs)
-    chosen = Options(
-        pictures=pictures,
-        quantizing=options.quantizer_options(args),
-        scene=args.scene,
-        mode=args.mode,
-        window_size=args.window,
-        crt=args.crt,
-        headless=args.headless,
-        frames=args.frames,
-        screenshot=args.screenshot,
-        dump=args.dump,
-        record=args.record,
+    chosen = playing.window_options(args, [*pictures, *programs])
+    fitting = Fitting(
+        fit=args.fit,
+        filter=args.filter,
+        key=args.key,
+        background=args.background,
+        raw_size=args.raw_size,
     )
-    run_demo(chosen, failures.report)
+    settings = Settings(args.mode, options.quantizer_options(args), fitting)
+    playlist = Playlist(pictures, settings, args.scene, Program(programs[0]) if programs else None)
+    Loop(playlist, chosen, lambda note: print(one_line(note))).run()
     return failures.status
 
 
 def _mode(text: str) -> str:
     name = text.lower().removeprefix("mode").strip("- ")
-    return _SCREEN_SIZES.get(name, name)
+    return _MODE_OF_SIZE.get(name, name)

@@ -2,15 +2,17 @@
 
 import inspect
 import sys
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
-from typing import TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 from vgaquant.checks import whole_number
+from vgaquant.demo.shot import Shot
 from vgaquant.demo.stage import Stage
-from vgaquant.errors import FileError
-from vgaquant.formats.files import PathLike, as_path, blaming
+from vgaquant.errors import FileError, VgaquantError
+from vgaquant.formats.disk import PathLike, as_path, blaming
 from vgaquant.vga import VGA
 
 Scene: TypeAlias = Callable[..., Iterator[object] | None]
@@ -19,7 +21,25 @@ _ENDED = object()
 _SCENE_MODULE = "vgaquant_scene"
 
 
-class Harness:
+class Keystroke(NamedTuple):
+    """A key going down or up. Scenes know it by its name, and DOS programs by its scan code."""
+
+    name: str
+    code: int | None = None
+    is_down: bool = True
+
+
+class Harness(Protocol):
+    """Whatever drives the card a frame at a time: a scene, or a DOS program."""
+
+    ended: bool
+
+    def advance(self, keys: Sequence[Keystroke] = ()) -> None: ...
+
+    def shoot(self) -> Shot: ...
+
+
+class SceneHarness:
     def __init__(self, scene: Scene, vga: VGA, stage: Stage) -> None:
         self.vga, self.stage = vga, stage
         self.ended = False
@@ -27,9 +47,9 @@ class Harness:
         takes_stage = len(inspect.signature(scene).parameters) > 1
         self._steps = iter((scene(vga, stage) if takes_stage else scene(vga)) or ())
 
-    def advance(self, keys: Sequence[str] = ()) -> None:
+    def advance(self, keys: Sequence[Keystroke] = ()) -> None:
         """Run the scene to its next `yield`, and then the beam to the end of the frame."""
-        self.stage.keys = keys
+        self.stage.keys = tuple(key.name for key in keys if key.is_down)
         frames_before = self.vga.frames_drawn
         self.ended = next(self._steps, _ENDED) is _ENDED
         # A scene that has timed a frame of its own must not lose it to another wait.
@@ -37,6 +57,9 @@ class Harness:
             self.vga.wait_retrace()
         if self.ended:  # the last frame stays, so it should not be one caught halfway
             self.vga.wait_retrace()
+
+    def shoot(self) -> Shot:
+        return Shot(self.vga, self.stage)
 
 
 def run_scene(
@@ -51,7 +74,9 @@ def run_scene(
     Nothing depends on the host's clock, so the same scene always gives the same frames.
     """
     stage = Stage([as_path(path) for path in pictures]) if pictures else Stage()
-    harness = Harness(scene if callable(scene) else load_scene(as_path(scene)), vga or VGA(), stage)
+    harness = SceneHarness(
+        scene if callable(scene) else load_scene(as_path(scene)), vga or VGA(), stage
+    )
     for _ in range(whole_number("frames", frames, 1, sys.maxsize)):
         harness.advance()
     return harness.vga
@@ -76,3 +101,20 @@ def load_scene(path: Path) -> Scene:
     if not callable(scene):
         raise FileError(path, "it needs a generator function `scene(vga)`")
     return scene
+
+
+def explained(error: BaseException, file: Path | None) -> VgaquantError:
+    """Put what a scene raised into one line, with its place if the scene is the user's `file`."""
+    if isinstance(error, FileError) or (isinstance(error, VgaquantError) and not file):
+        return error
+    cause = f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error}"
+    if file is None:
+        return VgaquantError(cause)
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == str(file)]
+    if isinstance(error, SyntaxError) and not lines:
+        lines = [error.lineno]
+    beside = [frame for frame in frames if Path(frame.filename).parent == file.resolve().parent]
+    if beside and (module := Path(beside[-1].filename).name) != file.name:
+        cause = f"in {module}, line {beside[-1].lineno}: {cause}"
+    return FileError(file, f"line {lines[-1]}: {cause}" if lines else cause)

@@ -1,133 +1,152 @@
-"""The demo from start to end, in a window or without one."""
+"""The one frame loop, in a window or without one, and the files that it leaves."""
 
-import os
-import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pygame
 
-from vgaquant.demo.playlist import Playlist
+from vgaquant.demo.playlist import PROGRAM, Playlist
 from vgaquant.demo.recorder import Recorder
-from vgaquant.demo.screenshots import check_suffix, save_true_color
-from vgaquant.demo.stage import bundled_pictures
+from vgaquant.demo.screenshots import new_name, save_true_color
 from vgaquant.demo.window import Window
+from vgaquant.demo.window.desktop import start_display
 from vgaquant.errors import FileError
-from vgaquant.formats.files import unused_name
+from vgaquant.formats.writers import save
+
+HEADLESS_FRAMES, HEADLESS_PROGRAM_FRAMES = 70, 700
 
 _PATIENCE = 0.03  # seconds that the window waits for a frame before it looks after itself
-_HEADLESS_FRAMES = 70
 _HEADLESS_PATIENCE = 30
-_SLOWEST_RATE, _FASTEST_RATE = 20, 140  # Hz: nonsense in the CRTC must not hang the window
+_MOST_FRAMES_BEHIND = 5  # time lost beyond this is not made up
 
 
 @dataclass(frozen=True)
 class Options:
-    pictures: Sequence[Path]
-    quantizing: Mapping[str, Any]
-    scene: str | None
-    mode: str
-    window_size: tuple[int, int] | None
-    crt: bool
-    headless: bool
-    frames: int | None
-    screenshot: Path | None
-    dump: Path | None
-    record: Path | None
+    window: tuple[int, int] | None = None
+    crt: bool = False
+    headless: bool = False
+    frames: int | None = None
+    screenshot: Path | None = None
+    dump: Path | None = None
+    dump_indexed: Path | None = None
+    record: Path | None = None
+
+    @property
+    def files(self) -> dict[str, Path]:
+        return {name: value for name, value in vars(self).items() if isinstance(value, Path)}
 
 
-def run_demo(options: Options, report: Callable[[Exception], None]) -> None:
-    """Run until the user quits or the frames are done. An error left showing goes to `report`."""
-    check_suffix(options.screenshot, ".png")
-    check_suffix(options.dump, ".png")
-    check_suffix(options.record, ".gif")
-    pictures = options.pictures or bundled_pictures()
-    playlist = Playlist(pictures, options.quantizing, options.scene, options.mode)
-    recorder = Recorder(options.record) if options.record else None
-    try:
+class Loop:
+    """Plays a playlist. Notes go to `say`, each once."""
+
+    def __init__(self, playlist: Playlist, options: Options, say: Callable[[str], None]) -> None:
+        self._playlist, self._options, self._say = playlist, options, say
+        self._first_program = playlist.program
+        self._said: set[str] = set()
+        self._frames = 0
+        self._recorder: Recorder | None = None
+
+    def run(self) -> None:
+        """Go on until the user quits or the frames are done. Raises what nobody is there to see."""
+        playlist, options = self._playlist, self._options
+        try:
+            self._recorder = Recorder(options.record) if options.record else None
+            self._run_to_the_end()
+        except KeyboardInterrupt:
+            if self._recorder:
+                self._recorder.finish()
+            raise
+        finally:
+            if self._recorder:
+                self._recorder.close()
+            playlist.close()
+            pygame.quit()
+
+    def _run_to_the_end(self) -> None:
+        playlist, options = self._playlist, self._options
+        if self._is_on_first_program:  # no window should flash up for one that cannot start
+            self._frames = playlist.advance(patience=None)
+            if playlist.error:
+                raise playlist.error
         on_screen = not options.headless and start_display()
-        window = Window(playlist, options.window_size, on_screen=on_screen, crt=options.crt)
+        self._window = Window(playlist, options.window, on_screen=on_screen, crt=options.crt)
+        self._show(self._frames, draw=False)
         if on_screen:
-            _run_on_screen(window, options.frames, recorder)
+            self._run_on_screen()
         else:
-            _run_headless(window, options.frames, recorder)
-        if playlist.error and (options.frames or not on_screen):
-            report(playlist.error)
-        else:
-            _save_results(window, options, recorder, unseen=not on_screen)
-    finally:
-        playlist.close()
-        pygame.quit()
+            self._run_headless()
+        if playlist.error and (options.frames or not on_screen or self._is_on_first_program):
+            raise playlist.error
+        self._save_files(on_screen)
 
+    @property
+    def _is_on_first_program(self) -> bool:
+        """Whether the program named on the command line is what plays."""
+        program = self._playlist.program
+        return self._playlist.scene == PROGRAM and bool(program) and program is self._first_program
 
-def start_display() -> bool:
-    """Return whether there is a screen that someone could see."""
-    hints = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
-    if sys.platform not in ("win32", "darwin") and not any(map(os.environ.get, hints)):
-        return False
-    os.environ.setdefault("SDL_VIDEO_X11_WMCLASS", "vgaquant")  # or task bars say __main__.py
-    try:
-        pygame.display.init()
-    except pygame.error:
-        return False
-    if pygame.display.get_driver() == "x11":  # with no GPU, SDL's detour by OpenGL is far slower
-        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
-    return pygame.display.get_driver() not in ("dummy", "offscreen")
+    def _run_headless(self) -> None:
+        playlist, is_program = self._playlist, self._is_on_first_program
+        last = self._options.frames or (HEADLESS_PROGRAM_FRAMES if is_program else HEADLESS_FRAMES)
+        holds_last_frame = self._recorder and not is_program
+        while self._frames < last and (holds_last_frame or not playlist.is_still):
+            if not playlist.advance(_HEADLESS_PATIENCE if playlist.is_own_scene else None):
+                cause = f"the scene did not yield in {_HEADLESS_PATIENCE} seconds"
+                raise FileError(playlist.scene, cause)
+            self._frames += 1
+            self._show(1, draw=False)
+        if is_program and not (playlist.is_still or self._options.frames):
+            self._say(f"stopped after {last} frames, while still running (--frames changes that)")
 
+    def _run_on_screen(self) -> None:
+        """Keep the card's time: when drawing falls behind, frames are run but not drawn."""
+        playlist, last = self._playlist, self._options.frames or float("inf")
+        due = time.perf_counter()
+        while self._window.is_open and self._frames < last and not self._has_program_finished():
+            passed = playlist.advance(_PATIENCE)
+            self._frames += passed
+            seconds, now = playlist.shot.seconds, time.perf_counter()
+            due = max(due + passed * seconds, now - _MOST_FRAMES_BEHIND * seconds)
+            if self._frames < last:
+                behind = max(0, int((now - due) / seconds) + 1)
+                playlist.work_ahead(int(min(1 + behind, last - self._frames)))
+            self._show(passed, draw=True)
+            time.sleep(max(0, due - time.perf_counter()))
+            for event in pygame.event.get():
+                self._window.handle(event)
 
-def _frame_seconds(playlist: Playlist) -> float:
-    return 1 / min(max(playlist.shot.card.refresh_rate, _SLOWEST_RATE), _FASTEST_RATE)
+    def _has_program_finished(self) -> bool:
+        """The last screen of one that ends well stays to be read, unless frames are counted."""
+        is_over = self._is_on_first_program and self._playlist.is_still
+        return is_over and bool(self._playlist.error or self._options.frames)
 
+    def _show(self, frames: int, *, draw: bool) -> None:
+        shot = self._playlist.shot
+        for note in shot.stage.notes:
+            if note not in self._said:
+                self._said.add(note)
+                self._say(note)
+        if draw or self._recorder:
+            self._window.draw()
+        if self._recorder and frames:
+            self._recorder.add(self._window.pixels(), frames * shot.seconds)
 
-def _run_headless(window: Window, frames: int | None, recorder: Recorder | None) -> None:
-    playlist = window.playlist
-    for _ in range(frames or _HEADLESS_FRAMES):
-        if not playlist.advance(_HEADLESS_PATIENCE if playlist.scene_file else None):
-            raise FileError(
-                playlist.scene, f"the scene did not yield in {_HEADLESS_PATIENCE} seconds"
-            )
-        if recorder:
-            window.draw()
-            recorder.add(window.pixels(), _frame_seconds(playlist))
-        elif playlist.is_still:
-            break
-
-
-def _run_on_screen(window: Window, frames: int | None, recorder: Recorder | None) -> None:
-    playlist = window.playlist
-    frames_shown, due = 0, time.perf_counter()
-    while window.is_open and frames_shown != frames:
-        if playlist.advance(_PATIENCE):
-            frames_shown += 1
-            playlist.work_ahead()
+    def _save_files(self, on_screen: bool) -> None:
+        options, window, shot = self._options, self._window, self._playlist.shot
         window.draw()
-        if recorder:
-            recorder.add(window.pixels(), _frame_seconds(playlist))
-
-        due = max(due + _frame_seconds(playlist), time.perf_counter())
-        time.sleep(max(0, due - time.perf_counter()))
-        for event in pygame.event.get():
-            window.handle(event)
-
-
-def _save_results(
-    window: Window, options: Options, recorder: Recorder | None, unseen: bool
-) -> None:
-    window.draw()
-    if unseen and window.playlist.explanation:
-        print(window.playlist.explanation)
-    if options.dump:
-        save_true_color(window.playlist.shot.frame, options.dump)
-    if options.screenshot:
-        save_true_color(window.pixels(), options.screenshot)
-    if recorder:
-        recorder.finish()
-    if unseen and not (
-        options.headless or options.frames or options.dump or options.screenshot or recorder
-    ):
-        path = unused_name(Path.cwd(), "vgaquant", ".png")
-        save_true_color(window.pixels(), path)
-        print(f"There is no display, so the window was saved as {path}")
+        if not on_screen and self._playlist.settings.explanation:
+            self._say(self._playlist.settings.explanation)
+        if self._recorder:
+            self._recorder.finish()
+        if options.dump:
+            save_true_color(shot.frame, options.dump)
+        if options.screenshot:
+            save_true_color(window.pixels(), options.screenshot)
+        if options.dump_indexed:
+            save(shot.picture, options.dump_indexed)
+        if not (on_screen or options.headless or options.frames or options.files):
+            with new_name() as path:
+                save_true_color(window.pixels(), path)
+            self._say(f"There is no display, so the window was saved as {path}")

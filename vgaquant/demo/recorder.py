@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from PIL import GifImagePlugin, Image
 
-from vgaquant.formats.files import blaming, write_files
-from vgaquant.formats.images import indexed_image
+from vgaquant.formats.disk import blaming, write_files
+from vgaquant.formats.encoding import indexed_image
 from vgaquant.pipeline import quantize
 from vgaquant.pixels import Mask, Rgb8
 
@@ -44,33 +44,38 @@ class Recorder:
         self._now += seconds
 
     def finish(self) -> None:
-        with self._file:
+        """Write the file, if there is a frame for it. `add` may have been interrupted anywhere."""
+        if self._canvas is not None:
             self._flush()
             self._file.seek(0)
             write_files({self._path: self._file.read() + b";"})
+
+    def close(self) -> None:
+        self._file.close()
 
     def _write_header(self, rgb8: Rgb8) -> None:
         blank = Image.new("P", (rgb8.shape[1], rgb8.shape[0]))
         self._write(GifImagePlugin.getheader(blank, info={"loop": 0})[0])
 
     def _queue(self, rgb8: Rgb8, changed: Mask) -> None:
-        self._flush()
         rows, columns = np.flatnonzero(changed.any(axis=1)), np.flatnonzero(changed.any(axis=0))
         area = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         rgba8 = np.dstack([rgb8[area], changed[area].astype(np.uint8) * 255])
         picture = quantize(rgba8, dither="none", dac_bits=8, transparent=_UNCHANGED)
         image = indexed_image(picture.indices, picture.palette.tobytes())
+        self._flush()
         self._waiting = image, (int(columns[0]), int(rows[0]))
         self._canvas, self._waiting_since = rgb8, self._now
 
     def _flush(self) -> None:
-        if self._waiting:
+        if waiting := self._waiting:
+            self._waiting = None
             # Rounding both ends, not the length, keeps the errors from adding up.
             hundredths = max(2, round(100 * self._now) - round(100 * self._waiting_since))
-            image, corner = self._waiting
+            image, corner = waiting
             options = {"include_color_table": True, "transparency": _UNCHANGED, "disposal": 1}
             self._write(GifImagePlugin.getdata(image, corner, duration=10 * hundredths, **options))
 
     def _write(self, pieces: list[bytes]) -> None:
         with blaming(self._path):
-            self._file.writelines(pieces)
+            self._file.write(b"".join(pieces))

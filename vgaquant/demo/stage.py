@@ -1,26 +1,29 @@
 """A scene's optional second argument: the user's pictures and keys, and the space for notes."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.formats.files import blaming
-from vgaquant.formats.fitting import MODE_13H, Size
-from vgaquant.formats.loading import load_art_or_pixels, load_frames
-from vgaquant.picture import IndexedPicture, over_black
+from vgaquant.animation import Steady
+from vgaquant.demo.film import Cel, Film, film_of
+from vgaquant.formats.clips.writing import USUAL_SECONDS
+from vgaquant.formats.fitting import MODE_13H, Fitting, Size
+from vgaquant.measure import psnr
+from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
 from vgaquant.pixels import Rgb8
 
+_PACKAGE = Path(__file__).parents[1]
+BUNDLED = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+
 
 def bundled_pictures() -> list[Path]:
-    package = Path(__file__).parents[1]
-    in_wheel, in_checkout = package / "assets", package.parent / "assets"
-    return sorted((in_wheel if in_wheel.is_dir() else in_checkout).glob("*.png"))
+    return sorted(BUNDLED.glob("*.png"))
 
 
 class Wipe(NamedTuple):
@@ -53,6 +56,8 @@ class Stage:
         facts: labelled values.
         log: lines of text, the latest last.
         original: the true-colour picture that the screen stands for, at the screen's size.
+        notes: what was dropped or guessed. Each is also printed, once.
+        marks: ranges of DAC entries to outline.
     """
 
     paths: Sequence[Path] = field(default_factory=bundled_pictures)
@@ -65,41 +70,51 @@ class Stage:
     original: Rgb8 | None = None
     wipe: Wipe | None = None
     figure: Figure | None = None
+    notes: list[str] = field(default_factory=list)
+    marks: Sequence[range] = ()
+
+    fitting: Fitting = field(default_factory=Fitting, kw_only=True)
 
     def picture(
         self,
         size: Size = MODE_13H,
-        fit: str = "contain",
+        fit: str | None = None,
         *,
         ahead: int = 0,
         pixel_aspect: float | None = None,
     ) -> Rgb8:
         """Return the chosen picture, or the one so many `ahead` of it, as `load` would."""
-        return _load(self.paths[ahead % len(self.paths)], size, fit, pixel_aspect)[1].copy()
+        film = self._open(size, ahead, fit=fit or self.fitting.fit, pixel_aspect=pixel_aspect)
+        return film.first.pixels.copy()
 
     def indexed_art(self, size: Size = MODE_13H) -> IndexedPicture | None:
-        """Return the chosen picture's own indices and palette, if it has them at this size."""
-        art = _load(self.paths[0], size, "contain", None)[0]
-        return art and over_black(art)
+        """Return the chosen picture's own indices and palette, if it keeps them at this size."""
+        kept = self._open(size).first.art(flatten_key=True)
+        return kept.picture if kept else None
 
     def frames(self, size: Size = MODE_13H) -> Iterator[tuple[Rgb8, float]]:
         """Yield each frame of the chosen picture, with the seconds that it is shown for."""
-        return load_frames(self.paths[0], size)
+        for fitted in self._open(size).frames():
+            yield fitted.pixels.copy(), fitted.source.seconds or USUAL_SECONDS
+
+    def film(self, size: Size = MODE_13H, colors: int = 256) -> Iterator[Cel]:
+        """Yield each frame ready for a mode of so many colours: as it is, or else quantized."""
+        return self._open(size).cels(colors, self.options)
 
     def quantize(self, rgb8: Rgb8, **overrides: Any) -> IndexedPicture:
         """Quantize with the method, colours and dither that the user has chosen."""
         return quantize(rgb8, **{**self.options, **overrides})
 
+    def steady(self, **overrides: Any) -> Callable[[Rgb8], IndexedPicture]:
+        """Return the like of `quantize` for one frame after another: what is still stays still."""
+        return Steady(**{**self.options, **overrides})
 
-def _load(
-    path: Path, size: Size, fit: str, pixel_aspect: float | None
-) -> tuple[IndexedPicture | None, Rgb8]:
-    with blaming(path):
-        return _load_version(path, path.stat().st_mtime_ns, size, fit, pixel_aspect)
+    @staticmethod
+    def psnr(original: Rgb8, shown: Rgb8) -> str:
+        """Return the peak signal-to-noise ratio in words, for `facts`."""
+        decibels = psnr(original, shown)
+        return "no error" if math.isinf(decibels) else f"{decibels:.2f} dB"
 
-
-@lru_cache(maxsize=16)
-def _load_version(
-    path: Path, changed: int, size: Size, fit: str, pixel_aspect: float | None
-) -> tuple[IndexedPicture | None, Rgb8]:
-    return load_art_or_pixels(path, size, fit, pixel_aspect=pixel_aspect)
+    def _open(self, size: Size, ahead: int = 0, **changes: Any) -> Film:
+        path = self.paths[ahead % len(self.paths)]
+        return film_of(path, replace(self.fitting, size=size, **changes))

@@ -1,81 +1,79 @@
-"""A scene on a thread of its own, so that however slow it is the window stays alive."""
+"""A harness on a thread of its own, so that however slow it is the window stays alive."""
 
 import ctypes
 import queue
 import threading
 import time
-import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from vgaquant.demo.harness import Harness, Scene, load_scene
+from vgaquant.demo.harness import Harness, Keystroke, explained
 from vgaquant.demo.shot import Shot
-from vgaquant.demo.stage import Stage
-from vgaquant.driver import set_mode
-from vgaquant.errors import FileError, VgaquantError
-from vgaquant.vga import VGA
+from vgaquant.errors import VgaquantError
+
+_LONGEST_SPURT = 0.025  # seconds: what cannot catch up should at least be seen often
+
+
+class Result(NamedTuple):
+    shot: Shot | None
+    error: VgaquantError | None
+    frames: int
+    is_last: bool
 
 
 class Worker:
-    """Makes one frame for each request. It is `finished` once the scene has ended or failed."""
+    """Makes one shot for each request. It is `finished` once the harness has ended or failed."""
 
-    def __init__(self, scene: Scene | Path, stage: Stage, mode: str) -> None:
+    def __init__(self, make_harness: Callable[[], Harness], users_file: Path | None) -> None:
         self.finished = False
         self.asked_at: float | None = None
-        self._file = scene if isinstance(scene, Path) else None
-        self._requests = queue.SimpleQueue[Sequence[str] | None]()
-        self._results = queue.SimpleQueue[tuple[Shot | VgaquantError, bool]]()
-        self._thread = threading.Thread(target=self._serve, args=(scene, stage, mode), daemon=True)
+        self._users_file = users_file
+        self._requests = queue.SimpleQueue[tuple[Sequence[Keystroke], int] | None]()
+        self._results = queue.SimpleQueue[Result]()
+        self._thread = threading.Thread(target=self._serve, args=(make_harness,), daemon=True)
         self._thread.start()
 
-    def request_frame(self, keys: list[str]) -> None:
-        """Set the scene to work, unless it is at work already, and hand it the `keys`."""
+    def request(self, keys: list[Keystroke], frames: int = 1) -> None:
+        """Ask for up to so many frames, unless work is under way already, and hand over `keys`."""
         if self.asked_at is None and not self.finished:
             self.asked_at = time.monotonic()
-            self._requests.put(tuple(keys))
+            self._requests.put((tuple(keys), frames))
             keys.clear()
 
-    def next_frame(self, keys: list[str], patience: float | None) -> Shot | VgaquantError | None:
-        """Return the next frame, or None if it takes more than `patience` seconds."""
-        self.request_frame(keys)
+    def result(self, patience: float | None) -> Result | None:
+        """Return what was requested, or None if it takes more than `patience` seconds."""
         try:
-            result, self.finished = self._results.get(timeout=patience)
+            result = self._results.get(timeout=patience)
         except queue.Empty:
             return None
-        self.asked_at = None
+        self.asked_at, self.finished = None, result.is_last
         return result
 
-    def stop(self) -> None:
+    def stop(self, patience: float = 0) -> None:
         self._requests.put(None)
-        if self._file and self.asked_at is not None and self._thread.is_alive():
+        if self._users_file and self.asked_at is not None and self._thread.is_alive():
             # A user's loop that forgot to yield would otherwise spin for ever.
             thread = ctypes.c_ulong(self._thread.ident or 0)
             ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(SystemExit))
+        self._thread.join(patience)
 
-    def _serve(self, scene: Scene | Path, stage: Stage, mode: str) -> None:
+    def _serve(self, make_harness: Callable[[], Harness]) -> None:
         try:
-            vga = VGA()
-            if mode != "13h":
-                set_mode(vga, mode)
-                vga.wait_retrace()
-            harness = Harness(load_scene(scene) if isinstance(scene, Path) else scene, vga, stage)
-            while not harness.ended and (keys := self._requests.get()) is not None:
-                harness.advance(keys)
-                self._results.put((Shot(vga, stage), harness.ended))
+            harness = make_harness()
+            while not harness.ended and (request := self._requests.get()):
+                frames = _spurt(harness, *request)
+                shot = harness.shoot()
+                self._results.put(Result(shot, shot.outcome.error, frames, harness.ended))
         except BaseException as error:  # a scene may raise anything, even SystemExit
-            self._results.put((self._explained(error), True))
+            self._results.put(Result(None, explained(error, self._users_file), 1, True))
 
-    def _explained(self, error: BaseException) -> VgaquantError:
-        if isinstance(error, FileError) or (isinstance(error, VgaquantError) and not self._file):
-            return error
-        cause = f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error}"
-        if self._file is None:
-            return VgaquantError(cause)
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == str(self._file)]
-        if isinstance(error, SyntaxError) and not lines:
-            lines = [error.lineno]
-        beside = [f for f in frames if Path(f.filename).parent == self._file.resolve().parent]
-        if beside and (module := Path(beside[-1].filename).name) != self._file.name:
-            cause = f"in {module}, line {beside[-1].lineno}: {cause}"
-        return FileError(self._file, f"line {lines[-1]}: {cause}" if lines else cause)
+
+def _spurt(harness: Harness, keys: Sequence[Keystroke], most_frames: int) -> int:
+    """Run at least one frame, and return how many."""
+    deadline, frames = time.monotonic() + _LONGEST_SPURT, 1
+    harness.advance(keys)
+    while frames < most_frames and not harness.ended and time.monotonic() < deadline:
+        harness.advance()
+        frames += 1
+    return frames

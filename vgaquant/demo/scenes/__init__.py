@@ -1,7 +1,18 @@
 """The built-in scenes. They use only public names, so each is also an example to copy."""
 
 from vgaquant.demo.harness import Scene
-from vgaquant.demo.scenes import copper, cut, cycle, fade, live, load, modex, picture, precision
+from vgaquant.demo.scenes import (
+    copper,
+    cut,
+    cycle,
+    fade,
+    live,
+    load,
+    modes,
+    modex,
+    picture,
+    precision,
+)
 
 PICTURE = "picture"
 
@@ -15,4 +26,5 @@ SCENES: dict[str, Scene] = {
     "copper": copper.scene,
     "modex": modex.scene,
     "live": live.scene,
+    "modes": modes.scene,
 }

@@ -43,8 +43,7 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
             palette = np.pad(step.picture.palette, ((0, 255 - wanted), (0, 0)))
             vq.display(vga, vq.IndexedPicture(step.picture.indices, palette))
             stage.facts["boxes"] = wanted + 1
-            psnr = vq.psnr(original, step.picture.to_rgb())
-            stage.facts["PSNR"] = "exact" if np.isinf(psnr) else f"{psnr:.1f} dB"
+            stage.facts["PSNR"] = stage.psnr(original, step.picture.to_rgb())
         stage.facts["Space"] = "go on" if paused else "pause"
         stage.facts[", and ."] = "step back, step on"
 

@@ -15,21 +15,19 @@ _FRAMES_A_REPORT = 35
 
 
 def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
-    """Every frame is true colour, quantized afresh. Starting from the last palette stops flicker"""
+    """Every frame is true colour, quantized as it comes. What stands still keeps its pixels"""
     is_film = len(list(islice(stage.frames(), 2))) > 1
-    colors, palette = stage.options.get("colors", 256), None
+    quantize = stage.steady(method="median-cut", effort="fast")
     for frame, original in enumerate(_film(stage, vga.refresh_rate) if is_film else _lit(stage)):
-        start = time.perf_counter()
-        picture = vq.quantize(
-            original, colors, dither="ordered", effort="fast", remap="best", start=palette
-        )
-        seconds = time.perf_counter() - start
-        vq.driver.load_palette(vga, picture.palette)
-        vga.write(0xA0000, picture.indices)
-        stage.original, palette = original, picture.palette
+        if original is not stage.original:
+            start = time.perf_counter()
+            picture = quantize(original)
+            seconds = time.perf_counter() - start
+            vq.driver.load_palette(vga, picture.palette)
+            vga.write(0xA0000, picture.indices)
+            stage.original = original
         if frame % _FRAMES_A_REPORT == 0:
-            psnr = vq.psnr(original, picture.to_rgb())
-            stage.facts["PSNR"] = "exact" if np.isinf(psnr) else f"{psnr:.1f} dB"
+            stage.facts["PSNR"] = stage.psnr(original, picture.to_rgb())
             stage.facts["time"] = f"{1000 * seconds:.1f} ms"
         yield
 

@@ -18,8 +18,8 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
     ramps_on_dac = vq.quantize(_ramps(vq.to_rgb8(vq.to_dac6(np.arange(256)))), dither="none")
     padded = np.pad(ramps_on_dac.palette, ((0, 256 - len(ramps_on_dac.palette)), (0, 0)))
     losses: dict[str, object] = {
-        "8-bit PSNR": f"{vq.psnr(original, fine.to_rgb()):.2f} dB",
-        "6-bit PSNR": f"{vq.psnr(original, real.to_rgb()):.2f} dB",
+        "8-bit PSNR": stage.psnr(original, fine.to_rgb()),
+        "6-bit PSNR": stage.psnr(original, real.to_rgb()),
     }
 
     def sweep(pixels: NDArray[np.uint8], label: str, card_label: str) -> Iterator[None]:

@@ -4,14 +4,11 @@ import numpy as np
 import pygame
 
 from vgaquant.demo.playlist import Playlist
-from vgaquant.demo.window import chrome, controls, monitor, sidebar
+from vgaquant.demo.window import chrome, controls, dac_panel, desktop, footer, monitor, sidebar
 from vgaquant.demo.window.layout import DEFAULT_SIZE, Layout
 from vgaquant.demo.window.style import PAPER, Pen
 from vgaquant.demo.window.view import View
 from vgaquant.pixels import Rgb8
-
-_SMALL_SIZE = (960, 600)
-_DESKTOP_MARGIN = 80  # for the title bar and a task bar
 
 
 class Window:
@@ -35,18 +32,18 @@ class Window:
         self._scene = playlist.scene
         if on_screen:
             pygame.display.set_caption("vgaquant")
-            pygame.display.set_icon(sidebar.icon())
-            self._surface = pygame.display.set_mode(size or _size_for_desktop(), pygame.RESIZABLE)
+            pygame.display.set_icon(dac_panel.icon())
+            self._surface = desktop.open_window(size)
         else:
             self._surface = pygame.Surface(size or DEFAULT_SIZE, depth=32)
-        self._layout = self._lay_out()
+        self.layout = self._lay_out()
 
     @property
     def is_open(self) -> bool:
         return not self.view.quitting
 
     def handle(self, event: pygame.event.Event) -> None:
-        controls.handle(event, self.playlist, self.view, self._layout)
+        controls.handle(event, self.playlist, self.view, self.layout)
         if self._on_screen and self.view.full_screen != (self._windowed_size is not None):
             self._switch_full_screen()
         self._drawn = None
@@ -68,14 +65,15 @@ class Window:
         if state == self._drawn:
             return
         self._drawn = state
-        self._layout = layout = self._lay_out()
+        self.layout = layout = self._lay_out()
         is_cramped = layout.window.size != self._surface.get_size()
         canvas = pygame.Surface(layout.window.size, depth=32) if is_cramped else self._surface
         for margin in layout.around_screen:
             canvas.fill(PAPER, margin)
         pen = self._pen.on(canvas, layout.text_size)
-        monitor.draw(pen, layout, playlist.shot, view)
+        monitor.draw(pen, layout, playlist.shot, view, playlist.paused and not playlist.is_still)
         sidebar.draw(pen, layout, playlist, view)
+        footer.draw(pen, layout.buttons, playlist.scene, view.pointer)
         chrome.draw(pen, layout, playlist, view)
         if is_cramped:
             self._surface.blit(canvas, (0, 0))
@@ -88,18 +86,14 @@ class Window:
         return np.frombuffer(rgb, np.uint8).reshape(height, width, 3)
 
     def _lay_out(self) -> Layout:
-        return Layout.of(self._surface.get_size(), self.playlist)
+        return Layout.of(self._surface.get_size(), self.playlist, self._pen)
 
     def _switch_full_screen(self) -> None:
         if self._windowed_size:
-            size, flags, self._windowed_size = self._windowed_size, pygame.RESIZABLE, None
+            self._surface, self._windowed_size = (
+                desktop.leave_full_screen(self._windowed_size),
+                None,
+            )
         else:
-            size, flags = pygame.display.get_desktop_sizes()[0], pygame.FULLSCREEN
             self._windowed_size = self._surface.get_size()
-        self._surface = pygame.display.set_mode(size, flags)
-
-
-def _size_for_desktop() -> tuple[int, int]:
-    width, height = pygame.display.get_desktop_sizes()[0]
-    fits = width >= DEFAULT_SIZE[0] and height >= DEFAULT_SIZE[1] + _DESKTOP_MARGIN
-    return DEFAULT_SIZE if fits else _SMALL_SIZE
+            self._surface = desktop.enter_full_screen()

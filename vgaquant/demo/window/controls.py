@@ -1,41 +1,27 @@
 """What keys, the mouse and dropped files do."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
 import pygame
 from pygame.event import Event
 
-from vgaquant.demo.playlist import Playlist
+from vgaquant.demo.playlist import PROGRAM, Playlist
+from vgaquant.demo.program import is_program
 from vgaquant.demo.scenes import PICTURE
-from vgaquant.demo.screenshots import save_under_new_name
+from vgaquant.demo.screenshots import new_name, save_shot
+from vgaquant.demo.settings import Settings
+from vgaquant.demo.window import keyboard
 from vgaquant.demo.window.layout import Layout
+from vgaquant.demo.window.legend import LEFT_TO_OWN_SCENES, scene_keys
 from vgaquant.demo.window.monitor import original_of
 from vgaquant.demo.window.view import MOST_ZOOM, View
-from vgaquant.driver import MODES
+from vgaquant.driver import PICTURE_MODES
 from vgaquant.errors import VgaquantError
-from vgaquant.formats.finding import find_pictures
+from vgaquant.formats.paths import find_pictures
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS
-
-HELP = (
-    ("Left, Right, <, >", "previous or next picture; or drop a file or folder here"),
-    ("Up, Down, +, -", "more or fewer colours"),
-    ("M, D, E", "next method, dither or effort (Shift: previous)"),
-    ("V", "next video mode"),
-    ("0 to 9, Tab", "choose a scene"),
-    ("T", "tour all the scenes"),
-    ("O (hold)", "show the original"),
-    ("W, or drag", "divide the screen between original and VGA"),
-    ("X", "error map"),
-    ("Z, or wheel", "zoom; then drag to move about"),
-    ("point", "at a pixel for its entry, or at an entry for its pixels"),
-    ("C", "CRT look"),
-    ("F", "full screen"),
-    ("S", "save the picture under a new name"),
-    ("H", "this help"),
-    ("Esc, Q", "quit"),
-)
 
 _COLOR_COUNTS = (2, 4, 8, 16, 32, 64, 128, 256)
 _CYCLED_OPTIONS: dict[str, tuple[str, Iterable[str]]] = {
@@ -43,7 +29,12 @@ _CYCLED_OPTIONS: dict[str, tuple[str, Iterable[str]]] = {
     "d": ("dither", DITHERS),
     "e": ("effort", EFFORTS),
 }
-_SWITCHES = {"c": "crt", "f": "full_screen", "f11": "full_screen", "h": "help", "f1": "help"}
+_SWITCHES = {
+    "a": "by_hue",
+    "c": "crt",
+    **dict.fromkeys(("f", "f11"), "full_screen"),
+    **dict.fromkeys(("h", "f1", "?"), "help"),
+}
 _GRIP_EMS = 1.5
 
 _Choice = TypeVar("_Choice")
@@ -54,14 +45,13 @@ def handle(event: Event, playlist: Playlist, view: View, layout: Layout) -> None
         case pygame.QUIT:
             view.quitting = True
         case pygame.KEYDOWN:
-            name = _key_name(event)
-            if not (
-                _change_playlist(name, event.mod, playlist)
-                or _change_view(name, playlist, view, layout)
-            ):
-                playlist.keys_for_scene.append(name)
-        case pygame.KEYUP if event.key == pygame.K_o:
-            view.original = False
+            _key_down(event, playlist, view, layout)
+        case pygame.KEYUP:
+            key = keyboard.keystroke(event)
+            view.original &= key.name != "o"
+            if key.code in view.keys_held:
+                view.keys_held.remove(key.code)
+                playlist.send(key)
         case pygame.WINDOWLEAVE:
             view.pointer = None
         case pygame.MOUSEMOTION:
@@ -70,46 +60,84 @@ def handle(event: Event, playlist: Playlist, view: View, layout: Layout) -> None
             view.pointer = event.pos
         case pygame.MOUSEBUTTONDOWN if event.button == pygame.BUTTON_LEFT:
             view.pointer = event.pos
-            for name, tab in layout.tabs.items():
-                if tab.collidepoint(event.pos):
-                    playlist.choose_scene(name)
+            _click(event.pos, playlist, view, layout)
+        case pygame.MOUSEBUTTONUP:
+            view.original = False
         case pygame.MOUSEWHEEL if event.y:
             view.zoom_to(view.zoom * 2 if event.y > 0 else view.zoom // 2, layout.screen)
         case pygame.DROPFILE:
-            if pictures := find_pictures([event.file], view.tell):
+            if is_program(event.file):
+                playlist.run_program(Path(event.file))
+            elif pictures := find_pictures([event.file], view.tell, videos=True):
                 playlist.add_pictures(pictures)
 
 
-def _key_name(event: Event) -> str:
-    """Digits and signs go by the character typed, since keyboards put them in different places."""
-    typed = getattr(event, "unicode", "")
-    if typed and typed in "0123456789+-<>?,.":
-        return typed
-    return pygame.key.name(event.key)
+def _key_down(event: Event, playlist: Playlist, view: View, layout: Layout) -> None:
+    key, is_ours = keyboard.keystroke(event), keyboard.has_modifier(event)
+    is_for_desktop = keyboard.is_for_desktop(event)
+    if playlist.program_has_keyboard and not is_ours and not (view.help and key.name == "escape"):
+        is_used = is_for_desktop and key.name == "tab"  # other keys with Alt work DOS's menus
+    elif playlist.is_own_scene and not is_ours and key.name in LEFT_TO_OWN_SCENES:
+        is_used = is_for_desktop
+    else:
+        direction = -1 if event.mod & pygame.KMOD_SHIFT else 1
+        is_used = is_for_desktop or _press(key.name, direction, playlist, view, layout) or is_ours
+    if not is_used:
+        view.keys_held.add(key.code)
+        playlist.send(key)
 
 
-def _change_playlist(key: str, modifiers: int, playlist: Playlist) -> bool:
-    direction = -1 if modifiers & pygame.KMOD_SHIFT else 1
-    colors = playlist.option("colors")
+def _click(point: tuple[int, int], playlist: Playlist, view: View, layout: Layout) -> None:
+    for hint, area, scene in layout.buttons:
+        if area.collidepoint(point) and scene:
+            playlist.choose_scene(scene)
+        elif area.collidepoint(point):
+            _press(hint.key.lower(), 1, playlist, view, layout)
+    if layout.palette_title.collidepoint(point):
+        view.by_hue = not view.by_hue
+
+
+def _press(key: str, direction: int, playlist: Playlist, view: View, layout: Layout) -> bool:
+    """Return whether the key is one of the window's."""
+    if settings := _changed_settings(key, direction, playlist.settings):
+        if playlist.scene != PROGRAM:
+            playlist.choose_settings(settings)
+        return True
+    return _change_playlist(key, direction, playlist) or _change_view(key, playlist, view, layout)
+
+
+def _changed_settings(key: str, direction: int, settings: Settings) -> Settings | None:
+    colors = settings.colors
     if key in _CYCLED_OPTIONS:
         name, choices = _CYCLED_OPTIONS[key]
-        playlist.choose(name, _following(playlist.option(name), choices, direction))
-    elif key in ("left", "right", "<", ">"):
-        playlist.turn_picture(1 if key in ("right", ">") else -1)
-    elif key in ("up", "+", "="):
-        playlist.choose("colors", min((n for n in _COLOR_COUNTS if n > colors), default=colors))
-    elif key in ("down", "-"):
-        playlist.choose("colors", max((n for n in _COLOR_COUNTS if n < colors), default=colors))
-    elif key == "v":
-        playlist.choose_mode(_following(playlist.mode, MODES, direction))
+        return settings.with_option(name, _following(settings.option(name), choices, direction))
+    if key in ("up", "+", "="):
+        more = [count for count in _COLOR_COUNTS if colors < count <= settings.most_colors]
+        return settings.with_option("colors", more[0]) if more else settings
+    if key in ("down", "-"):
+        fewer = [count for count in _COLOR_COUNTS if count < colors]
+        return settings.with_option("colors", fewer[-1]) if fewer else settings
+    if key == "v":
+        return replace(settings, mode=_following(settings.mode, PICTURE_MODES, direction))
+    return None
+
+
+def _change_playlist(key: str, direction: int, playlist: Playlist) -> bool:
+    scene_of = {key.lower(): scene for scene, key in scene_keys(playlist).items() if key}
+    if key in ("left", "right", "<", ">"):
+        if playlist.scene != PROGRAM:
+            playlist.turn_picture(1 if key in ("right", ">") else -1)
     elif key == "tab":
         playlist.choose_scene(_following(playlist.scene, playlist.scenes, direction))
     elif key == "t":
-        playlist.choose_scene(
-            PICTURE if playlist.touring else playlist.scenes[1], touring=not playlist.touring
-        )
-    elif key.isdecimal() and int(key) < len(playlist.scenes):
-        playlist.choose_scene(playlist.scenes[int(key)])
+        touring = not playlist.touring
+        playlist.choose_scene(playlist.scenes[1] if touring else PICTURE, touring=touring)
+    elif key in scene_of:
+        playlist.choose_scene(scene_of[key])
+    elif key in ("p", "pause"):
+        playlist.toggle_pause()
+    elif key == "n":
+        playlist.step()
     else:
         return False
     return True
@@ -120,8 +148,8 @@ def _change_view(key: str, playlist: Playlist, view: View, layout: Layout) -> bo
         view.tell("This scene has no original to compare with")
     elif key in _SWITCHES:
         setattr(view, _SWITCHES[key], not getattr(view, _SWITCHES[key]))
-    elif key == "?" or (key == "escape" and view.help):
-        view.help = not view.help
+    elif key == "escape" and view.help:
+        view.help = False
     elif key == "escape" and view.full_screen:
         view.full_screen = False
     elif key in ("escape", "q"):
@@ -136,7 +164,9 @@ def _change_view(key: str, playlist: Playlist, view: View, layout: Layout) -> bo
         view.zoom_to(view.zoom * 2 if view.zoom < MOST_ZOOM else 1, layout.screen)
     elif key == "s":
         try:
-            view.tell(f"Saved {save_under_new_name(playlist.shot, Path.cwd())}")
+            with new_name() as path:
+                save_shot(playlist.shot, path)
+            view.tell(f"Saved {path}")
         except VgaquantError as error:
             view.tell(error)
     else:

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from pygame import Rect
 
 from vgaquant.demo.playlist import Playlist
+from vgaquant.demo.window import footer
+from vgaquant.demo.window.footer import Button
+from vgaquant.demo.window.style import Pen
 
 DEFAULT_SIZE = (1280, 800)
 
@@ -12,6 +15,7 @@ _SMALLEST_SIZE = (480, 360)  # a smaller window shows the top left of this
 _TEXT_SIZE, _SMALLEST_TEXT = 16, 12
 _SIDEBAR_EMS, _WIDEST_SIDEBAR_EMS, _WIDEST_FIGURE_EMS = 11.3, 24, 38
 _FIGURE_SHARE = 0.36
+_USUAL_COLUMNS, _MOST_CRISP_COLUMNS = 320, 400
 
 
 @dataclass(frozen=True)
@@ -22,8 +26,9 @@ class Layout:
     screen: Rect
     sidebar: Rect
     palette: Rect
-    tabs: dict[str, Rect]
-    hints: Rect
+    palette_title: Rect
+    details: Rect
+    buttons: list[Button]
 
     @property
     def around_screen(self) -> list[Rect]:
@@ -36,17 +41,20 @@ class Layout:
         ]
 
     @classmethod
-    def of(cls, size: tuple[int, int], playlist: Playlist) -> "Layout":
+    def of(cls, size: tuple[int, int], playlist: Playlist, pen: Pen) -> "Layout":
         width, height = map(max, size, _SMALLEST_SIZE)
         scale = min(width / DEFAULT_SIZE[0], height / DEFAULT_SIZE[1])
         em = max(_SMALLEST_TEXT, round(_TEXT_SIZE * scale))
+        pen.size = em
         gap, bar = round(0.66 * em), round(2.4 * em)
         has_figure = playlist.shot.stage.figure is not None
 
         least_sidebar = round(_FIGURE_SHARE * width if has_figure else _SIDEBAR_EMS * em)
         room = min(width - least_sidebar - 3 * gap, (height - 2 * bar) * 4 // 3)
         # Each column of pixels gets the same whole number of the window's, if that is 2 or more.
+        # Finer modes take mode 13h's room, so the screen stands still as a program leaves text.
         columns = playlist.shot.scan_lines.shape[1]
+        columns = columns if columns <= _MOST_CRISP_COLUMNS else _USUAL_COLUMNS
         screen_width = room // columns * columns if room >= 2 * columns else room // 4 * 4
         screen_height = screen_width * 3 // 4
         widest = (_WIDEST_FIGURE_EMS if has_figure else _WIDEST_SIDEBAR_EMS) * em
@@ -64,10 +72,13 @@ class Layout:
         palette = Rect(sidebar.left, sidebar.top, 16 * cell, 16 * cell)
         if has_figure:
             palette.bottom = sidebar.bottom
+            title, details = Rect(0, 0, 0, 0), sidebar.clip(palette.move(palette.width + em, 0))
+            details.width = sidebar.right - details.left
+        else:
+            title = Rect(sidebar.left, palette.bottom + em // 2, sidebar.width, pen.line_height)
+            details = sidebar.clip(title.bottomleft, sidebar.size)
 
-        footer = Rect(block.left, block.bottom, block.width, bar)
-        tabs = _tabs(footer, playlist.scenes, em)
-        hints_left = max(tab.right for tab in tabs.values()) + gap
+        foot = Rect(block.left, block.bottom, block.width, bar).inflate(0, -em * 2 // 3)
         return cls(
             window=Rect(0, 0, width, height),
             text_size=em,
@@ -75,18 +86,7 @@ class Layout:
             screen=screen,
             sidebar=sidebar,
             palette=palette,
-            tabs=tabs,
-            hints=Rect(hints_left, footer.top, footer.right - hints_left, bar),
+            palette_title=title,
+            details=details,
+            buttons=footer.buttons(pen, foot, playlist),
         )
-
-
-def _tabs(footer: Rect, names: list[str], em: int) -> dict[str, Rect]:
-    widths = [em * (2.4 + 0.52 * min(len(name), 10)) for name in names]
-    squeeze = min(1, (footer.width - 9 * em) / sum(widths))
-    tabs, left = {}, footer.left
-    for name, width in zip(names, widths, strict=True):
-        tabs[name] = Rect(left, footer.top, round(width * squeeze), footer.height).inflate(
-            0, -em * 2 // 3
-        )
-        left = tabs[name].right
-    return tabs

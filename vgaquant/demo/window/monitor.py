@@ -21,7 +21,7 @@ _HEAT = np.column_stack(
 ).astype(np.uint8)
 
 
-def draw(pen: Pen, layout: Layout, shot: Shot, view: View) -> None:
+def draw(pen: Pen, layout: Layout, shot: Shot, view: View, paused: bool) -> None:
     screen = layout.screen
     pygame.draw.rect(pen.surface, RULE, screen.inflate(2, 2), 1)
     is_comparing = view.original or view.error_map or view.divider is not None
@@ -29,7 +29,7 @@ def draw(pen: Pen, layout: Layout, shot: Shot, view: View) -> None:
     pixels, label = shot.scan_lines, ""
     if view.original and original is not None:
         pixels, label = original, "original, true colour"
-    elif (entry := view.entry_pointed_at(layout)) is not None:
+    elif (entry := view.entry_pointed_at(layout, shot)) is not None:
         pixels, label = _marking(shot, entry)
     elif view.error_map and original is not None:
         error = np.abs(original.astype(np.int16) - shot.frame)
@@ -37,8 +37,6 @@ def draw(pen: Pen, layout: Layout, shot: Shot, view: View) -> None:
             np.maximum(np.maximum(error[..., 0], error[..., 1]), error[..., 2]), axis=0
         )
         label = f"error: black is 0, white is {_HOTTEST_ERROR} or more"
-    elif not shot.card.drawable:
-        label = "not a 256-colour mode"
     _draw_in_sight(pixels, pen.surface.subsurface(screen), shot, view)
 
     wipe = shot.stage.wipe
@@ -48,7 +46,9 @@ def draw(pen: Pen, layout: Layout, shot: Shot, view: View) -> None:
         image = pygame.Surface(screen.size, 0, pen.surface)
         _draw_in_sight(wipe.pixels, image, shot, view)
         _draw_wipe(pen, screen, image, wipe)
-    label = ", ".join(filter(None, [label, f"zoom {view.zoom}x" if view.zoom > 1 else ""]))
+    label = ", ".join(
+        filter(None, [label, f"zoom {view.zoom}x" * (view.zoom > 1), "paused" * paused])
+    )
     _tag(
         pen, label, screen, bottomleft=(screen.left + pen.size // 2, screen.bottom - pen.size // 2)
     )
@@ -63,16 +63,17 @@ def original_of(shot: Shot) -> Rgb8 | None:
 
 def _draw_in_sight(pixels: Rgb8, target: pygame.Surface, shot: Shot, view: View) -> None:
     if view.zoom > 1:
-        # Whole rows of pixels, whether `pixels` has rows or scan lines.
-        part = view.in_sight(pixels.shape[1], len(shot.frame))
-        lines = max(1, len(pixels) // len(shot.frame))
-        pixels = pixels[lines * part.top : lines * part.bottom, part.left : part.right]
+        # Whole rows of the frame, whether `pixels` has those, scan lines or another mode's.
+        part, lines = view.in_sight(pixels.shape[1], len(shot.frame)), len(pixels) / len(shot.frame)
+        pixels = pixels[
+            round(lines * part.top) : round(lines * part.bottom), part.left : part.right
+        ]
     crt_lines = max(1, len(shot.scan_lines) // view.zoom) if view.crt else 0
     enlarge(pixels if pixels.size else shot.frame, target, crt_lines=crt_lines)
 
 
 def _marking(shot: Shot, entry: int) -> tuple[Rgb8, str]:
-    marked = shot.entries == entry
+    marked = shot.picture.indices == entry
     if marked.shape != shot.frame.shape[:2]:  # the mode changed after the beam had passed
         return shot.frame, ""
     pixels = (shot.frame // 3).astype(np.uint8)
@@ -102,13 +103,13 @@ def _draw_probe(
     pen: Pen, screen: pygame.Rect, shot: Shot, view: View, pixel: tuple[int, int]
 ) -> None:
     x, y = pixel
-    part = view.in_sight(shot.entries.shape[1], shot.entries.shape[0])
+    part = view.in_sight(*shot.picture.indices.shape[::-1])
     width, height = screen.width / part.width, screen.height / part.height
     box = pygame.Rect(
         screen.x + (x - part.x) * width, screen.y + (y - part.y) * height, width, height
     )
     pygame.draw.rect(pen.surface, ACCENT, box.inflate(2, 2), 1)
-    text = f"x {x}, y {y}:  {_describe(shot, int(shot.entries[y, x]))}"
+    text = f"x {x}, y {y}:  {_describe(shot, int(shot.picture.indices[y, x]))}"
     is_low = box.bottom > screen.bottom - 7 * pen.size
     _tag(pen, text, screen, center=(box.centerx, box.centery + (-4 if is_low else 3) * pen.size))
 

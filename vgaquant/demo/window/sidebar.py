@@ -1,49 +1,50 @@
 """Beside the screen: the DAC's entries, the settings, and the scene's facts, log or figure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 import pygame
 from pygame import Rect
 
-from vgaquant.bios_palette import BIOS_PALETTE
-from vgaquant.demo.playlist import Playlist
+from vgaquant.demo.playlist import PROGRAM, Playlist
 from vgaquant.demo.scenes import PICTURE
+from vgaquant.demo.shot import Shot
 from vgaquant.demo.stage import Figure
+from vgaquant.demo.window import dac_panel
 from vgaquant.demo.window.layout import Layout
-from vgaquant.demo.window.scaling import as_surface
-from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, PAPER, RULE, Color, Pen
+from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, RULE, Color, Pen
 from vgaquant.demo.window.view import View
-from vgaquant.depth import to_rgb8
 
-_ROOMY_EMS = 16  # a narrower sidebar leaves out the keys and the port
-
-
-def icon() -> pygame.Surface:
-    return pygame.transform.scale(as_surface(to_rgb8(BIOS_PALETTE).reshape(16, 16, 3)), (64, 64))
+_ROOMY_EMS = 16  # a narrower sidebar leaves out the keys
 
 
 def draw(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
-    sidebar, palette, stage = layout.sidebar, layout.palette, playlist.shot.stage
-    _draw_palette(pen, layout, playlist, view)
-    gap = pen.size // 2
+    shot, rows = playlist.shot, _rows(pen, layout.details)
+    stage, is_roomy = shot.stage, layout.details.width >= _ROOMY_EMS * pen.size
+    entry = view.entry_pointed_at(layout, shot)
+    if pixel := view.pixel_pointed_at(layout, shot):
+        entry = int(shot.picture.indices[pixel[1], pixel[0]])
+    dac_panel.draw(pen, layout.palette, shot, view.by_hue, entry)
     if stage.figure is not None:
-        above = Rect(sidebar.left, sidebar.top, sidebar.width, palette.top - gap - sidebar.top)
-        _draw_figure(pen, above, stage.figure)
-        rows = _rows(pen, sidebar.clip(palette.right + pen.size, palette.top, *sidebar.size))
+        height = layout.palette.top - pen.size // 2 - layout.sidebar.top
+        _draw_figure(
+            pen, Rect(layout.sidebar.topleft, (layout.sidebar.width, height)), stage.figure
+        )
     else:
-        rows = _rows(pen, sidebar.clip(sidebar.left, palette.bottom + gap, *sidebar.size))
-        is_roomy = palette.width >= _ROOMY_EMS * pen.size
-        pen.write("the DAC, read back" + is_roomy * " through port 3C9h", next(rows), FAINT)
-        _draw_rule(pen, next(rows))
+        _draw_palette_title(pen, layout.palette_title, shot, view)
+        _draw_rule(pen, next(rows, None))
 
     if playlist.scene == PICTURE:
         for (label, value, key), row in zip(_settings(playlist), rows, strict=False):
-            _draw_pair(pen, row, label, value, key if row.width >= _ROOMY_EMS * pen.size else "")
+            _draw_pair(pen, row, label, value, key if is_roomy else "")
         _draw_rule(pen, next(rows, None))
-    facts = {} if playlist.error else stage.facts  # they would be those of the last good picture
+    if playlist.error and not shot.outcome.error:
+        return  # the rest would be about the last good picture
+    facts = stage.facts | ({"screen": _size_of(shot)} if playlist.scene == PROGRAM else {})
     for (label, fact), row in zip(facts.items(), rows, strict=False):
         _draw_pair(pen, row, str(label), str(fact))
+    _draw_notes(pen, rows, layout.details.width, stage.notes)
     if stage.log:
         _draw_rule(pen, next(rows, None))
         free = list(rows)
@@ -52,16 +53,42 @@ def draw(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
             _draw_pair(pen, row, text, remark, colors=(INK, FAINT))
 
 
+def _draw_palette_title(pen: Pen, row: Rect, shot: Shot, view: View) -> None:
+    title = f"DAC: {np.count_nonzero(shot.entries_in_use)} in use"
+    order = "by hue" if view.by_hue else "by index"
+    used = pen.write(title, row, FAINT)
+    if used + pen.width(f"  A {order}") <= row.width:
+        used = pen.write(order, row, FAINT, "midright") + pen.width(" ")
+        pen.write("A", row.move(-used, 0), ACCENT, "midright")
+
+
 def _settings(playlist: Playlist) -> list[tuple[str, str, str]]:
-    height, width, _ = playlist.shot.frame.shape
+    settings, size = playlist.settings, _size_of(playlist.shot)
+    mode = settings.mode[:-1].upper() + "h" if settings.mode[-1] == "h" else settings.mode.upper()
     return [
         ("picture", playlist.picture.name, "< >"),
-        ("method", playlist.option("method"), "M"),
-        ("dither", playlist.option("dither"), "D"),
-        ("colours", str(playlist.option("colors")), "+ -"),
-        ("effort", playlist.option("effort"), "E"),
-        ("mode", f"{width}x{height}", "V"),
+        ("method", settings.option("method"), "M"),
+        ("dither", settings.option("dither"), "D"),
+        ("colours", str(settings.colors), "+ -"),
+        ("effort", settings.option("effort"), "E"),
+        ("mode", size if settings.mode == size else f"{mode}, {size}", "V"),
     ]
+
+
+def _size_of(shot: Shot) -> str:
+    height, width = shot.picture.indices.shape
+    return f"{width}x{height}"
+
+
+def _draw_notes(pen: Pen, rows: Iterator[Rect], width: int, notes: Sequence[str]) -> None:
+    if notes:
+        _draw_rule(pen, next(rows, None))
+    lines = [line for note in notes for line in pen.wrap(str(note), width)]
+    free = list(islice(rows, len(lines)))
+    if len(free) < len(lines):
+        lines = [*lines[: max(0, len(free) - 1)], "… more in the terminal"]
+    for line, row in zip(lines, free, strict=False):
+        pen.write(line, row, ACCENT)
 
 
 def _rows(pen: Pen, area: Rect) -> Iterator[Rect]:
@@ -89,24 +116,6 @@ def _draw_pair(
     pen.write(
         value, Rect(row.left + used, row.top, row.width - used, row.height), colors[1], "midright"
     )
-
-
-def _draw_palette(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
-    area, cell = layout.palette, layout.palette.width // 16
-    swatches = as_surface(to_rgb8(playlist.shot.dac).reshape(16, 16, 3))
-    pen.surface.blit(pygame.transform.scale(swatches, area.size), area)
-    for offset in range(cell, area.width, cell):
-        pen.surface.fill(PAPER, (area.x + offset, area.y, 1, area.height))
-        pen.surface.fill(PAPER, (area.x, area.y + offset, area.width, 1))
-    pygame.draw.rect(pen.surface, RULE, area.inflate(2, 2), 1)
-
-    entry = view.entry_pointed_at(layout)
-    if pixel := view.pixel_pointed_at(layout, playlist.shot):
-        entry = int(playlist.shot.entries[pixel[1], pixel[0]])
-    if entry is not None:
-        box = Rect(area.x + entry % 16 * cell, area.y + entry // 16 * cell, cell + 1, cell + 1)
-        pygame.draw.rect(pen.surface, PAPER, box.inflate(8, 8), 5)
-        pygame.draw.rect(pen.surface, INK, box.inflate(4, 4), 2)
 
 
 def _draw_figure(pen: Pen, area: Rect, figure: Figure) -> None:

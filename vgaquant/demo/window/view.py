@@ -1,11 +1,12 @@
-"""How the user is looking at the playlist: zoom, divider, pointer and so on."""
+"""How the user is looking at what plays: zoom, divider, pointer and so on."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pygame import Rect
 
 from vgaquant.demo.shot import Shot
+from vgaquant.demo.window import dac_panel
 from vgaquant.demo.window.layout import Layout
 
 Point = tuple[int, int]
@@ -18,6 +19,7 @@ _NOTICE_SECONDS = 4
 @dataclass
 class View:
     crt: bool = False
+    by_hue: bool = False
     error_map: bool = False
     original: bool = False
     help: bool = False
@@ -29,6 +31,8 @@ class View:
     corner: tuple[float, float] = (0, 0)
     """The top left of what is in sight, as shares of the picture."""
     pointer: Point | None = None
+    keys_held: set[int | None] = field(default_factory=set)
+    """The scan codes that were sent as pressed, and so must be sent as released."""
     _notice: str = ""
     _notice_ends: float = 0
 
@@ -63,15 +67,11 @@ class View:
         screen = layout.screen
         if self.help or not self.pointer or not screen.collidepoint(self.pointer):
             return None
-        part = self.in_sight(shot.entries.shape[1], shot.entries.shape[0])
+        part = self.in_sight(*shot.picture.indices.shape[::-1])
         return (
             part.x + (self.pointer[0] - screen.x) * part.width // screen.width,
             part.y + (self.pointer[1] - screen.y) * part.height // screen.height,
         )
 
-    def entry_pointed_at(self, layout: Layout) -> int | None:
-        palette = layout.palette
-        if not self.pointer or not palette.collidepoint(self.pointer):
-            return None
-        cell = palette.width // 16
-        return (self.pointer[1] - palette.y) // cell * 16 + (self.pointer[0] - palette.x) // cell
+    def entry_pointed_at(self, layout: Layout, shot: Shot) -> int | None:
+        return dac_panel.entry_at(self.pointer, layout.palette, shot, self.by_hue)

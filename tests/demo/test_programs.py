@@ -1,0 +1,201 @@
+"""DOS programs, from the command line and in the window."""
+
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pygame
+import pytest
+from PIL import Image
+
+import vgaquant as vq
+from tests.demo.desk import HELD
+from tests.helpers import count_colors, environment, needs, output_of, read_picture, skip_unless
+from vgaquant.demo.program import Program
+
+pytestmark = [needs("nasm"), skip_unless(find_spec("unicorn"), "needs the extra dos")]
+
+MODE_13H = "mov ax, 13h\nint 10h\npush 0A000h\npop es\n"
+RETRACE = "mov dx, 3DAh\n.a: in al, dx\ntest al, 8\njnz .a\n.b: in al, dx\ntest al, 8\njz .b\n"
+ECHO = """
+    movzx bx, byte [80h]
+    mov byte [81h + bx], '$'
+    mov dx, 81h
+    mov ah, 9
+    int 21h
+    mov ax, 4C00h + CODE
+    int 21h
+"""
+# Each byte from the keyboard becomes the next pixel.
+KEY_LOG = f"""
+    {MODE_13H}
+    xor di, di
+    mov ax, 2509h
+    mov dx, key
+    int 21h
+idle: hlt
+    jmp idle
+key: in al, 60h
+    stosb
+    mov al, 20h
+    out 20h, al
+    iret
+"""
+# One more white pixel on each frame.
+COUNTER = f"{MODE_13H}xor di, di\nnext:\n{RETRACE}mov al, 15\nstosb\njmp next"
+EIGHT_BITS = "mov dx, 3C8h\nmov al, 1\nout dx, al\ninc dx\nmov al, 255\nout dx, al\nret"
+
+
+def assembled(source, name="TEST.COM"):
+    Path("test.asm").write_text(f"org 100h\n{source}\n")
+    output_of("nasm", "test.asm", "-o", name)
+    return Path(name)
+
+
+def pixels_set(desk):
+    return desk.playlist.shot.picture.indices.tobytes().rstrip(b"\0")
+
+
+def test_arguments_go_in_and_the_output_and_exit_code_come_out(command):
+    program = assembled(f"CODE equ 0\n{ECHO}")
+    assert command("run", program, "--headless", "--", "one", "--two") == (0, " one --two", "")
+    program = assembled(f"CODE equ 7\n{ECHO}")
+    complaint = "vgaquant: TEST.COM: ended with exit code 7\n"
+    assert command("run", "--headless", program) == (7, "", complaint)
+
+
+def test_what_a_program_printed_is_on_the_last_screen(command):
+    command("run", assembled(f"CODE equ 0\n{ECHO}"), "--dump", "a.png", "--", "Goodbye")
+    screen = read_picture("a.png")
+    assert screen.shape == (400, 720, 3)
+    assert screen[:16, 9:72].any()
+    assert not screen[16:].any()
+
+
+def test_strict_names_the_instruction_and_fails(command):
+    program = assembled(EIGHT_BITS)
+    assert command("run", program, "--headless") == (0, "", "")
+    status, _, err = command("run", program, "--strict", "--headless")
+    assert (status, err.count("\n"), "255" in err, ":0109" in err) == (1, 1, True, True)
+
+
+def test_a_frame_that_ends_inside_a_triplet_is_no_misuse(command):
+    program = assembled("mov dx, 3C8h\nxor al, al\nout dx, al\ninc dx\nout dx, al\njmp $")
+    assert command("run", program, "--strict", "--frames", "3") == (0, "", "")
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "status", "words"),
+    [
+        ("jmp $", [], 0, "still running"),
+        ("mov ah, 0EEh\nint 21h\nret", [], 0, "INT 21h"),
+        (f"first:\n{RETRACE}second:\n{RETRACE}ud2", [], 1, "invalid instruction"),
+        ("db 'MZ'", [], 1, "TEST.COM"),
+        ("ret", ["--mips", "0"], 2, "--mips"),
+        ("ret", ["--dump-indexed", "TEST.COM"], 2, "overwrite"),
+        ("ret", ["--", "x" * 200], 2, "args"),
+    ],
+    ids=["endless", "unsupported", "invalid", "header", "mips", "overwrite", "long"],
+)
+def test_whatever_goes_wrong_is_one_line(command, source, options, status, words):
+    outcome = command("run", assembled(source), "--headless", *options)
+    assert (outcome.status, outcome.err.count("\n"), words in outcome.err) == (status, 1, True)
+
+
+def test_a_missing_program_is_one_line(command):
+    status, _, err = command("run", "NONE.COM")
+    assert (status, err.lower()) == (1, "vgaquant: none.com: no such file or directory\n")
+
+
+def test_without_unicorn_one_line_says_how_to_get_it(tmp_path):
+    script = (
+        "import sys; sys.modules['unicorn'] = None; from vgaquant.cli import main; "
+        "sys.exit(main(['run', '--headless']))"
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", script], env=environment(), capture_output=True, text=True
+    )
+    assert (ended.returncode, ended.stderr.count("\n"), "[dos]" in ended.stderr) == (1, 1, True)
+
+
+def test_our_viewer_shows_its_picture_and_a_recording_keeps_the_cards_time(command):
+    picture = vq.quantize(np.random.default_rng(0).integers(0, 256, (200, 320, 3), np.uint8))
+    vq.save(picture, "SHOW.COM")
+    options = ["--frames", "35", "--dump-indexed", "a.pcx", "--window", "480x360"]
+    assert command("run", "SHOW.COM", *options, "--record", "a.gif") == (0, "", "")
+    assert np.array_equal(vq.load_indexed("a.pcx").indices, picture.indices)
+    with Image.open("a.gif") as film:
+        delays = [film.seek(number) or film.info["duration"] for number in range(film.n_frames)]
+    assert sum(delays) == pytest.approx(500, abs=15)
+
+
+@pytest.mark.parametrize("arguments", [["run"], ["demo", "--scene", "dos"]], ids=str)
+def test_the_bundled_program_runs_when_none_is_named(command, arguments):
+    assert command(*arguments, "--frames", "140", "--dump", "a.png") == (0, "", "")
+    assert count_colors(read_picture("a.png")) > 50
+
+
+def test_a_dropped_program_gets_make_and_break_codes_by_the_place_of_the_key(desk):
+    desk.send(pygame.DROPFILE, file=str(assembled(KEY_LOG, "keys.com")))
+    desk.tick(3)
+    azerty_a = {"key": pygame.K_a, "scancode": pygame.KSCAN_Q, "mod": 0}
+    desk.send(pygame.KEYDOWN, **azerty_a)
+    desk.press("up", "escape")
+    desk.send(pygame.KEYUP, **azerty_a)
+    desk.key(pygame.KEYUP, "up")
+    desk.press("tab", mod=pygame.KMOD_LALT)
+    desk.press("c", mod=HELD)
+    desk.key(pygame.KEYUP, "c")
+    desk.tick(5)
+    assert pixels_set(desk).hex(" ") == "10 e0 48 01 90 e0 c8"
+    assert desk.window.is_open
+    assert desk.window.view.crt
+
+
+def test_a_held_key_repeats(open_desk):
+    desk = open_desk(program=Program(assembled(KEY_LOG)))
+    desk.tick(3)
+    desk.press("a")
+    desk.tick(30)
+    assert pixels_set(desk) == b"\x1e"
+    desk.tick(75)
+    assert len(pixels_set(desk)) == pytest.approx(32, abs=2)
+
+
+def test_a_program_can_be_paused_and_stepped_behind_the_modifier(open_desk):
+    desk = open_desk(program=Program(assembled(COUNTER)))
+    desk.press("p", "n", "q")
+    desk.press("p", mod=HELD)
+    before = len(pixels_set(desk))
+    desk.tick(9)
+    desk.press("n", mod=HELD)
+    desk.tick(9)
+    assert len(pixels_set(desk)) == before + 1
+
+
+def test_frames_that_are_not_drawn_still_run(open_desk, monkeypatch):
+    monkeypatch.setattr("vgaquant.demo.worker._LONGEST_SPURT", 60)
+    desk = open_desk(program=Program(assembled(COUNTER)))
+    desk.tick(3)
+    before = len(pixels_set(desk))
+    desk.playlist.work_ahead(4)
+    assert desk.tick() == len(pixels_set(desk)) - before == 4
+
+
+def test_the_keyboard_comes_back_when_the_program_ends(open_desk):
+    desk = open_desk(program=Program(assembled("xor ah, ah\nint 16h\nret")))
+    desk.press("escape")
+    desk.tick(3)
+    assert desk.window.is_open
+    assert "exit code 0" in desk.playlist.shot.stage.caption
+    desk.press("escape")
+    assert not desk.window.is_open
+
+
+def test_the_bundled_program_leaves_the_keys_to_the_window_among_the_scenes(desk):
+    desk.press("r")
+    assert desk.playlist.shot.stage.facts["program"].endswith(".COM")
+    desk.press("tab")
+    assert desk.playlist.scene == "picture"

@@ -1,0 +1,50 @@
+"""The command `vgaquant run`."""
+
+import argparse
+from pathlib import Path
+
+from vgaquant.cli import options, playing
+from vgaquant.cli.console import DONE, complain
+from vgaquant.demo.loop import HEADLESS_PROGRAM_FRAMES, Loop
+from vgaquant.demo.playlist import Playlist
+from vgaquant.demo.program import BUNDLED_PROGRAM, DEFAULT_MIPS, Program
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s [PROGRAM] [OPTION ...] [-- ARGS]"
+    parser.epilog = (
+        "What follows -- is the program's command line. What it prints goes to standard output "
+        "too. The exit status is its exit code, 0 if it is still running, or 1 if it had to be "
+        "stopped."
+    )
+    add = parser.add_argument
+    add(
+        "program",
+        nargs="?",
+        type=Path,
+        metavar="PROGRAM",
+        help="a .COM or .EXE; its folder is drive C (default: the bundled one)",
+    )
+    add(
+        "--mips",
+        type=options.number_between(0.1, 1000, float),
+        default=DEFAULT_MIPS,
+        metavar="N",
+        help=f"millions of instructions an emulated second (default: {DEFAULT_MIPS})",
+    )
+    add("--strict", action="store_true", help="stop at a misuse of the DAC, and say where it is")
+    playing.add_window_options(parser, HEADLESS_PROGRAM_FRAMES)
+    parser.set_defaults(passed_on=[])
+
+
+def run(args: argparse.Namespace) -> int:
+    path = args.program or BUNDLED_PROGRAM
+    chosen = playing.window_options(args, [path])
+    playlist = Playlist(program=Program(path, " ".join(args.passed_on), args.mips, args.strict))
+    try:
+        Loop(playlist, chosen, lambda note: complain(f"{path.name}: {note}")).run()
+    finally:
+        print(playlist.shot.outcome.output, end="", flush=True)
+    if exit_code := playlist.shot.outcome.exit_code:
+        complain(f"{path.name}: ended with exit code {exit_code}")
+    return exit_code or DONE

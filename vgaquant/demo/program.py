@@ -1,0 +1,94 @@
+"""A DOS program as one more thing to show."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from vgaquant.demo.harness import Keystroke
+from vgaquant.demo.shot import Outcome, Shot
+from vgaquant.demo.stage import BUNDLED, Stage
+from vgaquant.errors import VgaquantError
+from vgaquant.vga import VGA
+
+DEFAULT_MIPS = 10
+BUNDLED_PROGRAM = BUNDLED / "lake.com"
+
+_REPEAT_DELAY, _REPEAT_INTERVAL = 0.5, 1 / 30  # seconds, as a keyboard repeats a held key
+
+
+def is_program(name: str | Path) -> bool:
+    return Path(name).suffix.lower() in (".com", ".exe") and not Path(name).is_dir()
+
+
+@dataclass(frozen=True)
+class Program:
+    path: Path = BUNDLED_PROGRAM
+    args: str = ""
+    mips: float = DEFAULT_MIPS
+    strict: bool = False
+
+
+class ProgramHarness:
+    """The PC keeps the card's clock, so nothing here touches the card while the program runs."""
+
+    def __init__(self, program: Program) -> None:
+        from vgaquant.dos import PC, UnsupportedServiceWarning  # only a program pays for the PC
+
+        warnings.simplefilter("ignore", UnsupportedServiceWarning)  # they become notes
+        self.ended = False
+        self._program = program
+        self._pc = PC(
+            program.path, vga=VGA(strict=program.strict), mips=program.mips, args=program.args
+        )
+        self._error: VgaquantError | None = None
+        self._frames = 0
+        self._repeating: int | None = None
+        self._next_repeat = 0.0
+
+    def advance(self, keys: Sequence[Keystroke] = ()) -> None:
+        self._type(keys)
+        try:
+            self._pc.run(frames=1)
+        except VgaquantError as error:
+            self._error = error
+        self._frames += 1
+        self.ended = self._error is not None or self._pc.exit_code is not None
+        if self.ended:  # the last frame stays, so it should not be one caught halfway
+            self._pc.vga.wait_retrace()
+            self._pc.vga.wait_retrace()
+
+    def shoot(self) -> Shot:
+        pc, name = self._pc, self._program.path.name.upper()
+        stage = Stage((), caption=f"{name} is running on a 386 PC")
+        if pc.exit_code is not None:
+            stage.caption = f"{name} has ended, with exit code {pc.exit_code}"
+        elif self._error:
+            stage.caption = f"{name} was stopped"
+        elif self._program.path == BUNDLED_PROGRAM:
+            stage.caption = "A real DOS program. Day and night pass by DAC writes alone"
+        stage.notes = pc.unsupported
+        shot = Shot(pc.vga, stage, Outcome(pc.output, pc.exit_code, self._error))
+        shot.stage.facts = {
+            "program": name,
+            "speed": f"{self._program.mips:g} MIPS",
+            "refresh": f"{pc.vga.refresh_rate:.1f} Hz",
+            "frame": f"{self._frames:,}",
+            "CS:IP": pc.location,
+        }
+        return shot
+
+    def _type(self, keys: Sequence[Keystroke]) -> None:
+        pc, now = self._pc, self._pc.vga.time
+        for _, code, is_down in keys:
+            if code is None:
+                continue
+            if is_down:
+                pc.key_down(code)
+                self._repeating, self._next_repeat = code, now + _REPEAT_DELAY
+            else:
+                pc.key_up(code)
+                self._repeating = None if code == self._repeating else self._repeating
+        if self._repeating is not None and now >= self._next_repeat:
+            pc.key_down(self._repeating)
+            self._next_repeat += _REPEAT_INTERVAL

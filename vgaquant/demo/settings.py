@@ -1,0 +1,51 @@
+"""How pictures are put on the card: the mode, the fitting and the quantizer's options."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from vgaquant.driver import PICTURE_MODES
+from vgaquant.formats.fitting import Fitting
+from vgaquant.quantizers import METHODS
+
+_DEFAULTS = {"colors": 256, "method": "median-cut", "dither": "auto", "effort": "normal"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    mode: str = "13h"
+    quantizing: Mapping[str, Any] = field(default_factory=dict)
+    """Only the options that the user has chosen."""
+    fitting: Fitting = field(default_factory=Fitting)
+
+    def option(self, name: str) -> Any:
+        return self.quantizing.get(name, _DEFAULTS[name])
+
+    def with_option(self, name: str, value: object) -> "Settings":
+        return replace(self, quantizing={**self.quantizing, name: value})
+
+    @property
+    def most_colors(self) -> int:
+        return PICTURE_MODES[self.mode].colors
+
+    @property
+    def colors(self) -> int:
+        return min(self.option("colors"), self.most_colors)
+
+    @property
+    def explanation(self) -> str:
+        """Why the quantizer does something other than what was asked, if it does."""
+        return self._compromise()[1]
+
+    @property
+    def possible_options(self) -> dict[str, Any]:
+        """The nearest to those chosen that the method and the mode both allow."""
+        return {**self.quantizing, "colors": self.colors, **self._compromise()[0]}
+
+    def _compromise(self) -> tuple[dict[str, Any], str]:
+        method = METHODS[self.option("method")]
+        if self.colors >= method.fewest_colors:
+            return {}, ""
+        name = "colors" if method.fewest_colors <= self.most_colors else "method"
+        instead = method.fewest_colors if name == "colors" else _DEFAULTS["method"]
+        return {name: instead}, f"{method.refusal(self.colors)}: showing {instead}"

@@ -1,0 +1,93 @@
+"""The DAC's 256 entries as a grid: which are in use, marked or pointed at."""
+
+import numpy as np
+import pygame
+from numpy.typing import NDArray
+from pygame import Rect
+
+from vgaquant.bios_palette import BIOS_PALETTE
+from vgaquant.demo.shot import Shot
+from vgaquant.demo.window.scaling import as_surface
+from vgaquant.demo.window.style import INK, PANEL, PAPER, RULE, Pen
+from vgaquant.depth import to_rgb8
+
+_SIDE = 16
+_LUMA = np.array([30, 59, 11])
+_GREYEST = 2  # levels between a colour's highest and lowest channel
+_FEW = 64  # a row of so few colours spans too many hues to be put in order of lightness
+_UNUSED_INSET = 0.3  # of a cell, on each side
+
+
+def icon() -> pygame.Surface:
+    return pygame.transform.scale(_swatches(BIOS_PALETTE), (64, 64))
+
+
+def arrangement(shot: Shot, by_hue: bool) -> NDArray[np.intp]:
+    """Return the entry in each cell. By hue, a row holds like hues from dark to light."""
+    if not by_hue:
+        return np.arange(256)
+    levels, is_unused = shot.dac.astype(int), ~shot.entries_in_use
+    red, green, blue = levels.T
+    hue = (np.arctan2(np.sqrt(3) * (green - blue), 2 * red - green - blue) + np.pi / 6) % (
+        2 * np.pi
+    )
+    is_colored, luma = np.ptp(levels, axis=1) > _GREYEST, levels @ _LUMA
+    order = np.lexsort((luma, hue * is_colored, is_colored, is_unused))
+    if np.count_nonzero(shot.entries_in_use) <= _FEW:
+        return order
+    rows = np.arange(256) // _SIDE
+    return order[np.lexsort((luma[order], is_unused[order], rows))]
+
+
+def entry_at(point: tuple[int, int] | None, area: Rect, shot: Shot, by_hue: bool) -> int | None:
+    if not point or not area.collidepoint(point):
+        return None
+    cell = area.width // _SIDE
+    row, column = (point[1] - area.y) // cell, (point[0] - area.x) // cell
+    return int(arrangement(shot, by_hue)[row * _SIDE + column])
+
+
+def draw(pen: Pen, area: Rect, shot: Shot, by_hue: bool, pointed_at: int | None) -> None:
+    entries, cell = arrangement(shot, by_hue), area.width // _SIDE
+    pen.surface.blit(pygame.transform.scale(_swatches(shot.dac[entries]), area.size), area)
+    inset = max(1, round(_UNUSED_INSET * cell))
+    for place in np.flatnonzero(~shot.entries_in_use[entries]).tolist():
+        pygame.draw.rect(pen.surface, PANEL, _box(area, place), inset)
+    for offset in range(cell, area.width, cell):
+        pen.surface.fill(PAPER, (area.x + offset, area.y, 1, area.height))
+        pen.surface.fill(PAPER, (area.x, area.y + offset, area.width, 1))
+    pygame.draw.rect(pen.surface, RULE, area.inflate(2, 2), 1)
+
+    for marked in shot.stage.marks:
+        _outline(pen, area, np.isin(entries, marked).reshape(_SIDE, _SIDE))
+    if pointed_at is not None:
+        box = _box(area, entries.tolist().index(pointed_at))
+        pygame.draw.rect(pen.surface, PAPER, box.inflate(8, 8), 5)
+        pygame.draw.rect(pen.surface, INK, box.inflate(4, 4), 2)
+
+
+def _swatches(dac6: NDArray[np.uint8]) -> pygame.Surface:
+    return as_surface(to_rgb8(dac6).reshape(_SIDE, _SIDE, 3))
+
+
+def _box(area: Rect, place: int) -> Rect:
+    """A cell, with the grid lines around it."""
+    cell, (row, column) = area.width // _SIDE, divmod(place, _SIDE)
+    return Rect(area.x + column * cell, area.y + row * cell, cell + 1, cell + 1)
+
+
+def _outline(pen: Pen, area: Rect, is_marked: NDArray[np.bool_]) -> None:
+    """Draw a line between the marked cells and the rest: light on dark, to show on any colour."""
+    cell, padded = area.width // _SIDE, np.pad(is_marked, 1)
+    edges = [
+        Rect(area.x + column * cell, area.y + row * cell, *size)
+        for is_edge, size in (
+            (np.diff(padded[:, 1:-1], axis=0), (cell + 1, 1)),
+            (np.diff(padded[1:-1], axis=1), (1, cell + 1)),
+        )
+        for row, column in np.argwhere(is_edge).tolist()
+    ]
+    width = pen.size // 16 + 1
+    for color, spread in ((PAPER, width + 1), (INK, width - 1)):
+        for edge in edges:
+            pen.surface.fill(color, edge.inflate(spread, spread))
