@@ -82,7 +82,10 @@ def test_built_in_scenes_use_only_what_users_can():
         for name in imports_of(path)
         if name.startswith(("vgaquant", "pygame"))
     }
-    assert ours == {"vgaquant", "vgaquant.demo.Figure", "vgaquant.demo.Stage", "vgaquant.demo.Wipe"}
+    assert ours == {
+        "vgaquant",
+        *(f"vgaquant.demo.{name}" for name in ("Cel", "Figure", "Stage", "Wipe")),
+    }
 
 
 def test_quantizing_and_displaying_load_neither_pygame_nor_pillow():

@@ -1,15 +1,11 @@
 """A palette that follows a clip: an entry moves only if that is worth the flicker it causes."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vgaquant.animation._standin import costs
-from vgaquant.depth import snap
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.histogram import Histogram
 from vgaquant.quantizers.methods.common.clusters import Clusters
-
-_Floats = NDArray[np.float64]
+from vgaquant.quantizers.metrics import Floats, costs, nearest_shown
 
 _MOST_JUMPS = 32  # entries in one frame
 _CUT_SHARE = 0.3  # of the pixels, in other parts of the colour cube than before
@@ -24,10 +20,10 @@ class Follower:
     """
 
     def __init__(self, clusters: Clusters, dac_bits: int) -> None:
-        self.clusters, self._bits = clusters, dac_bits
-        self._offsets = clusters.centres - clusters.means()
+        self._bits, self._offsets = dac_bits, clusters.centres - clusters.means()
+        self._adopt(clusters)
 
-    def follow(self, cells: Histogram, prices: _Floats, *, may_jump: bool) -> None:
+    def follow(self, cells: Histogram, prices: Floats, *, may_jump: bool) -> None:
         """Adapt to the next frame. `prices` are what moving each entry costs."""
         before = self.clusters
         clusters = Clusters(cells, before.centres, before.metric, before.fixed)
@@ -38,16 +34,22 @@ class Follower:
                 clusters = self._filled(clusters, prices)
                 clusters = clusters.relocated(self._bits, _MOST_JUMPS, prices=prices)
             self._offsets[(clusters.centres != stepped).any(axis=1)] = 0
-        self.clusters = clusters
+        self._adopt(clusters)
 
-    def _stepped(self, clusters: Clusters, prices: _Floats) -> Rgb8:
+    def _adopt(self, clusters: Clusters) -> None:
+        errors = clusters.cells.counts * clusters.cell_costs()
+        sums = np.bincount(clusters.entry_of_cell, errors, len(clusters.entries))
+        self.clusters, self.typical_errors = clusters, sums / np.maximum(clusters.totals[:, 0], 1)
+
+    def _stepped(self, clusters: Clusters, prices: Floats) -> Rgb8:
         """One round of k-means, for the entries that gain enough by it."""
         counts = clusters.totals[: len(clusters.centres), 0]
-        ideal, wanted = (snap(clusters.means() + self._offsets, bits) for bits in (8, self._bits))
+        ideal = clusters.means() + self._offsets
+        wanted = nearest_shown(ideal, self._bits, clusters.metric)
         now, then = (costs(ideal, at, clusters.metric) for at in (clusters.centres, wanted))
         return np.where((counts * (now - then) > prices)[:, None], wanted, clusters.centres)
 
-    def _filled(self, clusters: Clusters, prices: _Floats) -> Clusters:
+    def _filled(self, clusters: Clusters, prices: Floats) -> Clusters:
         """Put idle entries to use. One that is nearest to no pixel may still be shown."""
         is_idle = clusters.totals[: len(prices), 0] == 0
         if not (is_idle & (prices == 0)).any():
@@ -56,21 +58,10 @@ class Follower:
         return clusters.moved_to(np.where((prices > 0)[:, None], clusters.centres, filled))
 
 
-def typical_errors(clusters: Clusters) -> _Floats:
-    """Return the mean cost of each entry's pixels."""
-    cells, entries = clusters.cells, clusters.entry_of_cell
-    errors = cells.counts * costs(
-        cells.colors, clusters.entries.take(entries, axis=0), clusters.metric
-    )
-    return np.bincount(entries, errors, len(clusters.entries)) / np.maximum(
-        clusters.totals[:, 0], 1
-    )
-
-
 def is_cut(before: Histogram, after: Histogram) -> bool:
     """Whether two frames have so different colours that they belong to different scenes."""
 
-    def shares(cells: Histogram) -> _Floats:
+    def shares(cells: Histogram) -> Floats:
         red, green, blue = cells.colors.T.astype(np.intp) >> 8 - _CUT_BITS
         parts = (red << _CUT_BITS | green) << _CUT_BITS | blue
         return np.bincount(parts, cells.counts, 1 << 3 * _CUT_BITS) / cells.counts.sum()

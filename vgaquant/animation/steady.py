@@ -11,21 +11,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.animation._standin import Quantizer, costs
-from vgaquant.animation.following import Follower, is_cut, typical_errors
+from vgaquant.animation.following import Follower, is_cut
 from vgaquant.animation.stillness import NOISE, Stillness
-from vgaquant.kernels.types import KEEP, Bytes, Kept
+from vgaquant.kernels.types import FLAT, KEEP, Bytes, Kept
 from vgaquant.picture import IndexedPicture
-from vgaquant.pipeline import Picture
+from vgaquant.pipeline import Picture, Quantizer
 from vgaquant.pixels import Mask, Rgb8
 from vgaquant.quantizers import METHODS
 from vgaquant.quantizers.dithers.source import Source
 from vgaquant.quantizers.histogram import Grid, Histogram, count_cells
 from vgaquant.quantizers.methods.common.clusters import Clusters
+from vgaquant.quantizers.metrics import costs
 
 # A margin, and the price of a pixel's flicker: so many squared grey levels, and typical errors.
-_MARGIN, _MARGIN_IN_ERRORS = 12.0, 1.5
-_PRICE, _PRICE_IN_ERRORS = 3.0, 0.7
+_MARGIN, _MARGIN_IN_ERRORS = 18.0, 1.3
+_PRICE, _PRICE_IN_ERRORS = 12.0, 2.0
 _FROZEN_PRICE = 3  # times as much
 
 _GRIDS = {"fast": (Grid.of_dac_levels(5), 3)}
@@ -45,7 +45,12 @@ class Steady:
     """Call it with each frame in turn. It takes the options of `quantize`."""
 
     def __init__(self, colors: int = 256, **options: Any) -> None:
-        self._quantizer = quantizer = Quantizer(colors, **options)
+        self._options: dict[str, Any] = {"colors": colors, **options}
+        self._begin(options.get("transparent"))
+
+    def _begin(self, transparent: int | None) -> None:
+        self._quantizer = quantizer = Quantizer(**self._options | {"transparent": transparent})
+        self._transparent = transparent
         self._layout = layout = quantizer.layout
         indices = np.concatenate([layout.free, layout.fixed])
         self._entry_of_index = np.zeros(256, np.uint8)
@@ -55,7 +60,12 @@ class Steady:
         self._last: _Shown | None = None
         self._frames = 0
 
-    def __call__(self, image: Picture) -> IndexedPicture:
+    def __call__(self, image: Picture, transparent: int | None = None) -> IndexedPicture:
+        """A frame's own `transparent` index, or its picture's, counts if the options name none."""
+        own = image.transparent if isinstance(image, IndexedPicture) else None
+        keys = (self._options.get("transparent"), transparent, own, self._transparent)
+        if (key := next((key for key in keys if key is not None), None)) != self._transparent:
+            self._begin(key)
         source, last = self._quantizer.source(image), self._last
         self._frames += 1
         if not source.has_opaque_pixels:
@@ -78,7 +88,7 @@ class Steady:
         if has_moved.any():
             stillness = stillness.without(has_moved.take(last.entries))
 
-        picture, stayed = self._mapped(source, follower.clusters, last.entries, stillness)
+        picture, stayed = self._mapped(source, follower, last.entries, stillness)
         return self._remember(picture, source, follower, stayed)
 
     def _followed(
@@ -95,7 +105,7 @@ class Steady:
             stays = 2 * still > np.bincount(entries, minlength=256)[:count]
             return self._renewed(source, cells, before.centres, stays)
         frozen = pixels_of_entries(stillness.frozen)
-        price = _PRICE * self._grey_level + _PRICE_IN_ERRORS * typical_errors(before)[:count]
+        price = _PRICE * self._grey_level + _PRICE_IN_ERRORS * follower.typical_errors[:count]
         may_jump = step == 1 or self._frames % _FAST_FRAMES_A_JUMP == 0
         if frozen.sum() < len(entries):
             prices = price * (still + (_FROZEN_PRICE - 1) * frozen)
@@ -115,17 +125,17 @@ class Steady:
         return Follower(clusters, self._layout.dac_bits)
 
     def _mapped(
-        self, source: Source, clusters: Clusters, entries: Bytes, stillness: Stillness
+        self, source: Source, follower: Follower, entries: Bytes, stillness: Stillness
     ) -> tuple[IndexedPicture, Mask]:
         """Return the frame, and which pixels have kept their entries."""
-        usual = _MARGIN * self._grey_level + _MARGIN_IN_ERRORS * typical_errors(clusters)
+        usual = _MARGIN * self._grey_level + _MARGIN_IN_ERRORS * follower.typical_errors
         usual_margins = np.minimum(usual, KEEP - 1).astype(np.uint16).take(entries)
-        source.kept = Kept(entries, stillness.margins(usual_margins, source.held_or_flat))
-        picture = self._quantizer.map(source, clusters.centres)
+        source.kept = Kept(entries, stillness.margins(usual_margins, source.kinds == FLAT))
+        picture = self._quantizer.map(source, follower.clusters.centres)
         if self._quantizer.dither in _DITHERS_WITHOUT_LOOP:
             stays = (source.kept.margins > 0) & (stillness.drift <= NOISE)
             stays = stays if source.held is None else stays & ~source.held
-            indices = self._layout.place(entries, len(clusters.centres))
+            indices = self._layout.place(entries, len(self._layout.free))
             np.copyto(picture.indices, indices, where=stays)
         return picture, stillness.still & (self._entry_of_index.take(picture.indices) == entries)
 

@@ -35,12 +35,12 @@ class Stillness(NamedTuple):
         """The still pixels that have not moved at all."""
         return self.still & (self.drift == 0)
 
-    def margins(self, usual: NDArray[np.uint16], flat: Mask | None) -> NDArray[np.uint16]:
+    def margins(self, usual: NDArray[np.uint16], flat: Mask) -> NDArray[np.uint16]:
         """Return how much better another entry must be to be taken.
 
         A flat area passes no error on, so nothing would pull it along: it follows at once.
         """
-        margins = usual * (self.still if flat is None else self.still & ~flat)
+        margins = usual * (self.still & ~flat)
         return margins | self.frozen * np.uint16(KEEP)
 
 

@@ -22,7 +22,7 @@ from vgaquant.formats.disk import STANDARD_STREAM, write_files
 from vgaquant.formats.fitting import Fitted
 from vgaquant.formats.writers import FORMATS
 from vgaquant.picture import IndexedPicture
-from vgaquant.pipeline import build_palette
+from vgaquant.pipeline import Picture, build_palette
 
 _FIRST_ONLY = "only the first frame is taken (--frame N takes another, and --each-frame all)"
 _LEAST_DIGITS = 3
@@ -123,7 +123,7 @@ class _Run:
 
         self.format = FORMATS[conversion.format]
         self._conversion, self._reel, self._source = conversion, reel, source
-        self._make_steady, self._steadies = Steady, dict[int | None, Steady]()
+        self._steady = Steady(**conversion.settings)
         self._count, self._seconds, self._size = 0, 0.0, ""
         self._qualities: set[str] = set()
         self._notes: dict[str, Note] = {}
@@ -135,7 +135,7 @@ class _Run:
             conversion = conversion.with_own_key(reel.fitting.first_frame(reel.first))
             reel = replace(reel, fitting=conversion.fitting)
         last = None
-        for shot in reel.shots(partial(with_progress, label="frames")):
+        for shot in reel.shots(partial(with_progress, label="converting", unit="frames")):
             if shot is not last:
                 picture, quality, notes = conversion.indexed(shot.fitted, self._quantize)
                 last, picture = shot, conversion.with_cycles(picture)
@@ -159,11 +159,9 @@ class _Run:
             if not text.startswith("no pixel") or self._frames_noted[text] == self._count
         ]
 
-    def _quantize(self, image: Any, **settings: Any) -> IndexedPicture:
+    def _quantize(self, image: Picture, **settings: Any) -> IndexedPicture:
         """A GIF's frames need not agree on their key, which is the one setting that can vary."""
-        if (key := settings["transparent"]) not in self._steadies:
-            self._steadies[key] = self._make_steady(**settings)
-        return self._steadies[key](image)
+        return self._steady(image, settings["transparent"])
 
     def _other_notes(self, shot: Shot, picture: IndexedPicture) -> list[Note]:
         output = self._conversion.output_for(self._source)
@@ -179,7 +177,7 @@ def _on_one_palette(conversion: Conversion, reel: Reel) -> tuple[Conversion, int
     def counted() -> Iterator[Fitted]:
         nonlocal count
         count = 0
-        for shot in reel.shots(partial(with_progress, label="counting colours")):
+        for shot in reel.shots(partial(with_progress, label="counting colours", unit="frames")):
             count += 1
             yield shot.fitted
 
