@@ -42,7 +42,9 @@ def read(request: Request) -> Artwork | None:
     data, order = request.data(), slice(None, None, -1 if height > 0 else 1)
 
     def rows() -> Plane:
-        return byte_rows(data[start:], abs(height), (width * depth + 31) // 32 * 4)[order]
+        padding = -((width * depth + 7) // 8) % 4  # some programs leave out the last row's
+        stride = (width * depth + 7) // 8 + padding
+        return byte_rows(data[start:] + bytes(padding), abs(height), stride)[order]
 
     if has_masks:
         if depth not in (16, 32):
