@@ -11,6 +11,7 @@ from PIL import Image
 
 import vgaquant as vq
 from tests.helpers import asset, count_colors, eventually, read_picture, write_picture
+from vgaquant.demo.window import Window
 
 SIZES = [(800, 600), (1023, 777), (1280, 800), (1920, 1080), (900, 1400), (3840, 2160)]
 
@@ -139,6 +140,18 @@ def test_fine_lines_are_equally_bright_at_any_scale(open_desk, size):
     row = desk.part(desk.layout.screen)[50, :, 0].astype(int)
     lit = [sum(run) for is_lit, run in groupby(row, lambda level: level > 2) if is_lit]
     assert lit == pytest.approx([255 * len(row) / 640] * 128, abs=8)
+
+
+@pytest.mark.parametrize("keys", ["", "c", "zc"])
+@pytest.mark.parametrize("size", [(1280, 800), (1023, 777), (480, 360)], ids=str)
+def test_redrawing_only_what_changed_gives_the_same_screen(open_desk, size, keys):
+    desk = open_desk(scene="modes", size=size)
+    desk.press(*keys)
+    desk.tick(3)
+    fresh = Window(desk.playlist, size, on_screen=False)
+    fresh.view = desk.window.view
+    fresh.draw()
+    assert np.array_equal(desk.window.pixels(), fresh.pixels())
 
 
 def test_the_screen_stands_still_between_text_and_mode_13h(open_desk):

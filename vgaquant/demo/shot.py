@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from vgaquant.demo.stage import Stage
 from vgaquant.driver import read_palette
@@ -57,4 +58,4 @@ class Shot:
 
     @cached_property
     def entries_in_use(self) -> Mask:
-        return np.bincount(self.picture.indices.ravel(), minlength=256) > 0
+        return np.array(Image.fromarray(self.picture.indices).histogram(), bool)

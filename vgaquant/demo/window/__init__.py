@@ -4,8 +4,9 @@ import numpy as np
 import pygame
 
 from vgaquant.demo.playlist import Playlist
-from vgaquant.demo.window import chrome, controls, dac_panel, desktop, footer, monitor, sidebar
+from vgaquant.demo.window import chrome, controls, dac_panel, desktop, footer, sidebar
 from vgaquant.demo.window.layout import DEFAULT_SIZE, Layout
+from vgaquant.demo.window.monitor import Monitor
 from vgaquant.demo.window.style import PAPER, Pen
 from vgaquant.demo.window.view import View
 from vgaquant.pixels import Rgb8
@@ -27,7 +28,7 @@ class Window:
         self.view = View(crt=crt)
         self._on_screen = on_screen
         self._windowed_size: tuple[int, int] | None = None
-        self._pen = Pen()
+        self._pen, self._monitor = Pen(), Monitor()
         self._drawn: object = None
         self._scene = playlist.scene
         if on_screen:
@@ -71,7 +72,9 @@ class Window:
         for margin in layout.around_screen:
             canvas.fill(PAPER, margin)
         pen = self._pen.on(canvas, layout.text_size)
-        monitor.draw(pen, layout, playlist.shot, view, playlist.paused and not playlist.is_still)
+        self._monitor.draw(
+            pen, layout, playlist.shot, view, playlist.paused and not playlist.is_still
+        )
         sidebar.draw(pen, layout, playlist, view)
         footer.draw(pen, layout.buttons, playlist.scene, view.pointer)
         chrome.draw(pen, layout, playlist, view)

@@ -8,14 +8,14 @@ from pygame import Rect
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.demo.shot import Shot
 from vgaquant.demo.window.scaling import as_surface
-from vgaquant.demo.window.style import INK, PANEL, PAPER, RULE, Pen
+from vgaquant.demo.window.style import INK, PAPER, RULE, Pen
 from vgaquant.depth import to_rgb8
 
 _SIDE = 16
 _LUMA = np.array([30, 59, 11])
 _GREYEST = 2  # levels between a colour's highest and lowest channel
 _FEW = 64  # a row of so few colours spans too many hues to be put in order of lightness
-_UNUSED_INSET = 0.3  # of a cell, on each side
+_UNUSED_INSET = 0.27  # of a cell, on each side
 
 
 def icon() -> pygame.Surface:
@@ -52,7 +52,7 @@ def draw(pen: Pen, area: Rect, shot: Shot, by_hue: bool, pointed_at: int | None)
     pen.surface.blit(pygame.transform.scale(_swatches(shot.dac[entries]), area.size), area)
     inset = max(1, round(_UNUSED_INSET * cell))
     for place in np.flatnonzero(~shot.entries_in_use[entries]).tolist():
-        pygame.draw.rect(pen.surface, PANEL, _box(area, place), inset)
+        pygame.draw.rect(pen.surface, PAPER, _box(area, place), inset)
     for offset in range(cell, area.width, cell):
         pen.surface.fill(PAPER, (area.x + offset, area.y, 1, area.height))
         pen.surface.fill(PAPER, (area.x, area.y + offset, area.width, 1))

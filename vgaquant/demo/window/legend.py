@@ -60,6 +60,8 @@ def hints(playlist: Playlist) -> list[Hint]:
     tour = Hint("T", "end tour" if playlist.touring else "tour")
     if playlist.is_own_scene:
         return [tour, help]
+    if playlist.scene == PROGRAM and playlist.is_still:
+        return [Hint("R", "run again"), Hint("Q", "quit"), help]
     if not playlist.is_still:
         return [tour, *pause, help] if playlist.paused else [*pause, tour, help]
     return (

@@ -6,7 +6,7 @@ import pygame
 from vgaquant.demo.shot import Shot
 from vgaquant.demo.stage import Wipe
 from vgaquant.demo.window.layout import Layout
-from vgaquant.demo.window.scaling import enlarge
+from vgaquant.demo.window.scaling import Enlarger
 from vgaquant.demo.window.style import ACCENT, INK, PAPER, RULE, Pen
 from vgaquant.demo.window.view import View
 from vgaquant.pixels import Rgb8
@@ -21,39 +21,28 @@ _HEAT = np.column_stack(
 ).astype(np.uint8)
 
 
-def draw(pen: Pen, layout: Layout, shot: Shot, view: View, paused: bool) -> None:
-    screen = layout.screen
-    pygame.draw.rect(pen.surface, RULE, screen.inflate(2, 2), 1)
-    is_comparing = view.original or view.error_map or view.divider is not None
-    original = original_of(shot) if is_comparing else None
-    pixels, label = shot.scan_lines, ""
-    if view.original and original is not None:
-        pixels, label = original, "original, true colour"
-    elif (entry := view.entry_pointed_at(layout, shot)) is not None:
-        pixels, label = _marking(shot, entry)
-    elif view.error_map and original is not None:
-        error = np.abs(original.astype(np.int16) - shot.frame)
-        pixels = _HEAT.take(
-            np.maximum(np.maximum(error[..., 0], error[..., 1]), error[..., 2]), axis=0
-        )
-        label = f"error: black is 0, white is {_HOTTEST_ERROR} or more"
-    _draw_in_sight(pixels, pen.surface.subsurface(screen), shot, view)
+class Monitor:
+    def __init__(self) -> None:
+        self._screen, self._wipe = Enlarger(), Enlarger()
 
-    wipe = shot.stage.wipe
-    if view.divider is not None and original is not None:
-        wipe = Wipe(original, view.divider, "original", "VGA")
-    if wipe and not view.original:
-        image = pygame.Surface(screen.size, 0, pen.surface)
-        _draw_in_sight(wipe.pixels, image, shot, view)
-        _draw_wipe(pen, screen, image, wipe)
-    label = ", ".join(
-        filter(None, [label, f"zoom {view.zoom}x" * (view.zoom > 1), "paused" * paused])
-    )
-    _tag(
-        pen, label, screen, bottomleft=(screen.left + pen.size // 2, screen.bottom - pen.size // 2)
-    )
-    if pixel := view.pixel_pointed_at(layout, shot):
-        _draw_probe(pen, screen, shot, view, pixel)
+    def draw(self, pen: Pen, layout: Layout, shot: Shot, view: View, paused: bool) -> None:
+        screen = layout.screen
+        pygame.draw.rect(pen.surface, RULE, screen.inflate(2, 2), 1)
+        is_comparing = view.original or view.error_map or view.divider is not None
+        original = original_of(shot) if is_comparing else None
+        pixels, label = _chosen_view(layout, shot, view, original)
+        pen.surface.blit(_in_sight(self._screen, pixels, screen, shot, view), screen)
+
+        wipe = shot.stage.wipe
+        if view.divider is not None and original is not None:
+            wipe = Wipe(original, view.divider, "original", "VGA")
+        if wipe and not view.original:
+            _draw_wipe(pen, screen, _in_sight(self._wipe, wipe.pixels, screen, shot, view), wipe)
+        labels = [label, f"zoom {view.zoom}x" * (view.zoom > 1), "paused" * paused]
+        corner = screen.left + pen.size // 2, screen.bottom - pen.size // 2
+        _tag(pen, ", ".join(filter(None, labels)), screen, bottomleft=corner)
+        if pixel := view.pixel_pointed_at(layout, shot):
+            _draw_probe(pen, screen, shot, view, pixel)
 
 
 def original_of(shot: Shot) -> Rgb8 | None:
@@ -61,7 +50,22 @@ def original_of(shot: Shot) -> Rgb8 | None:
     return original if original is not None and original.shape == shot.frame.shape else None
 
 
-def _draw_in_sight(pixels: Rgb8, target: pygame.Surface, shot: Shot, view: View) -> None:
+def _chosen_view(layout: Layout, shot: Shot, view: View, original: Rgb8 | None) -> tuple[Rgb8, str]:
+    """Return what fills the screen, and a label if that is not simply the card's frame."""
+    if view.original and original is not None:
+        return original, "original, true colour"
+    if (entry := view.entry_pointed_at(layout, shot)) is not None:
+        return _marking(shot, entry)
+    if view.error_map and original is not None:
+        error = np.abs(original.astype(np.int16) - shot.frame)
+        worst = np.maximum(np.maximum(error[..., 0], error[..., 1]), error[..., 2])
+        return _HEAT.take(worst, axis=0), f"error: black is 0, white is {_HOTTEST_ERROR} or more"
+    return shot.scan_lines, ""
+
+
+def _in_sight(
+    enlarger: Enlarger, pixels: Rgb8, screen: pygame.Rect, shot: Shot, view: View
+) -> pygame.Surface:
     if view.zoom > 1:
         # Whole rows of the frame, whether `pixels` has those, scan lines or another mode's.
         part, lines = view.in_sight(pixels.shape[1], len(shot.frame)), len(pixels) / len(shot.frame)
@@ -69,7 +73,7 @@ def _draw_in_sight(pixels: Rgb8, target: pygame.Surface, shot: Shot, view: View)
             round(lines * part.top) : round(lines * part.bottom), part.left : part.right
         ]
     crt_lines = max(1, len(shot.scan_lines) // view.zoom) if view.crt else 0
-    enlarge(pixels if pixels.size else shot.frame, target, crt_lines=crt_lines)
+    return enlarger.enlarged(pixels if pixels.size else shot.frame, screen.size, crt_lines)
 
 
 def _marking(shot: Shot, entry: int) -> tuple[Rgb8, str]:

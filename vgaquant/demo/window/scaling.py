@@ -9,39 +9,65 @@ from functools import lru_cache
 import numpy as np
 import pygame
 from numpy.typing import NDArray
-from pygame import Surface
+from pygame import Rect, Surface
 
 from vgaquant.pixels import Rgb8
 
 _Words = NDArray[np.uint32]
+_Numbers = NDArray[np.int64]
 
 _SCAN_LINE_DEPTH = 0.42
 _CRT_GAIN = 1.2
 _COLOR_BITS, _ALPHA_SHIFT = 0xFFFFFF, 24
 
 
-def enlarge(rgb8: Rgb8, target: Surface, *, crt_lines: int = 0) -> None:
-    """Fill `target`. With `crt_lines`, look like a tube that draws so many scan lines."""
-    width, height = target.get_size()
-    rows, columns, _ = rgb8.shape
-    image = Surface((columns, rows), 0, 32)
-    image.blit(as_surface(rgb8), (0, 0))
-    if columns > width or rows > height:
-        image = pygame.transform.smoothscale(image, (min(columns, width), min(rows, height)))
-    words = _words_of(image)
-    if crt_lines:
-        words = _soften(words)
-    if width % words.shape[1]:
-        words = _stretch(words, width, axis=1)
-    image = _surface_of(_stretch(words, height, axis=0))
-    if crt_lines:
-        _draw_scan_lines(image, crt_lines)
-    if image.get_width() == width:
-        target.blit(image, (0, 0))
-    elif target.get_masks() == image.get_masks():
-        pygame.transform.scale(image, (width, height), target)
-    else:
-        target.blit(pygame.transform.scale(image, (width, height)), (0, 0))
+class Enlarger:
+    """Keeps its last result, and redoes only the band of rows that has changed since."""
+
+    def __init__(self) -> None:
+        self._image = Surface((0, 0), 0, 32)
+        self._words: _Words = np.empty((0, 0), np.uint32)
+        self._crt_lines = 0
+
+    def enlarged(self, rgb8: Rgb8, size: tuple[int, int], crt_lines: int = 0) -> Surface:
+        """With `crt_lines`, look like a tube that draws so many scan lines."""
+        source = Surface(rgb8.shape[1::-1], 0, 32)
+        source.blit(as_surface(rgb8), (0, 0))
+        if (fitting := source.get_rect().clip((0, 0), size).size) != source.get_size():
+            source = pygame.transform.smoothscale(source, fitting)
+        words = _words_of(source)
+        if (words.shape, size, crt_lines) == (
+            self._words.shape,
+            self._image.get_size(),
+            self._crt_lines,
+        ):
+            changed = np.flatnonzero((words != self._words).any(axis=1))
+        else:
+            changed, self._image = np.arange(len(words)), Surface(size, 0, 32)
+        self._words, self._crt_lines = words, crt_lines
+        if len(changed):
+            top, bottom = (
+                size[1] * changed[0] // len(words),
+                -(-size[1] * (changed[-1] + 1) // len(words)),
+            )
+            self._redraw(Rect(0, top, size[0], bottom - top))
+        return self._image
+
+    def _redraw(self, band: Rect) -> None:
+        width, height = self._image.get_size()
+        rows, shares = (part[band.top : band.bottom] for part in _samples(len(self._words), height))
+        words = self._words[rows[0] : rows[-1] + 2]
+        if self._crt_lines:
+            words = _soften(words)
+        if width % words.shape[1]:
+            words = _stretch(words, *_samples(words.shape[1], width), axis=1)
+        image = _surface_of(_stretch(words, rows - rows[0], shares, axis=0))
+        if self._crt_lines:
+            _draw_scan_lines(image, band.top, height, self._crt_lines)
+        if image.get_width() == width:
+            self._image.blit(image, band)
+        else:
+            pygame.transform.scale(image, band.size, self._image.subsurface(band))
 
 
 def as_surface(rgb8: Rgb8) -> Surface:
@@ -60,19 +86,22 @@ def _surface_of(words: NDArray[np.integer], flags: int = 0) -> Surface:
     return surface
 
 
-def _stretch(words: _Words, count: int, axis: int) -> _Words:
-    """Repeat rows or columns. One that straddles two mixes them by area, so none looks larger."""
-    length = words.shape[axis]
+def _samples(length: int, count: int) -> tuple[_Numbers, _Numbers]:
+    """For each of `count` rows: which of `length` it starts in, and its 256ths in the next."""
     starts = np.arange(count) * length
     first = starts // count
-    overlap = (starts + length - (first + 1) * count).clip(0)
+    return first, 256 * (starts + length - (first + 1) * count).clip(0) // length
+
+
+def _stretch(words: _Words, first: _Numbers, shares: _Numbers, axis: int) -> _Words:
+    """Repeat rows or columns. One that straddles two mixes them by area, so none looks larger."""
     if axis == 0:  # in many modes every other scan line repeats the one above
-        overlap *= np.append((words[1:] != words[:-1]).any(axis=1), False)[first]
-    mixed = np.flatnonzero(overlap)
-    share = np.expand_dims((256 * overlap[mixed] // length).astype(np.uint32), 1 - axis)
+        shares = shares * np.append((words[1:] != words[:-1]).any(axis=1), False)[first]
+    mixed, picks = np.flatnonzero(shares), first.copy()
+    share = np.expand_dims(shares[mixed].astype(np.uint32), 1 - axis)
     blends = _mix(words.take(first[mixed], axis), words.take(first[mixed] + 1, axis), share)
-    first[mixed] = length + np.arange(len(mixed))
-    return np.concatenate([words, blends], axis).take(first, axis)
+    picks[mixed] = words.shape[axis] + np.arange(len(mixed))
+    return np.concatenate([words, blends], axis).take(picks, axis)
 
 
 def _mix(one: _Words, other: _Words, share: _Words | int) -> _Words:
@@ -90,11 +119,11 @@ def _soften(words: _Words) -> _Words:
     return _mix(words, _mix(wide[:, :-2], wide[:, 2:], 128), 64)
 
 
-def _draw_scan_lines(image: Surface, lines: int) -> None:
-    dimming, glowing = _scan_line_masks(image.get_size(), lines)
+def _draw_scan_lines(image: Surface, top: int, height: int, lines: int) -> None:
+    dimming, glowing = _scan_line_masks((image.get_width(), height), lines)
     glow = image.copy()
-    glow.blit(glowing, (0, 0), special_flags=pygame.BLEND_RGB_MULT)
-    image.blit(dimming, (0, 0), special_flags=pygame.BLEND_RGB_MULT)
+    glow.blit(glowing, (0, -top), special_flags=pygame.BLEND_RGB_MULT)
+    image.blit(dimming, (0, -top), special_flags=pygame.BLEND_RGB_MULT)
     image.blit(glow, (0, 0), special_flags=pygame.BLEND_RGB_ADD)
 
 
