@@ -2,17 +2,18 @@
 
 - A pixel that has not moved keeps its entry.
 - One that creeps keeps it inside the dither's loop, which passes its error on, until another is
-  better by a margin. So a slow fade changes just enough pixels to keep the mean right.
+  better by a margin. So just enough pixels change to keep the mean right.
 - The palette follows the picture, and a cut gets a new one, but for the entries of what stays.
 """
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.animation.following import Follower, is_cut
-from vgaquant.animation.stillness import NOISE, Stillness
+from vgaquant.animation.stillness import Stillness, Watch
 from vgaquant.kernels.types import FLAT, KEEP, Bytes, Kept
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import Picture, Quantizer
@@ -24,21 +25,22 @@ from vgaquant.quantizers.methods.common.clusters import Clusters
 from vgaquant.quantizers.metrics import costs
 
 # A margin, and the price of a pixel's flicker: so many squared grey levels, and typical errors.
+# They are the lowest that keep flicker under 5% on films of several kinds.
 _MARGIN, _MARGIN_IN_ERRORS = 18.0, 1.3
 _PRICE, _PRICE_IN_ERRORS = 12.0, 2.0
-_FROZEN_PRICE = 3  # times as much
+_FROZEN_PRICE, _FADING_PRICE = 3, 0.05  # times as much
 
-_GRIDS = {"fast": (Grid.of_dac_levels(5), 3)}
-_USUAL_GRID = Grid.of_dac_levels(6), 1
-_FAST_FRAMES_A_JUMP = 4
+_GRID, _FAST_GRID = Grid.of_dac_levels(6), Grid.of_dac_levels(5)
+_FAST_STEP = 3  # pixels that are counted, and frames in which entries may jump
 _DITHERS_WITHOUT_LOOP = ("none", "ordered")
 
 
-class _Shown(NamedTuple):
-    source: Source
-    anchors: Rgb8
-    entries: Bytes
+@dataclass
+class _Past:
+    watch: Watch
     follower: Follower
+    entries: Bytes
+    opaque: Mask | None
 
 
 class Steady:
@@ -46,70 +48,73 @@ class Steady:
 
     def __init__(self, colors: int = 256, **options: Any) -> None:
         self._options: dict[str, Any] = {"colors": colors, **options}
-        self._begin(options.get("transparent"))
-
-    def _begin(self, transparent: int | None) -> None:
-        self._quantizer = quantizer = Quantizer(**self._options | {"transparent": transparent})
-        self._transparent = transparent
-        self._layout = layout = quantizer.layout
-        indices = np.concatenate([layout.free, layout.fixed])
-        self._entry_of_index = np.zeros(256, np.uint8)
-        self._entry_of_index[indices] = np.arange(len(indices))
-        greys = np.array([[100] * 3, [108] * 3], np.uint8)
-        self._grey_level = float(costs(greys[:1], greys[1:], quantizer.metric)[0]) / 8**2
-        self._last: _Shown | None = None
+        self._past: _Past | None = None
         self._frames = 0
+        self._asked_key = options.get("transparent")
+        self._begin(self._asked_key)
 
     def __call__(self, image: Picture, transparent: int | None = None) -> IndexedPicture:
         """A frame's own `transparent` index, or its picture's, counts if the options name none."""
         own = image.transparent if isinstance(image, IndexedPicture) else None
-        keys = (self._options.get("transparent"), transparent, own, self._transparent)
-        if (key := next((key for key in keys if key is not None), None)) != self._transparent:
+        keys = (self._asked_key, transparent, own)
+        key = next((key for key in keys if key is not None), None)
+        if key not in (None, self._options["transparent"]):
             self._begin(key)
-        source, last = self._quantizer.source(image), self._last
-        self._frames += 1
+
+        source, self._frames = self._quantizer.source(image), self._frames + 1
+        black = np.zeros((len(self._layout.free), 3), np.uint8)
         if not source.has_opaque_pixels:
-            self._last = None
-            return self._quantizer.map(source, np.zeros((len(self._layout.free), 3), np.uint8))
-        grid, step = _GRIDS.get(self._quantizer.effort, _USUAL_GRID)
-        cells = count_cells(source.opaque_pixels(), grid, step)
-        if last is None or last.anchors.shape != source.rgb8.shape:
-            nothing = np.zeros(len(self._layout.free), bool)
-            follower = self._renewed(source, cells, np.zeros((len(nothing), 3), np.uint8), nothing)
-            picture = self._quantizer.map(source, follower.clusters.centres)
-            return self._remember(picture, source, follower)
+            self._past = None
+            return self._quantizer.map(source, black)
+        cells = count_cells(source.opaque_pixels(), self._grid, self._step)
+        if self._past and self._past.watch.shape == source.rgb8.shape:
+            return self._next(source, cells, self._past)
+        follower = self._renewed(source, cells, black, np.zeros(len(black), bool))
+        picture = self._quantizer.map(source, follower.clusters.centres)
+        self._past = _Past(Watch(source.rgb8), follower, self._entries(picture), source.opaque)
+        return picture
 
-        stillness = Stillness.of(source.rgb8, last.source.rgb8, last.anchors)
-        for opaque in (source.opaque, last.source.opaque):
+    def _begin(self, transparent: int | None) -> None:
+        self._options["transparent"] = transparent
+        self._quantizer = quantizer = Quantizer(**self._options)
+        self._layout = quantizer.layout
+        indices = np.concatenate([self._layout.free, self._layout.fixed])
+        self._entry_of_index = np.zeros(256, np.uint8)
+        self._entry_of_index[indices] = np.arange(len(indices))
+        greys = np.array([[100] * 3, [108] * 3], np.uint8)
+        self._grey_level = float(costs(greys[:1], greys[1:], quantizer.metric)[0]) / 8**2
+        is_fast = quantizer.effort == "fast"
+        self._grid, self._step = (_FAST_GRID, _FAST_STEP) if is_fast else (_GRID, 1)
+        self._past = None
+
+    def _next(self, source: Source, cells: Histogram, past: _Past) -> IndexedPicture:
+        stillness = past.watch.next(source.rgb8)
+        for opaque in (source.opaque, past.opaque):
             stillness = stillness if opaque is None else stillness.without(~opaque)
-        before = last.follower.clusters
-        follower = self._followed(source, cells, last, stillness, step)
-        has_moved = (follower.clusters.entries != before.entries).any(axis=1)
-        if has_moved.any():
-            stillness = stillness.without(has_moved.take(last.entries))
+        before = past.follower.clusters.entries
+        past.follower = self._followed(source, cells, past, stillness)
+        if (has_moved := (past.follower.clusters.entries != before).any(axis=1)).any():
+            stillness = stillness.without(has_moved.take(past.entries))
 
-        picture, stayed = self._mapped(source, follower, last.entries, stillness)
-        return self._remember(picture, source, follower, stayed)
+        picture = self._mapped(source, past, stillness)
+        entries = self._entries(picture)
+        past.watch.forget_all_but(stillness.still & (entries == past.entries))
+        past.entries, past.opaque = entries, source.opaque
+        return picture
 
     def _followed(
-        self, source: Source, cells: Histogram, last: _Shown, stillness: Stillness, step: int
+        self, source: Source, cells: Histogram, past: _Past, stillness: Stillness
     ) -> Follower:
-        follower, count = last.follower, len(self._layout.free)
-        before, entries = follower.clusters, last.entries.ravel()[::step]
-
-        def pixels_of_entries(among: Mask) -> NDArray[np.intp]:
-            return np.bincount(entries[among.ravel()[::step]], minlength=256)[:count]
-
-        still = pixels_of_entries(stillness.still)
-        if count and is_cut(before.cells, cells):
-            stays = 2 * still > np.bincount(entries, minlength=256)[:count]
-            return self._renewed(source, cells, before.centres, stays)
-        frozen = pixels_of_entries(stillness.frozen)
+        follower, count = past.follower, len(self._layout.free)
+        if not count or stillness.frozen.all():
+            return follower
+        moving, creeping, fading, frozen = _census(past.entries, stillness, self._step)[:, :count]
+        if is_cut(follower.clusters.cells, cells):
+            stays = creeping + frozen > moving + fading
+            return self._renewed(source, cells, follower.clusters.centres, stays)
         price = _PRICE * self._grey_level + _PRICE_IN_ERRORS * follower.typical_errors[:count]
-        may_jump = step == 1 or self._frames % _FAST_FRAMES_A_JUMP == 0
-        if frozen.sum() < len(entries):
-            prices = price * (still + (_FROZEN_PRICE - 1) * frozen)
-            follower.follow(cells, prices, may_jump=may_jump)
+        prices = price * (creeping + _FADING_PRICE * fading + _FROZEN_PRICE * frozen)
+        follower.follow(cells, prices, may_jump=self._frames % self._step == 0)
         return follower
 
     def _renewed(self, source: Source, cells: Histogram, centres: Rgb8, stays: Mask) -> Follower:
@@ -124,31 +129,24 @@ class Steady:
         clusters = Clusters(cells, centres, self._quantizer.metric, self._layout.fixed_colors)
         return Follower(clusters, self._layout.dac_bits)
 
-    def _mapped(
-        self, source: Source, follower: Follower, entries: Bytes, stillness: Stillness
-    ) -> tuple[IndexedPicture, Mask]:
-        """Return the frame, and which pixels have kept their entries."""
-        usual = _MARGIN * self._grey_level + _MARGIN_IN_ERRORS * follower.typical_errors
-        usual_margins = np.minimum(usual, KEEP - 1).astype(np.uint16).take(entries)
-        source.kept = Kept(entries, stillness.margins(usual_margins, source.kinds == FLAT))
-        picture = self._quantizer.map(source, follower.clusters.centres)
+    def _mapped(self, source: Source, past: _Past, stillness: Stillness) -> IndexedPicture:
+        usual = _MARGIN * self._grey_level + _MARGIN_IN_ERRORS * past.follower.typical_errors
+        margins = np.minimum(usual, KEEP - 1).astype(np.uint16).take(past.entries)
+        source.kept = Kept(past.entries, stillness.margins(margins, source.kinds == FLAT))
+        picture = self._quantizer.map(source, past.follower.clusters.centres)
         if self._quantizer.dither in _DITHERS_WITHOUT_LOOP:
-            stays = (source.kept.margins > 0) & (stillness.drift <= NOISE)
+            stays = (source.kept.margins > 0) & stillness.near
             stays = stays if source.held is None else stays & ~source.held
-            indices = self._layout.place(entries, len(self._layout.free))
+            indices = self._layout.place(past.entries, len(self._layout.free))
             np.copyto(picture.indices, indices, where=stays)
-        return picture, stillness.still & (self._entry_of_index.take(picture.indices) == entries)
-
-    def _remember(
-        self,
-        picture: IndexedPicture,
-        source: Source,
-        follower: Follower,
-        stayed: Mask | None = None,
-    ) -> IndexedPicture:
-        source.rgb8 = anchors = source.rgb8.copy()  # the caller may draw the next frame on it
-        if stayed is not None and self._last:
-            mask = np.negative(stayed.view(np.uint8)).repeat(3).reshape(anchors.shape)
-            anchors = anchors ^ (anchors ^ self._last.anchors) & mask
-        self._last = _Shown(source, anchors, self._entry_of_index.take(picture.indices), follower)
         return picture
+
+    def _entries(self, picture: IndexedPicture) -> Bytes:
+        return self._entry_of_index.take(picture.indices)
+
+
+def _census(entries: Bytes, stillness: Stillness, step: int) -> NDArray[np.intp]:
+    """Count every `step`-th pixel by entry: those that move, creep, fade, and are frozen."""
+    still, fading, _, frozen = (mask.ravel()[::step].view(np.uint8) for mask in stillness)
+    states = (still + fading | 3 * frozen).astype(np.intp)
+    return np.bincount(states << 8 | entries.ravel()[::step], minlength=4 << 8).reshape(4, -1)
