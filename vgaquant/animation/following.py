@@ -51,8 +51,9 @@ class Follower:
 
     def _filled(self, clusters: Clusters, prices: Floats) -> Clusters:
         """Put idle entries to use. One that is nearest to no pixel may still be shown."""
-        is_idle = clusters.totals[: len(prices), 0] == 0
-        if not (is_idle & (prices == 0)).any():
+        idle = np.count_nonzero((clusters.totals[: len(prices), 0] == 0) & (prices == 0))
+        may_be_exact = len(clusters.cells) <= len(clusters.entries)
+        if idle <= (0 if may_be_exact else _MOST_JUMPS // 2):  # jumps place a few more cheaply
             return clusters
         filled = clusters.filled(self._bits).centres
         return clusters.moved_to(np.where((prices > 0)[:, None], clusters.centres, filled))
