@@ -146,6 +146,17 @@ def test_an_animation_faster_than_the_card_loses_frames_and_not_time():
     assert harness.stage.facts["frame"] == "30 of 40"
 
 
+def test_frames_that_nobody_sees_take_their_time_and_are_not_loaded():
+    frames = [filled((60 * level, 0, 0), 200, 320) for level in range(1, 4)]
+    harness = harness_of(write_animation("a.png", frames, 50))
+    with harness.vga.record() as traffic:
+        for _ in range(7):
+            harness.advance(is_seen=False)
+    harness.advance()
+    assert not traffic
+    assert harness.vga.last_frame()[9, 9, 0] == pytest.approx(180, abs=3)
+
+
 def test_a_flic_plays_with_the_indices_and_palettes_that_it_holds(command):
     frames = [asset("lamp"), asset("rings")]
     command("convert", write_animation("a.png", frames, 100), "-o", "a.flc")

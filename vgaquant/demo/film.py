@@ -1,15 +1,15 @@
 """From a file to pictures that the card can show: with their own indices, or else quantized."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from vgaquant.animation import Steady
-from vgaquant.formats.artwork import Note
+from vgaquant.formats.artwork import Frame, Note
 from vgaquant.formats.clips.reel import Reel
 from vgaquant.formats.clips.writing import USUAL_SECONDS
 from vgaquant.formats.disk import blaming
@@ -26,88 +26,102 @@ _RENUMBERED = Note("it has new indices, to suit the mode and the options")
 _FROZEN = Note("its cycling ranges went with its indices")
 
 
-class Cel(NamedTuple):
-    """One frame of a film. A still picture is a film of one.
-
-    Attributes:
-        original: the true colour that `picture` stands for.
-        number: from 1 to `frames`.
-        is_kept: `picture` has the file's own indices.
-        is_exact: and nothing else of the file was lost on the way.
-        notes: what was dropped or guessed.
-    """
-
-    picture: IndexedPicture
-    original: Rgb8
-    seconds: float
-    number: int
-    frames: int
-    is_kept: bool
-    is_exact: bool
-    notes: list[str]
-
-
 class Film:
     """A file, fitted. Of a still only the fitted frame is held, and an animation streams."""
 
     def __init__(self, path: Path, fitting: Fitting) -> None:
-        self._path = path
         first, _, artwork = next(Reel([path], fitting).shots())
-        self._notes = list(artwork.notes)
-        self._cycles = any(cycle.moves for cycle in artwork.cycles)
-        if self._cycles and fitting.filter == "auto" and not first.plan.repeats:
+        self.path, self.count, self.notes = path, artwork.count, list(artwork.notes)
+        self.is_indexed = artwork.palette is not None
+        self.cycles = any(cycle.moves for cycle in artwork.cycles)
+        if self.cycles and fitting.filter == "auto" and not first.plan.repeats:
             first = replace(fitting, filter="nearest").first_frame(artwork)
-            self._notes.append(_THINNED)
-        self.first = replace(first, source=first.frame)
-        self._animation = artwork if artwork.count > 1 else None
+            self.notes.append(_THINNED)
         opacity = first.source.opacity
         if opacity is not None and opacity.min() < 255 and fitting.background is None:
-            self._notes.append(_FLATTENED)
+            self.notes.append(_FLATTENED)
+        self.first = first = replace(first, source=first.frame)
+        self._frames = artwork.frames if artwork.count > 1 else lambda: iter([first.source])
 
-    def frames(self) -> Iterator[Fitted]:
-        if self._animation is None:
-            yield self.first
-            return
-        with blaming(self._path):
-            yield from map(self.first.plan.fit, self._animation.frames())
-
-    def cels(self, entries: int, options: Mapping[str, Any]) -> Iterator[Cel]:
+    def cels(self, entries: int, options: Mapping[str, Any]) -> Iterator["Cel"]:
         """Yield each frame for a mode with so many `entries`, by the quantizer's `options`."""
-        colors = min(options.get("colors", entries), entries)
-        options = {**options, "colors": colors}
-        steady = Steady(**options) if self._animation else None
-        count = self._animation.count if self._animation else 1
-        for number, fitted in enumerate(self.frames(), start=1):
-            kept = None if "method" in options else _kept(fitted, colors, entries)
-            if kept:
-                picture = kept.picture
-            else:
-                picture = steady(fitted.pixels) if steady else quantize(fitted.pixels, **options)
-            notes = [*self._notes, *self._losses(fitted, kept)]
-            is_whole = self.first.plan.is_lossless and set(notes) <= {_RENUMBERED}
-            yield Cel(
-                picture=picture,
-                original=fitted.pixels,
-                seconds=fitted.source.seconds or USUAL_SECONDS,
-                number=number,
-                frames=count,
-                is_kept=kept is not None,
-                is_exact=is_whole and np.array_equal(picture.to_rgb(), fitted.pixels),
-                notes=[self._worded(note) for note in notes],
-            )
+        options = {**options, "colors": min(options.get("colors", entries), entries)}
+        quantizer = Steady(**options) if self.count > 1 else lambda rgb8: quantize(rgb8, **options)
+        for number, frame in enumerate(self._frames(), start=1):
+            yield Cel(self, frame, number, entries, options, quantizer)
 
-    def _losses(self, fitted: Fitted, kept: Kept | None) -> Iterator[Note]:
-        if kept:
-            yield from kept.notes
-            if fitted.source.profile:
+
+class Cel:
+    """One frame of a film; a still is a film of one. Passing over one costs only its decoding."""
+
+    def __init__(
+        self,
+        film: Film,
+        frame: Frame,
+        number: int,
+        entries: int,
+        options: Mapping[str, Any],
+        quantizer: Callable[[Rgb8], IndexedPicture],
+    ) -> None:
+        self.number, self.frames = number, film.count
+        self.seconds = frame.seconds or USUAL_SECONDS
+        self._film, self._frame = film, frame
+        self._entries, self._options, self._quantizer = entries, options, quantizer
+
+    @cached_property
+    def original(self) -> Rgb8:
+        """The true colour that `picture` stands for."""
+        return self._fitted.pixels.copy()
+
+    @cached_property
+    def picture(self) -> IndexedPicture:
+        if self._kept is None:
+            return self._quantizer(self.original)
+        art, entries = self._kept.picture, self._entries
+        cycles = tuple(cycle for cycle in art.cycles if cycle.moves and cycle.last < entries)
+        return replace(art, palette=art.palette[:entries], cycles=cycles)
+
+    @property
+    def is_kept(self) -> bool:
+        """Whether `picture` has the file's own indices."""
+        return self._kept is not None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it looks just as the file does."""
+        is_whole = self._fitted.plan.is_lossless and set(self._losses()) <= {_RENUMBERED}
+        return is_whole and np.array_equal(self.picture.to_rgb(), self.original)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was dropped or guessed. An animation's leave out details, which change."""
+        return [
+            f"{self._film.path.name}: {text}" + f" ({detail})" * (bool(detail) and self.frames == 1)
+            for text, detail in self._losses()
+        ]
+
+    @cached_property
+    def _fitted(self) -> Fitted:
+        with blaming(self._film.path):
+            return self._film.first if self.number == 1 else self._film.first.plan.fit(self._frame)
+
+    @cached_property
+    def _kept(self) -> Kept | None:
+        if "method" in self._options:
+            return None
+        beyond = range(self._entries, 256)
+        return self._fitted.art(colors=self._options["colors"], reserve=beyond, flatten_key=True)
+
+    def _losses(self) -> Iterator[Note]:
+        yield from self._film.notes
+        if self._kept:
+            yield from self._kept.notes
+            if self._frame.profile:
                 yield PROFILE_IGNORED
-        elif fitted.source.palette:
+        elif self._film.is_indexed:
             yield _RENUMBERED
-        if self._cycles and not (kept and kept.picture.cycles):
+        if self._film.cycles and not self.picture.cycles:
             yield _FROZEN
-
-    def _worded(self, note: Note) -> str:
-        return f"{self._path.name}: {note.text}" + f" ({note.detail})" * bool(note.detail)
 
 
 def film_of(path: Path, fitting: Fitting) -> Film:
@@ -119,12 +133,3 @@ def film_of(path: Path, fitting: Fitting) -> Film:
 @lru_cache(maxsize=16)
 def _film_of_version(path: Path, changed: int, fitting: Fitting) -> Film:
     return Film(path, fitting)
-
-
-def _kept(fitted: Fitted, colors: int, entries: int) -> Kept | None:
-    kept = fitted.art(colors=colors, reserve=range(entries, 256), flatten_key=True)
-    if kept is None:
-        return None
-    art = kept.picture
-    cycles = tuple(cycle for cycle in art.cycles if cycle.moves and cycle.last < entries)
-    return kept._replace(picture=replace(art, palette=art.palette[:entries], cycles=cycles))

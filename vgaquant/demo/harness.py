@@ -34,7 +34,7 @@ class Harness(Protocol):
 
     ended: bool
 
-    def advance(self, keys: Sequence[Keystroke] = ()) -> None: ...
+    def advance(self, keys: Sequence[Keystroke] = (), is_seen: bool = True) -> None: ...
 
     def shoot(self) -> Shot: ...
 
@@ -47,9 +47,10 @@ class SceneHarness:
         takes_stage = len(inspect.signature(scene).parameters) > 1
         self._steps = iter((scene(vga, stage) if takes_stage else scene(vga)) or ())
 
-    def advance(self, keys: Sequence[Keystroke] = ()) -> None:
+    def advance(self, keys: Sequence[Keystroke] = (), is_seen: bool = True) -> None:
         """Run the scene to its next `yield`, and then the beam to the end of the frame."""
         self.stage.keys = tuple(key.name for key in keys if key.is_down)
+        self.stage.is_seen = is_seen
         frames_before = self.vga.frames_drawn
         self.ended = next(self._steps, _ENDED) is _ENDED
         # A scene that has timed a frame of its own must not lose it to another wait.

@@ -19,7 +19,7 @@ HEADLESS_FRAMES, HEADLESS_PROGRAM_FRAMES = 70, 700
 
 _PATIENCE = 0.03  # seconds that the window waits for a frame before it looks after itself
 _HEADLESS_PATIENCE = 30
-_MOST_FRAMES_BEHIND = 5  # time lost beyond this is not made up
+_MOST_FRAMES_BEHIND = 14  # time lost beyond this is not made up
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ class ProgramHarness:
         self._repeating: int | None = None
         self._next_repeat = 0.0
 
-    def advance(self, keys: Sequence[Keystroke] = ()) -> None:
+    def advance(self, keys: Sequence[Keystroke] = (), is_seen: bool = True) -> None:
         self._type(keys)
         try:
             self._pc.run(frames=1)

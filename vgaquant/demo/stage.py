@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from vgaquant.animation import Steady
 from vgaquant.demo.film import Cel, Film, film_of
-from vgaquant.formats.clips.writing import USUAL_SECONDS
 from vgaquant.formats.fitting import MODE_13H, Fitting, Size
 from vgaquant.measure import psnr
 from vgaquant.picture import IndexedPicture
@@ -52,6 +51,7 @@ class Stage:
 
     Attributes:
         keys: the names of the keys pressed since the last frame that the window has no use for.
+        is_seen: false for a frame that the window is too far behind to draw.
         caption: one line; at first, the first line of the scene's docstring.
         facts: labelled values.
         log: lines of text, the latest last.
@@ -73,6 +73,7 @@ class Stage:
     notes: list[str] = field(default_factory=list)
     marks: Sequence[range] = ()
 
+    is_seen: bool = field(default=True, kw_only=True)
     fitting: Fitting = field(default_factory=Fitting, kw_only=True)
 
     def picture(
@@ -94,8 +95,7 @@ class Stage:
 
     def frames(self, size: Size = MODE_13H) -> Iterator[tuple[Rgb8, float]]:
         """Yield each frame of the chosen picture, with the seconds that it is shown for."""
-        for fitted in self._open(size).frames():
-            yield fitted.pixels.copy(), fitted.source.seconds or USUAL_SECONDS
+        return ((cel.original, cel.seconds) for cel in self.film(size))
 
     def film(self, size: Size = MODE_13H, colors: int = 256) -> Iterator[Cel]:
         """Yield each frame ready for a mode of so many colours: as it is, or else quantized."""

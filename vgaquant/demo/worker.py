@@ -71,9 +71,10 @@ class Worker:
 
 def _spurt(harness: Harness, keys: Sequence[Keystroke], most_frames: int) -> int:
     """Run at least one frame, and return how many."""
-    deadline, frames = time.monotonic() + _LONGEST_SPURT, 1
-    harness.advance(keys)
-    while frames < most_frames and not harness.ended and time.monotonic() < deadline:
-        harness.advance()
-        frames += 1
+    deadline = time.monotonic() + _LONGEST_SPURT
+    for frames in range(1, most_frames + 1):
+        is_last = frames == most_frames or time.monotonic() > deadline
+        harness.advance(keys if frames == 1 else (), is_seen=is_last)
+        if is_last or harness.ended:
+            break
     return frames

@@ -18,17 +18,19 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
     """Every frame is true colour, quantized as it comes. What stands still keeps its pixels"""
     is_film = len(list(islice(stage.frames(), 2))) > 1
     quantize = stage.steady(method="median-cut", effort="fast")
+    report_due = 0
     for frame, original in enumerate(_film(stage, vga.refresh_rate) if is_film else _lit(stage)):
-        if original is not stage.original:
+        if stage.is_seen and original is not stage.original:
             start = time.perf_counter()
             picture = quantize(original)
             seconds = time.perf_counter() - start
             vq.driver.load_palette(vga, picture.palette)
             vga.write(0xA0000, picture.indices)
             stage.original = original
-        if frame % _FRAMES_A_REPORT == 0:
-            stage.facts["PSNR"] = stage.psnr(original, picture.to_rgb())
-            stage.facts["time"] = f"{1000 * seconds:.1f} ms"
+            if frame >= report_due:
+                report_due = frame + _FRAMES_A_REPORT
+                stage.facts["PSNR"] = stage.psnr(original, picture.to_rgb())
+                stage.facts["time"] = f"{1000 * seconds:.1f} ms"
         yield
 
 

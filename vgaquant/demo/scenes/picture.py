@@ -17,6 +17,7 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
     stage.picture(size)  # so that reading the file is not timed
     start = time.perf_counter()
     cel = next(film := stage.film(size, screen.colors))
+    picture = cel.picture
     milliseconds = 1000 * (time.perf_counter() - start)
 
     vq.driver.load_palette(vga, np.zeros((256, 3), np.uint8))  # unused entries show as black
@@ -26,7 +27,6 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
     if cel.frames > 1:
         repeats = chain.from_iterable(stage.film(size, screen.colors) for _ in count())
         yield from _play(vga, stage, cel, chain(film, repeats))
-    picture = cel.picture
     stage.facts = {
         "colours in": f"{len(np.unique(cel.original.astype(int) @ (1 << 16, 1 << 8, 1))):,}",
         "colours out": len(np.unique(picture.palette[np.unique(picture.indices)], axis=0)),
@@ -48,15 +48,14 @@ def _show(vga: vq.VGA, stage: Stage, cel: Cel) -> None:
 
 def _play(vga: vq.VGA, stage: Stage, cel: Cel, coming: Iterator[Cel]) -> Iterator[None]:
     """Give each of the card's frames the cel that is due in the middle of it, for ever."""
-    ends = 0.0
+    shown, begins = cel, 0.0
     for frame in count():
-        shown = cel
-        while ends + max(cel.seconds, _SHORTEST_CEL) <= (frame + 0.5) / vga.refresh_rate:
-            ends += max(cel.seconds, _SHORTEST_CEL)
+        while begins + max(cel.seconds, _SHORTEST_CEL) <= (frame + 0.5) / vga.refresh_rate:
+            begins += max(cel.seconds, _SHORTEST_CEL)
             cel = next(coming)
-        if cel is not shown:
-            _show(vga, stage, cel)
-        how = "with its own indices and palettes" if cel.is_kept else "quantized as it plays"
+        if cel is not shown and stage.is_seen:
+            _show(vga, stage, shown := cel)
+        how = "with its own indices and palettes" if shown.is_kept else "quantized as it plays"
         stage.caption = f"An animation at its own speed, {how}"
         stage.facts = {
             "frame": f"{cel.number:,} of {cel.frames:,}",
