@@ -5,6 +5,7 @@ VGAQUANT ?= ../../.venv/bin/vgaquant
 .PHONY: all
 all:
 	$(VGAQUANT) demo --headless --screenshot window.png
+	$(VGAQUANT) run --headless --frames 120 --screenshot run.png
 	$(VGAQUANT) compare ../../assets/lamp.png -o methods.png
 	$(VGAQUANT) demo ../../assets/rings.png --headless --scene cut --frames 300 --window 660x410 --record cut.gif
 	sed -n '/^# fire.py/,/^```/p' ../scenes.md | sed '$$d' > fire.py

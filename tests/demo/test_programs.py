@@ -77,7 +77,8 @@ def test_what_a_program_printed_is_on_the_last_screen(command):
 def test_strict_names_the_instruction_and_fails(command):
     program = assembled(EIGHT_BITS)
     assert command("run", program, "--headless") == (0, "", "")
-    status, _, err = command("run", program, "--strict", "--headless")
+    status, _, err = command("run", program, "--strict", "--dump", "a.png")
+    assert read_picture("a.png").shape == (400, 720, 3)
     assert (status, err.count("\n"), "255" in err, ":0109" in err) == (1, 1, True, True)
 
 
@@ -102,6 +103,11 @@ def test_a_frame_that_ends_inside_a_triplet_is_no_misuse(command):
 def test_whatever_goes_wrong_is_one_line(command, source, options, status, words):
     outcome = command("run", assembled(source), "--headless", *options)
     assert (outcome.status, outcome.err.count("\n"), words in outcome.err) == (status, 1, True)
+
+
+def test_a_program_that_cannot_start_leaves_no_files(command):
+    assert command("run", assembled("db 'MZ'"), "--dump", "a.png", "--record", "a.gif").status == 1
+    assert not list(Path().glob("a.*"))
 
 
 def test_a_missing_program_is_one_line(command):

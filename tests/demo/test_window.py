@@ -234,3 +234,20 @@ def test_a_scene_that_never_yields_does_not_freeze_the_window_or_outlive_its_fil
     desk.tick()
     assert (desk.screen() == 255).all()
     eventually(lambda: not stuck.is_alive())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_nonsense_in_the_registers_is_drawn_and_can_be_pointed_at(open_desk, seed):
+    Path("mine.py").write_text(
+        f"import random\ndef scene(vga):\n    dice = random.Random({seed})\n    while True:\n"
+        "        for port in dice.choices([0x3D4, 0x3D4, 0x3C4, 0x3CE], k=4):\n"
+        "            vga.outw(port, dice.randrange(256) << 8 | dice.randrange(25))\n"
+        "        vga.outw(0x3D4, 0x0E11)\n        yield"
+    )
+    desk = open_desk(scene="mine.py", size=(800, 600))
+    for key in "zczczzcs" * 2:
+        desk.press(key)
+        desk.point(*desk.layout.screen.move(-1, -1).bottomright)
+        desk.point(*desk.layout.palette.topleft)
+        assert desk.playlist.error is None
+        assert 3 * desk.layout.screen.width == pytest.approx(4 * desk.layout.screen.height, abs=4)

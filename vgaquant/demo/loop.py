@@ -66,20 +66,25 @@ class Loop:
 
     def _run_to_the_end(self) -> None:
         playlist, options = self._playlist, self._options
-        if self._is_on_first_program:  # no window should flash up for one that cannot start
+        if self._is_on_first_program:  # no window should flash up for one that fails at once
             self._frames = playlist.advance(patience=None)
-            if playlist.error:
-                raise playlist.error
-        on_screen = not options.headless and start_display()
+        on_screen = not (options.headless or playlist.error) and start_display()
         self._window = Window(playlist, options.window, on_screen=on_screen, crt=options.crt)
         self._show(self._frames, draw=False)
         if on_screen:
             self._run_on_screen()
         else:
             self._run_headless()
-        if playlist.error and (options.frames or not on_screen or self._is_on_first_program):
-            raise playlist.error
-        self._save_files(on_screen)
+
+        is_watched = on_screen and not (options.frames or self._is_on_first_program)
+        error = None if is_watched else playlist.error
+        # Where a program was stopped is worth seeing. Other errors leave nothing to save.
+        if error is None or error is playlist.shot.outcome.error:
+            self._save_files()
+        if error:
+            raise error
+        if not on_screen:
+            self._speak_for_the_window()
 
     @property
     def _is_on_first_program(self) -> bool:
@@ -106,7 +111,7 @@ class Loop:
         due = time.perf_counter()
         while self._window.is_open and self._frames < last and not self._has_program_finished():
             passed = playlist.advance(_PATIENCE)
-            self._frames += passed
+            self._frames += 0 if playlist.paused else passed
             seconds, now = playlist.shot.seconds, time.perf_counter()
             due = max(due + passed * seconds, now - _MOST_FRAMES_BEHIND * seconds)
             if self._frames < last:
@@ -133,20 +138,26 @@ class Loop:
         if self._recorder and frames:
             self._recorder.add(self._window.pixels(), frames * shot.seconds)
 
-    def _save_files(self, on_screen: bool) -> None:
-        options, window, shot = self._options, self._window, self._playlist.shot
-        window.draw()
-        if not on_screen and self._playlist.settings.explanation:
-            self._say(self._playlist.settings.explanation)
+    def _save_files(self) -> None:
+        options, shot = self._options, self._playlist.shot
         if self._recorder:
             self._recorder.finish()
         if options.dump:
             save_true_color(shot.frame, options.dump)
         if options.screenshot:
-            save_true_color(window.pixels(), options.screenshot)
+            self._save_screenshot(options.screenshot)
         if options.dump_indexed:
             save(shot.picture, options.dump_indexed)
-        if not (on_screen or options.headless or options.frames or options.files):
+
+    def _speak_for_the_window(self) -> None:
+        options = self._options
+        if explanation := self._playlist.settings.explanation:
+            self._say(explanation)
+        if not (options.headless or options.frames or options.files):
             with new_name() as path:
-                save_true_color(window.pixels(), path)
+                self._save_screenshot(path)
             self._say(f"There is no display, so the window was saved as {path}")
+
+    def _save_screenshot(self, path: Path) -> None:
+        self._window.draw()
+        save_true_color(self._window.pixels(), path)

@@ -65,7 +65,7 @@ def _title(vga: vq.VGA, stage: Stage) -> Iterator[None]:
 
     entry = vga.dac_entries[_RAINBOW]
     lines = _LINES_A_ROW * _TITLE_ROW + np.arange(_LINES_A_ROW * _TITLE_ROWS)
-    stage.facts = {"mode": "03h", "characters": "80x25", "DAC writes": f"{len(lines)} a frame"}
+    stage.facts = {"mode": "03h", "characters": "80x25", "title colours": len(lines)}
     for frame in range(_TITLE_FRAMES):
         for line, color in zip(lines.tolist(), _rainbow(lines, frame).tolist(), strict=True):
             vga.wait_line(line)

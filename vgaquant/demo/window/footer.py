@@ -37,7 +37,7 @@ def buttons(pen: Pen, area: Rect, playlist: Playlist) -> list[Button]:
         tabs = {scene: Hint(key, Path(scene).name[:_LONGEST_NAME]) for scene, key in keys.items()}
         if sum(map(width, [*tabs.values(), *hints[-_HINTS_KEPT:]])) > area.width:
             tabs = {
-                scene: hint if scene == playlist.scene else Hint(hint.key or hint.text[0], "")
+                scene: hint if scene == playlist.scene else Hint(hint.key, "…" * (not hint.key))
                 for scene, hint in tabs.items()
             }
     room = area.width - sum(map(width, tabs.values()))

@@ -18,6 +18,7 @@ _Numbers = NDArray[np.int64]
 
 _SCAN_LINE_DEPTH = 0.42
 _CRT_GAIN = 1.2
+_LEAST_TRUE_PERIOD = 4  # rows a scan line; with fewer, a fraction would make moiré
 _COLOR_BITS, _ALPHA_SHIFT = 0xFFFFFF, 24
 
 
@@ -131,8 +132,10 @@ def _draw_scan_lines(image: Surface, top: int, height: int, lines: int) -> None:
 def _scan_line_masks(size: tuple[int, int], lines: int) -> list[Surface]:
     """Return each row's gain in two parts, up to 1 and beyond it, since a mask can only darken."""
     width, height = size
-    period = max(2, round(height / lines))  # a fraction would make moiré
-    gap = np.cos(np.pi * (np.arange(height) + 1) / period) ** 4
+    period, middle = height / lines, 0.5
+    if period < _LEAST_TRUE_PERIOD:
+        period, middle = max(2, round(period)), 1
+    gap = np.cos(np.pi * (np.arange(height) + middle) / period) ** 4
     gain = _CRT_GAIN * (1 - _SCAN_LINE_DEPTH * gap)
     greys = [(255 * part.clip(0, 1)).astype(np.uint32) * 0x010101 for part in (gain, gain - 1)]
     return [_surface_of(np.broadcast_to(grey[:, None], (height, width))) for grey in greys]
