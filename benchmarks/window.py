@@ -24,18 +24,17 @@ _FRAMES, _LONG_RUN = 1000, 10_000
 
 
 def _frame_times(scene):
-    """Yield the milliseconds that the scene, the card and the drawing take for each frame."""
+    """Yield the milliseconds of CPU that the scene, the card and the drawing take for a frame."""
     playlist = Playlist(scene=scene)
     window = Window(playlist, DEFAULT_SIZE, on_screen=start_display())
     try:
         while True:
-            start = time.perf_counter()
+            start = time.process_time()
             playlist.advance(patience=None)
-            playlist.work_ahead()
             window.draw()
             if playlist.error:
                 raise playlist.error
-            yield 1000 * (time.perf_counter() - start)
+            yield 1000 * (time.process_time() - start)
     finally:
         playlist.close()
 

@@ -102,12 +102,14 @@ def test_modex_flips_and_scrolls_above_a_still_panel():
     assert all(np.array_equal(frame[216:], frames[0][216:]) for frame in frames)
 
 
-def test_live_changes_its_palette_gently():
-    harness = harness_of("live")
-    advance(harness, 20)
-    before = vq.driver.read_palette(harness.vga).astype(int)
-    advance(harness, 1)
-    assert 0 < np.abs(vq.driver.read_palette(harness.vga) - before).mean() < 0.5
+def test_live_changes_fewer_pixels_than_quantizing_each_frame_alone_would():
+    harness, steady, alone = harness_of("live"), [], []
+    for frames in (20, 1):
+        steady.append(advance(harness, frames))
+        alone.append(vq.quantize(harness.stage.original).to_rgb())
+    assert (
+        0 < np.not_equal(*steady).any(axis=2).mean() < np.not_equal(*alone).any(axis=2).mean() / 2
+    )
 
 
 @pytest.mark.parametrize("suffix", ["gif", "webp"])

@@ -151,7 +151,7 @@ class Loop:
 
     def _speak_for_the_window(self) -> None:
         options = self._options
-        if explanation := self._playlist.settings.explanation:
+        if self._playlist.scene != PROGRAM and (explanation := self._playlist.settings.explanation):
             self._say(explanation)
         if not (options.headless or options.frames or options.files):
             with new_name() as path:

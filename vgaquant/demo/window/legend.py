@@ -36,6 +36,15 @@ _COMMON_HELP = (
     Hint("point", "at a pixel for its entry, or at an entry for its pixels"),
     Hint("drop", "a picture, an animation, a folder, a .COM or an .EXE"),
 )
+_PROGRAM_HINTS = (
+    Hint("0", "pictures"),
+    Hint("S", "save"),
+    Hint("Z", "zoom"),
+    Hint("C", "CRT"),
+    Hint("F", "full screen"),
+    Hint("R", "restart"),
+    Hint("Q", "quit"),
+)
 
 
 def scene_keys(playlist: Playlist) -> dict[str, str]:
@@ -45,30 +54,19 @@ def scene_keys(playlist: Playlist) -> dict[str, str]:
 
 def hints(playlist: Playlist) -> list[Hint]:
     """Return the keys for the footer. The last are the last to go when room runs out."""
-    pause = [Hint("P", "pause")] if not playlist.paused else [Hint("N", "step"), Hint("P", "go on")]
-    help = Hint("H", "help")
-    if playlist.program_has_keyboard:
-        views = [Hint("S", "save"), Hint("Z", "zoom"), Hint("C", "CRT"), Hint("F", "full screen")]
-        return [
-            Hint("0", "pictures"),
-            *views,
-            Hint("R", "restart"),
-            Hint("Q", "quit"),
-            *pause,
-            help,
-        ]
+    pause = [Hint("N", "step"), Hint("P", "go on")] if playlist.paused else [Hint("P", "pause")]
     tour = Hint("T", "end tour" if playlist.touring else "tour")
-    if playlist.is_own_scene:
-        return [tour, help]
-    if playlist.scene == PROGRAM and playlist.is_still:
-        return [Hint("R", "run again"), Hint("Q", "quit"), help]
-    if not playlist.is_still:
-        return [tour, *pause, help] if playlist.paused else [*pause, tour, help]
-    return (
-        [tour, help]
-        if playlist.shot.stage.original is None
-        else [Hint("O", "original"), tour, help]
-    )
+    if playlist.program_has_keyboard:
+        chosen = [*_PROGRAM_HINTS, *pause]
+    elif playlist.is_own_scene:
+        chosen = [tour]
+    elif not playlist.is_still:
+        chosen = [tour, *pause]
+    elif playlist.scene == PROGRAM:
+        chosen = [Hint("R", "run again"), Hint("Q", "quit")]
+    else:
+        chosen = [Hint("O", "original"), tour]
+    return [*chosen, Hint("H", "help")]
 
 
 def help_lines(playlist: Playlist) -> list[Hint]:
