@@ -3,7 +3,7 @@
 import numpy as np
 
 import vgaquant as vq
-from benchmarks.metrics import median_ms
+from benchmarks.metrics import cpu_ms
 from benchmarks.report import print_table
 
 _PLOTS = 10_000
@@ -17,7 +17,7 @@ def run(options):
 
 
 def _against_the_first(jobs):
-    times = median_ms(*jobs.values(), repeats=101)
+    times = cpu_ms(*jobs.values(), repeats=101)
     return [
         [name, f"{ms:.2f}", f"{ms / times[0]:.1f}"] for name, ms in zip(jobs, times, strict=True)
     ]

@@ -6,27 +6,35 @@ from matplotlib.ticker import FormatStrFormatter
 from PIL import Image, ImageDraw, ImageFont
 
 import vgaquant as vq
-from benchmarks import peers
-from vgaquant.demo.stage import bundled_pictures
+from benchmarks import drawn, peers, quality, speed
 
-_CROP = np.s_[78:162, 180:308]
-_ZOOM = (6, 5)
+_SIDE, _ZOOM = np.array([60, 80]), (5, 4)
+# A picture, its colours, and the top left of its crop.
+_CROPS = (("lamp", 256, (90, 200)), ("lamp", 64, (20, 60)), ("sky", 16, (110, 180)))
 
 
-def error_against_time(plain, dithered, path):
+def run(options):
+    _error_against_time(options, options.charts / "error-against-time.png")
+    _crops(options, options.charts / "crops.png")
+
+
+def _error_against_time(options, path):
     figure = Figure(figsize=(12, 4.6), layout="constrained")
     left, right = figure.subplots(1, 2)
     panels = (
-        (left, plain, "mse", "No dither: mean squared error (lower is better)"),
-        (right, dithered, "ssimulacra2", "Dithered: SSIMULACRA2 (higher is better)"),
+        (left, False, "mse", "No dither: mean squared error (lower is better)"),
+        (right, True, "ssimulacra2", "Dithered: SSIMULACRA2 (higher is better)"),
     )
-    for axes, scores, field, title in panels:
-        for (name, score), marker in zip(scores.items(), "osD^osDosD", strict=False):
-            family = ("vgaquant", "libimagequant", "Pillow", "Leptonica").index(
-                name.split()[0].strip(",")
-            )
-            color = ("#d9480f", "#1c7ed6", "#868e96", "#2f9e44")[family]
-            axes.scatter(score.ms, getattr(score, field), 70, color, marker, label=name, zorder=2)
+    colors = {"vgaquant": "#d9480f", "libimagequant": "#1c7ed6", "Pillow": "#868e96"}
+    for axes, dither, field, title in panels:
+        scores, times = quality.scores(options, 256, dither), speed.times(options, dither)
+        timed = [name for name in scores if name in times]
+        for name, marker in zip(timed, "osDososo", strict=False):
+            color = colors.get(name.split()[0].strip(","), "#2f9e44")
+            value = getattr(scores[name], field)
+            axes.scatter(times[name], value, 70, color, marker, label=name, zorder=2)
+        level = getattr(scores[peers.PNGQUANT], field)
+        axes.axhline(level, color="#1c7ed6", linestyle=":", label=f"{peers.PNGQUANT}, not timed")
         axes.set(xscale="log", xlabel="milliseconds a picture", title=title)
         axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
         axes.grid(color="#e9ecef")
@@ -35,21 +43,24 @@ def error_against_time(plain, dithered, path):
     figure.savefig(path, dpi=100)
 
 
-def crops(path):
-    rgb = vq.load(next(path for path in bundled_pictures() if path.stem == "lamp"), (320, 200))
-    liq = peers.libimagequant(rgb, dither=True, speed=1, posterize=2)
-    versions = {
-        "original": rgb,
-        "vgaquant": vq.quantize(rgb).to_rgb(),
-        "libimagequant speed 1, posterize 2": peers.on_the_dac(liq),
-        "Pillow MEDIANCUT": peers.on_the_dac(peers.pillow(rgb, dither=True, method="MEDIANCUT")),
-    }
-    tiles = []
-    for name, pixels in versions.items():
-        enlarged = pixels[_CROP].repeat(_ZOOM[0], axis=0).repeat(_ZOOM[1], axis=1)
-        tile = Image.fromarray(np.pad(enlarged, ((36, 4), (4, 4), (0, 0)), constant_values=20))
-        ImageDraw.Draw(tile).text((6, 6), name, "white", ImageFont.load_default(22))
-        tiles.append(np.asarray(tile))
-    Image.fromarray(np.vstack([np.hstack(tiles[:2]), np.hstack(tiles[2:])])).save(
-        path, optimize=True
-    )
+def _crops(options, path):
+    lamp = next(path for path in options.assets if path.stem == "lamp")
+    pictures = {"lamp": vq.load(lamp, (320, 200)), "sky": drawn.sky()}
+    makers = peers.contenders(dither=True)
+    rows = []
+    for picture, colors, corner in _CROPS:
+        rgb = pictures[picture]
+        versions = {"original": rgb} | {
+            f"{name}: {colors} colours": peers.on_the_dac(makers[name](rgb, colors))
+            for name in (peers.PNGQUANT, "vgaquant", "vgaquant, effort best")
+        }
+        crop = tuple(map(slice, corner, corner + _SIDE))
+        rows.append(np.hstack([_tile(name, shown[crop]) for name, shown in versions.items()]))
+    Image.fromarray(np.vstack(rows)).save(path, optimize=True)
+
+
+def _tile(name, pixels):
+    enlarged = pixels.repeat(_ZOOM[0], axis=0).repeat(_ZOOM[1], axis=1)
+    tile = Image.fromarray(np.pad(enlarged, ((28, 3), (3, 3), (0, 0)), constant_values=20))
+    ImageDraw.Draw(tile).text((5, 5), name, "white", ImageFont.load_default(16))
+    return np.asarray(tile)

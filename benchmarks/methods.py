@@ -5,7 +5,7 @@ from PIL import Image
 
 import vgaquant as vq
 from benchmarks import leptonica, peers
-from benchmarks.metrics import median_ms
+from benchmarks.metrics import cpu_ms
 from benchmarks.report import print_table
 from vgaquant.quantizers import METHODS
 
@@ -17,7 +17,7 @@ def run(options):
         for rgb in options.pictures:
             errors.append(vq.mse(rgb, vq.quantize(rgb, method=method, dither="none").to_rgb()))
             pillow = peers.pillow(rgb, dither=False, method="MEDIANCUT")
-            times.append(median_ms(peers.ours(rgb, method=method), pillow, repeats=3))
+            times.append(cpu_ms(peers.ours(rgb, method=method), pillow, repeats=3))
         ours, theirs = np.mean(times, axis=0)
         rows.append([method, f"{np.mean(errors):.1f}", f"{ours:.1f}", f"{theirs / ours:.1f}x"])
     headings = ["Method", "MSE, no dither", "ms, with the default dither", "Speed"]
@@ -32,7 +32,7 @@ def _against_leptonica(pictures):
     for method in ("mmcq", "octree"):
         for dither in ("none", "leptonica"):
             times = [
-                median_ms(
+                cpu_ms(
                     peers.ours(rgb, method=method, dither=dither, remap="fast"),
                     leptonica.leptonica(rgb, method=method, dither=dither != "none"),
                 )

@@ -1,13 +1,43 @@
 """Quality as the monitor shows it, and time."""
 
-import io
+import math
+import shutil
 import statistics
+import subprocess
 import time
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
 from scipy.ndimage import gaussian_filter
-from ssimulacra2 import compute_ssimulacra2
+
+import vgaquant as vq
+from benchmarks.ssimulacra2 import ssimulacra2
+
+
+class Score(NamedTuple):
+    ssimulacra2: float
+    butteraugli: float
+    blurred: float
+    mse: float
+
+    @classmethod
+    def of(cls, original, shown):
+        judges = (ssimulacra2, butteraugli, blurred_error, vq.mse)
+        return cls(*(judge(original, shown) for judge in judges))
+
+    @classmethod
+    def mean(cls, scores):
+        return cls(*np.mean(list(scores), axis=0))
+
+    def cells(self):
+        return [f"{self.ssimulacra2:.1f}", *(f"{error:.2f}" for error in self[1:])]
+
+
+SCORE_HEADINGS = ["SSIMULACRA2", "Butteraugli", "Blurred", "MSE"]
 
 
 def blurred_error(original, shown):
@@ -16,23 +46,27 @@ def blurred_error(original, shown):
     return float(np.square(gaussian_filter(difference, sigma=(1, 1, 0))).mean())
 
 
-def ssimulacra2(original, shown):
-    """Higher is better. It punishes speckle."""
-    return float(compute_ssimulacra2(_as_file(original), _as_file(shown)))
+def butteraugli(original, shown):
+    """The 3-norm by libjxl's `butteraugli_main`, or NaN without it. Lower is better."""
+    if not shutil.which("butteraugli_main"):
+        return math.nan
+    with TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{name}.ppm") for name in "ab"]
+        for path, rgb in zip(paths, (original, shown), strict=True):
+            Image.fromarray(rgb).save(path)
+        said = subprocess.run(["butteraugli_main", *paths], check=True, capture_output=True).stdout
+    return float(said.split(b"3-norm:")[1])
 
 
-def _as_file(rgb):
-    file = io.BytesIO()
-    Image.fromarray(rgb).save(file, "BMP")
-    return file
-
-
-def median_ms(*calls, repeats=7):
+def median_ms(*calls, repeats=7, clock=time.perf_counter):
     """Time each call, by turns so that a slow spell of the machine falls on all alike."""
     times = [[] for _ in calls]
     for _ in range(repeats):
         for call, taken in zip(calls, times, strict=True):
-            start = time.perf_counter()
+            start = clock()
             call()
-            taken.append(1000 * (time.perf_counter() - start))
+            taken.append(1000 * (clock() - start))
     return [statistics.median(taken) for taken in times]
+
+
+cpu_ms = partial(median_ms, clock=time.process_time)  # steadier, for work on one thread of our own

@@ -3,19 +3,57 @@
 Putting the picture into the peer's own layout is done beforehand, outside the timed call.
 """
 
-from contextlib import contextmanager
-from unittest import mock
+import io
+import shutil
+import subprocess
+import sysconfig
+from functools import partial
 
 import numpy as np
 from imagequant._libimagequant import ffi, lib
 from PIL import Image
 
 import vgaquant as vq
-from vgaquant import kernels
-from vgaquant.kernels import pure
+from benchmarks import leptonica
+
+PNGQUANT, LIBIMAGEQUANT = "pngquant 3, speed 1", "libimagequant, speed 1"
+SPEED_REFERENCE = "libimagequant, speed 4"
 
 
-def libimagequant(rgb, colors=256, *, dither, speed, posterize):
+def contenders(dither):
+    """By name, each quantizer as a function of a picture and a number of colours."""
+    options = {"dither": "auto" if dither else "none"}
+    makers = {
+        "vgaquant": partial(ours, **options),
+        "vgaquant, effort best": partial(ours, effort="best", **options),
+        "vgaquant, effort fast": partial(ours, effort="fast", **options),
+        PNGQUANT: partial(pngquant, dither=dither),
+        LIBIMAGEQUANT: partial(libimagequant, dither=dither, speed=1),
+        SPEED_REFERENCE: partial(libimagequant, dither=dither, speed=4),
+    }
+    for method in ("MEDIANCUT", "FASTOCTREE"):
+        makers[f"Pillow {method}"] = partial(pillow, dither=dither, method=method)
+    if leptonica.INSTALLED:
+        makers["Leptonica MMCQ"] = partial(leptonica.leptonica, dither=dither, method="mmcq")
+    return makers
+
+
+def pngquant(rgb, colors=256, *, dither):
+    """The program, at its slowest and best, with its own setting for a VGA."""
+    program = shutil.which("pngquant", path=sysconfig.get_path("scripts"))
+    if not program:
+        raise SystemExit("pngquant 3 is missing: install the extra `bench`")
+    command = [program, "--speed=1", "--posterize=2", *["--nofs"] * (not dither), str(colors), "-"]
+    Image.fromarray(rgb).save(file := io.BytesIO(), "PNG", compress_level=0)
+
+    def run():
+        png = subprocess.run(command, input=file.getvalue(), check=True, capture_output=True).stdout
+        return _indices_and_palette(Image.open(io.BytesIO(png)))
+
+    return run
+
+
+def libimagequant(rgb, colors=256, *, dither, speed, posterize=2):
     height, width, _ = rgb.shape
     rgba = np.dstack([rgb, np.full((height, width), 255, np.uint8)]).tobytes()
 
@@ -49,9 +87,13 @@ def pillow(rgb, colors=256, *, dither, method):
         indexed = image.quantize(colors, Image.Quantize[method])
         if dither:  # Pillow dithers only to a palette that it is given
             indexed = image.quantize(palette=indexed, dither=Image.Dither.FLOYDSTEINBERG)
-        return np.asarray(indexed), np.array(indexed.getpalette(), np.uint8).reshape(-1, 3)
+        return _indices_and_palette(indexed)
 
     return run
+
+
+def _indices_and_palette(image):
+    return np.asarray(image), np.array(image.getpalette(), np.uint8).reshape(-1, 3)
 
 
 def ours(rgb, colors=256, **options):
@@ -66,11 +108,3 @@ def on_the_dac(run):
     """Return the picture that a call gives, with its palette on the nearest DAC levels."""
     indices, palette = run()
     return vq.to_rgb8(vq.to_dac6(palette))[indices]
-
-
-@contextmanager
-def numpy_kernels():
-    """Run as VGAQUANT_PURE=1 does, but in this process, beside the peers."""
-    twins = {name: getattr(pure, name) for name in pure.__all__}
-    with mock.patch.multiple(kernels, **twins):
-        yield

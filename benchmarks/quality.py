@@ -1,116 +1,82 @@
-"""The default quantizer against its peers: error and time."""
+"""The default quantizer against its peers, by four judges."""
 
-from functools import partial
-from typing import NamedTuple
-
-import numpy as np
+from functools import cache
 
 import vgaquant as vq
-from benchmarks import drawn, leptonica, peers
-from benchmarks.metrics import blurred_error, median_ms, ssimulacra2
+from benchmarks import peers, samples
+from benchmarks.metrics import SCORE_HEADINGS, Score
 from benchmarks.report import print_table
 
-_REFERENCE = "libimagequant speed 4, posterize 2"
-_LIBIMAGEQUANT = {
-    _REFERENCE: {"speed": 4, "posterize": 2},
-    "libimagequant speed 1, posterize 2": {"speed": 1, "posterize": 2},
-    "libimagequant speed 1": {"speed": 1, "posterize": 0},
-}
+_COLORS = (256, 64, 16)
+_RIVALS = ("vgaquant", "vgaquant, effort best", peers.PNGQUANT)
 
 
-class Score(NamedTuple):
-    mse: float
-    blurred: float
-    ssimulacra2: float
-    ms: float
+def _score(make, pictures, colors):
+    return Score.mean(Score.of(rgb, peers.on_the_dac(make(rgb, colors))) for rgb in pictures)
 
 
-def _without_extension(rgb, colors, **options):
-    run = peers.ours(rgb, colors, **options)
-    return peers.numpy_kernels()(run)
-
-
-def contenders(dither):
-    ours = {"dither": "auto" if dither else "none"}
-    makers = {
-        "vgaquant": partial(peers.ours, **ours),
-        "vgaquant, effort best": partial(peers.ours, effort="best", **ours),
-        "vgaquant, effort fast": partial(peers.ours, effort="fast", **ours),
-        "vgaquant, NumPy only": partial(_without_extension, **ours),
+@cache
+def scores(options, colors, dither):
+    """Return each contender's mean score. Below 256 colours, only the close ones take part."""
+    return {
+        name: _score(make, options.pictures, colors)
+        for name, make in peers.contenders(dither).items()
+        if colors == 256 or name in (*_RIVALS, peers.LIBIMAGEQUANT)
     }
-    for name, settings in _LIBIMAGEQUANT.items():
-        makers[name] = partial(peers.libimagequant, dither=dither, **settings)
-    for method in ("MEDIANCUT", "FASTOCTREE"):
-        makers[f"Pillow {method}"] = partial(peers.pillow, dither=dither, method=method)
-    if leptonica.INSTALLED:
-        makers["Leptonica MMCQ"] = partial(leptonica.leptonica, dither=dither, method="mmcq")
-    return makers
-
-
-def measure(pictures, colors, makers, timed=True):
-    """Return each contender's mean score."""
-    scores = {name: [] for name in makers}
-    for rgb in pictures:
-        for name, make in makers.items():
-            run = make(rgb, colors)
-            shown = peers.on_the_dac(run)
-            [ms] = median_ms(run, repeats=1 if "best" in name else 5) if timed else [0]
-            errors = (measure(rgb, shown) for measure in (vq.mse, blurred_error, ssimulacra2))
-            scores[name].append((*errors, ms))
-    return {name: Score(*np.mean(rows, axis=0)) for name, rows in scores.items()}
 
 
 def run(options):
-    plain = _compare(options, 256, dither=False)
-    dithered = _compare(options, 256, dither=True)
-    _compare(options, 16, dither=True)
-    if options.charts:
-        from benchmarks import charts
+    rows = [
+        [name, colors, *score.cells()]
+        for colors in _COLORS
+        for name, score in scores(options, colors, True).items()
+    ]
+    print_table("Dithered", ["Quantizer", "Colours", *SCORE_HEADINGS], rows)
+    rows = [[name, *score.cells()] for name, score in scores(options, 256, False).items()]
+    print_table("No dither, 256 colours", ["Quantizer", *SCORE_HEADINGS], rows)
 
-        charts.error_against_time(plain, dithered, options.charts / "error-against-time.png")
-        charts.crops(options.charts / "crops.png")
+
+def run_given_palettes(options):
+    palettes = {"the BIOS's": "vga", "one for all": vq.build_palette(options.pictures)}
+    rows = []
+    for name, palette in palettes.items():
+        for settings in ({"dither": "floyd-steinberg"}, {"effort": "normal"}, {"effort": "best"}):
+            shown = (vq.quantize(rgb, palette=palette, **settings) for rgb in options.pictures)
+            score = Score.mean(map(Score.of, options.pictures, (each.to_rgb() for each in shown)))
+            rows.append([name, *settings.values(), *score.cells()])
+    print_table("Given palettes", ["Palette", "Dither or effort", *SCORE_HEADINGS], rows)
 
 
 def run_beyond_photos(options):
-    pictures = {path.stem: vq.load(path, (320, 200)) for path in options.assets}
-    pictures |= {name: draw() for name, draw in drawn.PICTURES.items()}
-    rows = []
-    for name, rgb in pictures.items():
-        our_mse, peer_mse = _ours_and_best_peer(rgb, dither=False)
-        ours, peer = _ours_and_best_peer(rgb, dither=True)
-        rows.append(
-            [
-                name,
-                f"{our_mse.mse:.2f} / {peer_mse.mse:.2f}",
-                f"{ours.blurred:.2f} / {peer.blurred:.2f}",
-                f"{ours.ssimulacra2:.1f} / {peer.ssimulacra2:.1f}",
+    makers = peers.contenders(dither=True)
+    rows, losses = [], []
+    for kind, pictures in samples.by_kind(options.assets).items():
+        for colors in _COLORS:
+            each = {
+                name: [
+                    _score(makers[rival], [rgb], colors)
+                    for rival in (*_RIVALS, peers.LIBIMAGEQUANT)
+                ]
+                for name, rgb in pictures.items()
+            }
+            *rivals, library = map(Score.mean, zip(*each.values(), strict=True))
+            blurred = (*rivals[:2], library)
+            rows.append([kind, colors, *_side_by_side(rivals)[:2], _side_by_side(blurred)[2]])
+            losses += [
+                [name, colors, *_side_by_side((*ours, peer))[:2]]
+                for name, (*ours, peer, _) in each.items()
+                if any(_loses(score, peer) for score in ours)
             ]
-        )
-    headings = ["Picture", "MSE, no dither", "Blurred, dithered", "SSIMULACRA2, dithered"]
-    print_table("Beyond photographs: vgaquant / libimagequant's best setting", headings, rows)
+    title = "default / best / pngquant 3"
+    headings = ["Kind", "Colours", *SCORE_HEADINGS[:3]]
+    print_table(f"Beyond photographs: {title}, or for Blurred libimagequant", headings, rows)
+    if losses:
+        print_table(f"Pictures that we lose: {title}", ["Picture", *headings[1:4]], losses)
 
 
-def _ours_and_best_peer(rgb, dither):
-    makers = contenders(dither)
-    chosen = {name: makers[name] for name in ("vgaquant", *_LIBIMAGEQUANT)}
-    ours, *others = measure([rgb], 256, chosen, timed=False).values()
-    mse, blurred, score, _ = np.transpose(others)
-    return ours, Score(mse.min(), blurred.min(), score.max(), 0)
+def _loses(ours, peer):
+    return ours.ssimulacra2 < peer.ssimulacra2 or ours.butteraugli > peer.butteraugli
 
 
-def _compare(options, colors, dither):
-    scores = measure(options.pictures, colors, contenders(dither))
-    rows = [
-        [
-            name,
-            f"{score.mse:.2f}",
-            f"{score.blurred:.2f}",
-            f"{score.ssimulacra2:.1f}",
-            f"{score.ms:.2f}" if score.ms < 10 else f"{score.ms:.1f}",
-            f"{scores[_REFERENCE].ms / score.ms:.2f}x",
-        ]
-        for name, score in scores.items()
-    ]
-    title = f"{colors} colours, {'dithered' if dither else 'no dither'}"
-    print_table(title, ["Quantizer", "MSE", "Blurred", "SSIMULACRA2", "ms", "Speed"], rows)
-    return scores
+def _side_by_side(rivals):
+    return [" / ".join(cells) for cells in zip(*(score.cells() for score in rivals), strict=True)]

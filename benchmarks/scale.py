@@ -12,7 +12,7 @@ from PIL import Image
 
 import vgaquant as vq
 from benchmarks import peers
-from benchmarks.metrics import median_ms
+from benchmarks.metrics import cpu_ms
 from benchmarks.report import print_table
 
 _SIZES = ((320, 200), (1280, 800), (4000, 3000))
@@ -34,7 +34,7 @@ def run(options):
             else:
                 rgb = enlarged(options.pictures[0], (width, height))
             peer = peers.libimagequant(rgb, dither=True, speed=4, posterize=2)
-            ours, theirs = median_ms(peers.ours(rgb), peer, repeats=3 if width < 4000 else 1)
+            ours, theirs = cpu_ms(peers.ours(rgb), peer, repeats=3 if width < 4000 else 1)
             memory = f"{_extra_memory(rgb) / rgb.nbytes:.1f}x" if width == 4000 else ""
             per_pixel = f"{1e6 * ours / (width * height):.0f}"
             rows.append(
@@ -46,6 +46,11 @@ def run(options):
                     memory,
                 ]
             )
+    for width, height in _SIZES[:2]:
+        rgb = enlarged(options.pictures[0], (width, height))
+        [ms] = cpu_ms(peers.ours(rgb, effort="best"), repeats=1)
+        per_pixel = f"{1e6 * ms / (width * height):.0f}"
+        rows.append([f"picture {width}x{height}, effort best", f"{ms:.0f}", per_pixel, "", ""])
     headings = ["Input", "ms", "ns a pixel", "Speed", "Peak memory over the input"]
     print_table("Scale, with the defaults; speed against libimagequant speed 4", headings, rows)
 
