@@ -17,7 +17,8 @@ def kernel_files(pattern):
 class OptimisedBuild(build_ext):
     def build_extension(self, extension):
         if self.compiler.compiler_type != "msvc":
-            extension.extra_compile_args = ["-O3"]  # some Pythons build at -O2: no vectors
+            # With -O2 or -fwrapv, which Pythons are built with, few loops become vectors.
+            extension.extra_compile_args = ["-O3", "-fno-wrapv"]
         super().build_extension(extension)
 
 

@@ -17,6 +17,7 @@ from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 from vgaquant.quantizers.colormap import ColorMap, Request
+from vgaquant.quantizers.dithers.polish import polish
 from vgaquant.quantizers.dithers.source import Source
 from vgaquant.quantizers.layout import Layout, Locked
 from vgaquant.quantizers.methods.median_cut_steps import Step, steps
@@ -159,12 +160,13 @@ class Quantizer:
 
         self.method, self.dither, self.effort = method, dither if strength else "none", effort
         self.metric = DITHERS[self.dither].metric
-        self._remap, self._strength, self._art, self._settings = remap, strength, art, settings
+        self._remap, self._strength, self._settings = remap, strength, settings
 
     def source(self, image: Picture) -> Source:
         """Prepare a picture. Pixels that have a fixed entry's very colour are held."""
         source = self._unheld(image)
-        source.exact = self.layout.exact_matches(source.rgb8, self._art)
+        art = image if isinstance(image, IndexedPicture) else None
+        source.exact = self.layout.exact_matches(source.rgb8, art)
         if source.exact is not None:
             source.hold(source.exact >= 0)
         return source
@@ -219,6 +221,11 @@ class Quantizer:
         entries = np.concatenate([chosen, layout.fixed_colors])
         if len(entries):
             found = dither.apply(source, Target(entries, self.metric, lookup), self._strength)
+            if self.effort == "best" and dither.can_be_polished:
+                entries = polish(
+                    source, entries, found, movers=count if may_move else 0,
+                    dac_bits=layout.dac_bits, strength=self._strength, progress=progress,
+                )  # fmt: skip
             indices = layout.place(found, count)
         else:
             indices = np.zeros(source.rgb8.shape[:2], np.uint8)

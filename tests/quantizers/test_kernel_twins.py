@@ -9,7 +9,17 @@ import pytest
 import vgaquant as vq
 from tests.helpers import ASSETS, environment, noise, output_of
 from vgaquant.kernels import pure
-from vgaquant.kernels.types import CHOICES, EUCLIDEAN, KEEP, SCALES, Kept, Lookup, Space, Target
+from vgaquant.kernels.types import (
+    CHOICES,
+    EUCLIDEAN,
+    KEEP,
+    LIGHT_LEVELS,
+    SCALES,
+    Kept,
+    Lookup,
+    Space,
+    Target,
+)
 from vgaquant.quantizers.histogram import Grid
 from vgaquant.quantizers.metrics import EYE, HUE_FIRST
 
@@ -88,8 +98,8 @@ def test_survey(seed):
 def test_locate(seed):
     luck, rgb, palette = random_case(seed)
     wild = Space(
-        luck.integers(0, 1 << 16, (3, 256, 4), np.uint16),
-        luck.integers(-(1 << 15), 1 << 15, 1 << 16, np.int16),
+        luck.integers(0, LIGHT_LEVELS // 3, (3, 256, 4), np.uint16),
+        luck.integers(-(1 << 15), 1 << 15, LIGHT_LEVELS, np.int16),
         luck.integers(-19_000, 19_000, (3, 4), np.int16),
     )
     for metric in (palette.metric, wild):

@@ -82,7 +82,7 @@ void take_metric(Held *held, PyObject *given, Metric *metric) {
     if (PyErr_Occurred() || !PyArg_ParseTuple(given, "OOO", &light_in, &response_in, &axes_in))
         return;
     Py_buffer *light = take(held, light_in, "light", WORDS, SHAPE(3, 256, 4));
-    Py_buffer *response = take(held, response_in, "response", SHORTS, SHAPE(1 << 16));
+    Py_buffer *response = take(held, response_in, "response", SHORTS, SHAPE(LIGHT_LEVELS));
     Py_buffer *axes = take(held, axes_in, "axes", SHORTS, SHAPE(3, 4));
     if (!axes) return;
     *metric = (Metric){{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, light->buf, response->buf, {{0}}};

@@ -10,8 +10,9 @@ enum { STRIP = 64 };
 /* The values of one diagonal, four to a pixel. Row y of the strip is at 4 * (y + 1). */
 typedef int16_t Diagonal[4 * (STRIP + 1)];
 
-static void add_carried(int16_t *wanted, int count, const int16_t *shares, const int16_t *last,
-                        const int16_t *second, const int16_t *third, const int weights[4]) {
+static inline void add_carried(int16_t *restrict wanted, int count, const int16_t *shares,
+                               const int16_t *last, const int16_t *second, const int16_t *third,
+                               const int weights[4]) {
     int16_t right = (int16_t)weights[0], below_left = (int16_t)weights[1],
             below = (int16_t)weights[2], below_right = (int16_t)weights[3];
     for (int i = 0; i < count; i++) {
@@ -20,13 +21,14 @@ static void add_carried(int16_t *wanted, int count, const int16_t *shares, const
                                     8);
         carried = clamp_short(carried, -FARTHEST_POINT, FARTHEST_POINT);
         wanted[i] =
-            clamp_short((int16_t)(wanted[i] + (shares[i] ? carried : 0)), 0, FARTHEST_POINT);
+            clamp_short((int16_t)(wanted[i] + (carried & -(shares[i] > 0))), 0, FARTHEST_POINT);
     }
 }
 
 /* Turns `wanted` into the error, and fills `passed` with the share of it that is passed on. */
-static void take_errors(int16_t *wanted, int count, const int16_t *shares, const int16_t *shown,
-                        const int16_t *caps, int16_t *passed) {
+static inline void take_errors(int16_t *restrict wanted, int count, const int16_t *shares,
+                               const int16_t *shown, const int16_t *caps,
+                               int16_t *restrict passed) {
     for (int i = 0; i < count; i++) {
         int16_t error = clamp_short((int16_t)(wanted[i] - shown[i]), (int16_t)-caps[i], caps[i]);
         passed[i] = (int16_t)((error * shares[i] + 64) >> 7);
@@ -46,6 +48,7 @@ static uint8_t keep_or_change(Search *search, Point wanted, uint8_t kept, int ma
                                                                                            : found;
 }
 
+ALSO_FOR_AVX2
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
                      const uint8_t *shares, const int weights[4], int hue_share,
                      const int16_t *caps, Kept kept, uint8_t *indices, int64_t (*totals)[4]) {
@@ -77,7 +80,7 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
             int16_t *now = errors[diagonal % 4], *last = errors[(diagonal + 3) % 4],
                     *second = errors[(diagonal + 2) % 4], *third = errors[(diagonal + 1) % 4];
             memcpy(last, &above[diagonal < width ? diagonal + 1 : width], sizeof *above);
-            memset(now, 0, sizeof(Diagonal));
+            memset(now + 4 * first, 0, sizeof(Point)); /* a row that has run off the right edge */
             if (!count) continue;
 
             Point wanted[STRIP], share[STRIP], shown[STRIP], cap[STRIP];

@@ -12,47 +12,60 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
         greatest = clamp(worths[i], greatest, 255);
     }
     if (count > (size_t)(MOST_COUNTED_PIXELS / greatest)) return OUT_OF_RANGE;
-    size_t most = count < (size_t)grid->size ? count : (size_t)grid->size;
-    uint32_t *slots = histogram->slots = calloc(grid->size, sizeof *slots);
-    uint64_t(*pairs)[2] = histogram->pairs = malloc((most + 1) * sizeof *pairs);
-    if (!slots || !pairs) return NO_MEMORY;
+    size_t page_count = histogram->page_count = (grid->size + PAGE - 1) / PAGE;
+    uint32_t *page_of = histogram->page_of = calloc(page_count, sizeof *page_of), made = 0,
+             cleared = 0;
+    uint64_t(*pages)[PAGE][2] = histogram->pages =
+        malloc(((count < page_count ? count : page_count) + 1 + BATCH) * sizeof *pages);
+    if (!page_of || !pages) return NO_MEMORY;
 
-    uint32_t cells = 0;
+    /* In two loops, so that no store has to wait long for its address. */
     int before = count ? pixels[0] + pixels[1] + pixels[2] : 0;
-    for (size_t i = 0; i < 3 * count; i += 3 * step) {
-        uint8_t red = pixels[i], green = pixels[i + 1], blue = pixels[i + 2];
-        uint32_t *slot = &slots[cell_key(grid, red, green, blue)];
-        if (!*slot) {
-            *slot = ++cells;
-            memset(pairs[cells], 0, sizeof *pairs);
+    for (size_t i = 0; i < count;) {
+        uint64_t *cells[BATCH], amounts[BATCH][2];
+        memset(pages + cleared, 0, (made + 1 + BATCH - cleared) * sizeof *pages);
+        cleared = made + 1 + BATCH;
+        int size = 0;
+        for (; size < BATCH && i < count; size++, i += step) {
+            uint8_t red = pixels[3 * i], green = pixels[3 * i + 1], blue = pixels[3 * i + 2];
+            uint32_t key = cell_key(grid, red, green, blue), page = page_of[key / PAGE];
+            made += !page; /* with no branch, which could not be guessed */
+            page_of[key / PAGE] = page |= made & -(uint32_t)!page;
+            uint64_t worth = 1;
+            if (worths) {
+                worth = worths[clamp(abs(red + green + blue - before), 0, 255)];
+                before = red + green + blue;
+            }
+            cells[size] = pages[page][key % PAGE];
+            amounts[size][0] = worth * (1 | (uint64_t)red << 32);
+            amounts[size][1] = worth * (green | (uint64_t)blue << 32);
         }
-        uint64_t *cell = pairs[*slot], worth = 1;
-        if (worths) {
-            worth = worths[clamp(abs(red + green + blue - before), 0, 255)];
-            before = red + green + blue;
+        for (int n = 0; n < size; n++) {
+            uint64_t first = cells[n][0] + amounts[n][0], second = cells[n][1] + amounts[n][1];
+            cells[n][0] = first;
+            cells[n][1] = second;
         }
-        cell[0] += worth * (1 | (uint64_t)red << 32);
-        cell[1] += worth * (green | (uint64_t)blue << 32);
     }
-    histogram->cells = cells;
+    size_t occupied = 0;
+    for (size_t page = 1; page <= made; page++)
+        for (int cell = 0; cell < PAGE; cell++) occupied += pages[page][cell][0] != 0;
+    histogram->cells = occupied;
     return DONE;
 }
 
 void list_cells(const Histogram *histogram, int32_t *keys, int64_t *moments) {
-    const uint32_t *slots = histogram->slots;
-    size_t cells = histogram->cells, listed = 0;
-    for (int32_t key = 0; listed < cells; key++) {
-        keys[listed] = key; /* an empty cell's is overwritten, which spares a branch */
-        listed += slots[key] != 0;
-    }
-    for (size_t i = 0; i < cells; i++)
-        for (int m = 0; m < 4; m++)
-            *moments++ = (uint32_t)(histogram->pairs[slots[keys[i]]][m / 2] >> m % 2 * 32);
+    for (size_t place = 0; place < histogram->page_count; place++)
+        for (int cell = 0; histogram->page_of[place] && cell < PAGE; cell++) {
+            const uint64_t *pair = histogram->pages[histogram->page_of[place]][cell];
+            if (!pair[0]) continue;
+            *keys++ = (int32_t)(place * PAGE + cell);
+            for (int m = 0; m < 4; m++) *moments++ = (uint32_t)(pair[m / 2] >> m % 2 * 32);
+        }
 }
 
 void free_histogram(Histogram *histogram) {
-    free(histogram->slots);
-    free(histogram->pairs);
+    free(histogram->page_of);
+    free(histogram->pages);
 }
 
 void add_up_groups(const uint8_t *groups, const int64_t *moments, size_t count,

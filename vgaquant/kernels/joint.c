@@ -39,14 +39,14 @@ size_t count_weights(size_t width, size_t height) {
                 for (int c = 0; c < 3; c++) statement;                                             \
             }
 
-static void add_error(const Scale *scales, size_t x, size_t y, Point from, Point to) {
+static inline void add_error(const Scale *scales, size_t x, size_t y, Point from, Point to) {
     int64_t change[3];
     for (int c = 0; c < 3; c++) change[c] = to.axes[c] - from.axes[c];
     FOR_EACH_NODE(scales, x, y, node->weighted_error[c] += node->weights[c] * tap * change[c]);
 }
 
-static void visit(const Sweep *sweep, const Scale *scales, size_t x, size_t y, uint8_t *indices,
-                  int64_t (*pulls)[2][3]) {
+static inline void visit(const Sweep *sweep, const Scale *scales, size_t x, size_t y,
+                         uint8_t *indices, int64_t (*pulls)[2][3]) {
     size_t at = y * sweep->width + x;
     int own = indices[at], best = own;
     Point shown = sweep->entries[own];

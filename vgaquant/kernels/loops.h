@@ -13,12 +13,26 @@ enum {
     MOST_METRIC = 32,
     FARTHEST_POINT = 16 * 255,
     SPACE_FRACTION_BITS = 2,
+    LIGHT_LEVELS = 1 << 13,
+    BATCH = 256,
     KEEP = 0xFFFF,
     SCALES = 3,
     CHOICES = 16
 };
 
 enum { DETAIL, SMOOTH, FLAT };
+
+/* Compiles a function for AVX2 as well, where the loader can choose between the two. */
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) &&       \
+    !defined(VGAQUANT_NO_AVX2) && !defined(VGAQUANT_NO_VECTORS)
+#define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
+#else
+#define ALSO_FOR_AVX2
+#endif
+
+#ifdef _MSC_VER
+#define restrict __restrict
+#endif
 
 typedef enum { DONE, NO_MEMORY, OUT_OF_RANGE } Status;
 
@@ -37,7 +51,7 @@ typedef struct {
 typedef struct {
     int32_t m[3][3];
     const uint16_t (*light)[256][4];
-    const int16_t *response; /* 65536 of them */
+    const int16_t *response; /* LIGHT_LEVELS of them */
     int16_t axes[3][4];
 } Metric;
 
@@ -64,12 +78,14 @@ typedef struct {
     const int16_t *entries; /* grid.size of them, or NULL to take the nearest */
 } Palette;
 
-/* The cell with a given key is pairs[slots[key]], which holds its four moments in 32 bits each.
- * Slot 0 stands for an empty cell. */
+/* Most cells are empty, so they are made a page at a time. The cell with a given key is in page
+ * `page_of[key / PAGE]`, and holds its four moments in 32 bits each. Page 0 stands for none. */
+enum { PAGE = 8 };
+
 typedef struct {
-    uint32_t *slots;
-    uint64_t (*pairs)[2];
-    size_t cells;
+    uint32_t *page_of;
+    uint64_t (*pages)[PAGE][2];
+    size_t page_count, cells;
 } Histogram;
 
 static inline int clamp(int value, int lowest, int highest) {

@@ -1,9 +1,12 @@
 /* The search for the nearest entry. nearest.h explains its two tricks. */
 #include "nearest.h"
 
+#include <string.h>
+
 enum { BIAS = 1 << 30, LANES = 16, NARROW = 2 * LANES, WIDE = 6 * LANES };
 
 /* For distinct values. At this size, counting the smaller ones beats qsort. */
+ALSO_FOR_AVX2
 static void sort(const int32_t *values, int count, int32_t *sorted) {
     for (int i = 0; i < count; i++) {
         int rank = 0;
@@ -22,6 +25,11 @@ static inline int rounded(int axis, int bits) { return (axis + (1 << bits) / 2) 
 static void place_windows(Windows *windows, int width, const int32_t *sorted, int count, int shift,
                           int64_t grey_cost) {
     windows->width = width = width < count ? width : count;
+    if (width == count) {
+        memset(windows->first, 0, sizeof windows->first);
+        memset(windows->reach, 0, sizeof windows->reach);
+        return;
+    }
     for (int step = 0, darker = 0; step < 256; step++) {
         int darkest = step << shift, lightest = darkest + (1 << shift) - 1;
         while (darker < count && sorted[darker] >> 8 < (darkest + lightest) / 2) darker++;
@@ -67,57 +75,94 @@ void begin_search(Search *search, const Palette *palette) {
         terms->third[i][1] = 0;
         terms->base[i] = (uint32_t)(BIAS + 256 * cost(metric, whole[entry]) + entry);
     }
+    search->width = padded;
     const int widths[3] = {padded > NARROW + LANES ? NARROW : padded, WIDE, padded};
     for (int i = 0; i < 3; i++)
         place_windows(&search->windows[i], widths[i], sorted, padded, search->shade_shift,
                       grey_cost);
 }
 
-/* Each step is a loop of its own, with no branch, which a compiler can turn into vectors. */
-static void find_nearest(const Search *search, const Point *points, int count, uint8_t *found) {
-    const int bits = search->fraction_bits, padded = search->windows[2].width;
-    const int16_t half = (int16_t)((1 << bits) / 2), whole = (int16_t) - (1 << bits);
-    if (count < 1) return;
+/* Points as the search needs them. Each step on them is a loop of its own, with no branch, which
+ * a compiler can turn into vectors. */
+typedef struct {
     Point factors[BATCH];
-    uint32_t least[BATCH];
-    uint8_t first[BATCH] = {0};
-    for (int n = 0; n < count; n++)
-        for (int c = 0; c < 4; c++)
-            factors[n].axes[c] = (int16_t)(8 * ((points[n].axes[c] + half) & whole));
-    if (search->windows[0].width == padded) {
-        search->scan(&search->terms, factors, first, count, padded, least);
-        for (int n = 0; n < count; n++) found[n] = (uint8_t)least[n];
-        return;
-    }
+    int32_t own_costs[BATCH]; /* what turns a score's upper bits into a distance */
+    uint8_t steps[BATCH];     /* of shade */
+    int count;
+} Queries;
 
+ALSO_FOR_AVX2
+static void try_windows(const Search *search, const Windows *windows, const Queries *queries,
+                        uint8_t *found) {
+    const int count = queries->count;
+    if (count < 1) return;
+    uint8_t first[BATCH], in_doubt[BATCH], places[BATCH], better[BATCH];
+    uint32_t least[BATCH];
+    int32_t reach[BATCH];
+    for (int n = 0; n < count; n++) {
+        first[n] = windows->first[queries->steps[n]];
+        reach[n] = windows->reach[queries->steps[n]];
+    }
+    search->scan(&search->terms, queries->factors, first, count, windows->width, least);
+    for (int n = 0; n < count; n++)
+        in_doubt[n] = (int32_t)(least[n] >> 8) + queries->own_costs[n] >= reach[n];
+    for (int n = 0; n < count; n++) found[n] = (uint8_t)least[n];
+    if (windows->width == search->width) return;
+
+    Queries again;
+    int doubts = 0;
+    for (const uint8_t *at = in_doubt; (at = memchr(at, 1, in_doubt + count - at)); at++) {
+        int n = places[doubts] = (uint8_t)(at - in_doubt);
+        again.factors[doubts] = queries->factors[n];
+        again.own_costs[doubts] = queries->own_costs[n];
+        again.steps[doubts++] = queries->steps[n];
+    }
+    again.count = doubts;
+    try_windows(search, windows + 1, &again, better);
+    for (int n = 0; n < doubts; n++) found[places[n]] = better[n];
+}
+
+static inline void describe_colors(const Search *search, Queries *queries) {
     int16_t m[3][3], grey[3];
     for (int i = 0; i < 9; i++) m[i / 3][i % 3] = (int16_t)search->palette->metric.m[i / 3][i % 3];
     for (int c = 0; c < 3; c++) grey[c] = search->grey[c];
-    int32_t own_cost[BATCH];
-    uint8_t steps[BATCH], places[BATCH];
-    for (int n = 0, down = bits + 3, shift = search->shade_shift; n < count; n++) {
-        int16_t a = factors[n].axes[0] >> down, b = factors[n].axes[1] >> down,
-                c = factors[n].axes[2] >> down;
-        int16_t step = (int16_t)shade_of(grey, a, b, c) >> shift;
-        steps[n] = (uint8_t)(step < 0 ? 0 : step > 255 ? 255 : step);
-        own_cost[n] = a * (int16_t)(m[0][0] * a + 2 * (m[0][1] * b + m[0][2] * c)) +
-                      b * (int16_t)(m[1][1] * b + 2 * m[1][2] * c) + c * (int16_t)(m[2][2] * c) -
-                      (BIAS >> 8);
-        places[n] = (uint8_t)n;
+    const int16_t per_step = (int16_t)(1 << (13 - search->shade_shift));
+    for (int n = 0, count = queries->count; n < count; n++) {
+        const int16_t *axes = queries->factors[n].axes;
+        int16_t r = axes[0] >> 7, g = axes[1] >> 7, b = axes[2] >> 7;
+        int16_t step = (int16_t)((int16_t)(4 * shade_of(grey, r, g, b)) * per_step >> 15);
+        queries->steps[n] = (uint8_t)clamp_short(step, 0, 255);
+        queries->own_costs[n] = r * (int16_t)(m[0][0] * r + 2 * (m[0][1] * g + m[0][2] * b)) +
+                                g * (int16_t)(m[1][1] * g + 2 * m[1][2] * b) +
+                                b * (int16_t)(m[2][2] * b) - (BIAS >> 8);
     }
-    for (const Windows *windows = search->windows; count; windows++) {
-        for (int n = 0; n < count; n++) first[n] = windows->first[steps[places[n]]];
-        search->scan(&search->terms, factors, first, count, windows->width, least);
-        int doubtful = 0;
+}
+
+ALSO_FOR_AVX2
+static void find_nearest(const Search *search, const Point *points, int count, uint8_t *found) {
+    if (count < 1) return;
+    const int bits = search->fraction_bits;
+    const int16_t half = (int16_t)((1 << bits) / 2), whole = (int16_t) - (1 << bits);
+    Queries queries;
+    queries.count = count;
+    for (int n = 0; n < count; n++)
+        for (int c = 0; c < 4; c++)
+            queries.factors[n].axes[c] = (int16_t)(8 * ((points[n].axes[c] + half) & whole));
+
+    if (search->windows[0].width == search->width) {
+        memset(queries.steps, 0, count);
+        memset(queries.own_costs, 0, count * sizeof *queries.own_costs);
+    } else if (search->palette->metric.light) {
         for (int n = 0; n < count; n++) {
-            int place = places[n];
-            found[place] = (uint8_t)least[n];
-            places[doubtful] = (uint8_t)place;
-            factors[doubtful] = factors[n];
-            doubtful += (int32_t)(least[n] >> 8) + own_cost[place] >= windows->reach[steps[place]];
+            const int16_t *axes = queries.factors[n].axes;
+            int16_t a = axes[0] >> 5, b = axes[1] >> 5, c = axes[2] >> 5;
+            queries.steps[n] = (uint8_t)(a >> 2);
+            queries.own_costs[n] = a * a + b * b + c * c - (BIAS >> 8);
         }
-        count = windows->width < padded ? doubtful : 0;
+    } else {
+        describe_colors(search, &queries);
     }
+    try_windows(search, search->windows, &queries, found);
 }
 
 void find_entries(Search *search, const Point *points, int count, uint8_t *found) {

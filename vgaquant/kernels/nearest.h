@@ -4,8 +4,6 @@
 
 #include "loops.h"
 
-enum { BATCH = 256 };
-
 /* The least of BIAS + 256 * (|e|^2 - 2 p.e) + index names the first nearest entry in its low byte.
  * The -512 is shared out between p and e so that both factors fit 16 bits. */
 typedef struct {
@@ -32,6 +30,7 @@ typedef struct {
     Terms terms;
     Windows windows[3];
     int16_t grey[3];
+    int width; /* the entries, and repeats of the last that fill a vector */
     int fraction_bits, shade_shift;
     Scan *scan;
     Status status;

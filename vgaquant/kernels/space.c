@@ -5,18 +5,26 @@
 
 enum { CHUNK = 64 };
 
-static void locate_in_space(const Metric *metric, const uint8_t *pixels, ptrdiff_t stride,
-                            int count, Point *points) {
-    int16_t cones[3][CHUNK], axes[3][3];
-    int32_t offsets[3];
+static void excite_cones(const Metric *metric, const uint8_t *pixels, ptrdiff_t stride, int count,
+                         int16_t (*restrict cones)[CHUNK]) {
     for (int n = 0; n < count; n++) {
         const uint8_t *pixel = pixels + n * stride;
+        uint64_t all = 0, part; /* four sums at once */
+        for (int c = 0; c < 3; c++) {
+            memcpy(&part, metric->light[c][pixel[c]], sizeof part);
+            all += part;
+        }
         uint16_t light[4];
-        for (int k = 0; k < 4; k++)
-            light[k] = (uint16_t)(metric->light[0][pixel[0]][k] + metric->light[1][pixel[1]][k] +
-                                  metric->light[2][pixel[2]][k]);
-        for (int k = 0; k < 3; k++) cones[k][n] = metric->response[light[k]];
+        memcpy(light, &all, sizeof all);
+        for (int k = 0; k < 3; k++) cones[k][n] = metric->response[light[k] % LIGHT_LEVELS];
     }
+}
+
+ALSO_FOR_AVX2
+static void mix_cones(const Metric *metric, int16_t (*restrict cones)[CHUNK], int count,
+                      Point *restrict points) {
+    int16_t axes[3][3];
+    int32_t offsets[3];
     for (int i = 0; i < 9; i++) axes[i / 3][i % 3] = metric->axes[i / 3][i % 3];
     for (int c = 0; c < 3; c++) offsets[c] = metric->axes[c][3] * 8192 + 4096;
     for (int n = 0; n < count; n++) {
@@ -29,16 +37,29 @@ static void locate_in_space(const Metric *metric, const uint8_t *pixels, ptrdiff
     }
 }
 
+static inline void locate_in_rgb(const uint8_t *restrict pixels, ptrdiff_t stride, size_t count,
+                                 Point *restrict points) {
+    for (size_t n = 0; n < count; n++) {
+        for (int c = 0; c < 3; c++)
+            points[n].axes[c] = (int16_t)(16 * pixels[(ptrdiff_t)n * stride + c]);
+        points[n].axes[3] = 0;
+    }
+}
+
+ALSO_FOR_AVX2
 void locate_pixels(const Metric *metric, const uint8_t *pixels, ptrdiff_t stride, size_t count,
                    Point *points) {
     if (metric->light) {
-        for (size_t first = 0; first < count; first += CHUNK)
-            locate_in_space(metric, pixels + (ptrdiff_t)first * stride, stride,
-                            (int)(count - first < CHUNK ? count - first : CHUNK), points + first);
+        for (size_t first = 0; first < count; first += CHUNK) {
+            int size = (int)(count - first < CHUNK ? count - first : CHUNK);
+            int16_t cones[3][CHUNK];
+            excite_cones(metric, pixels + (ptrdiff_t)first * stride, stride, size, cones);
+            mix_cones(metric, cones, size, points + first);
+        }
         return;
     }
-    for (size_t n = 0; n < count; n++) {
-        const uint8_t *pixel = pixels + (ptrdiff_t)n * stride;
-        points[n] = (Point){{16 * pixel[0], 16 * pixel[1], 16 * pixel[2], 0}};
-    }
+    if (stride == 3) /* known, so that the loop can become vectors */
+        locate_in_rgb(pixels, 3, count, points);
+    else
+        locate_in_rgb(pixels, stride, count, points);
 }

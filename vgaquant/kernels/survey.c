@@ -114,7 +114,7 @@ static Status mark_flat(const uint8_t *pixels, size_t width, size_t height, uint
     return status;
 }
 
-static void add_channels(const uint8_t *row, size_t width, int16_t *sums) {
+static inline void add_channels(const uint8_t *row, size_t width, int16_t *sums) {
     for (size_t x = 0; x < width; x++) sums[x] = row[3 * x] + row[3 * x + 1] + row[3 * x + 2];
 }
 
@@ -122,6 +122,7 @@ static inline int is_straight(int16_t before, int16_t here, int16_t after) {
     return (uint16_t)(before - 2 * here + after + MOST_BEND) <= 2 * MOST_BEND;
 }
 
+ALSO_FOR_AVX2
 Status survey_pixels(const uint8_t *pixels, size_t width, size_t height, uint8_t *kinds) {
     int16_t *sums = malloc(3 * width * sizeof *sums);
     if (!sums) return NO_MEMORY;

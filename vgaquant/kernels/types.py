@@ -18,6 +18,8 @@ Points = NDArray[np.int16]
 
 FARTHEST_POINT = 16 * 255
 
+LIGHT_LEVELS = 1 << 13
+
 Weights = tuple[int, int, int, int]
 """256ths of the error that go right, below left, below and below right."""
 
@@ -56,7 +58,7 @@ class Space(NamedTuple):
     light: NDArray[np.uint16]
     """(3, 256, 4): what each value of each channel adds to three cones, and padding."""
     response: NDArray[np.int16]
-    """(65536,): a cone's answer to its light."""
+    """A cone's answer to each of the `LIGHT_LEVELS`, which no sum of light may reach."""
     axes: NDArray[np.int16]
     """(3, 4): for each axis, 8192ths of the three answers, and an offset. Lightness is first."""
 

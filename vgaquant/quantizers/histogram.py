@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant import kernels
-from vgaquant.depth import to_dac6
+from vgaquant.depth import snap, to_dac6
 from vgaquant.kernels.types import MOST_COUNTED_PIXELS, Bytes, KeyTable, Moments
 from vgaquant.pixels import Rgb8, at_most, pack, unpack
 
@@ -64,7 +64,7 @@ class Histogram:
     @cached_property
     def colors(self) -> Rgb8:
         """The means, rounded. Each lies inside its cell."""
-        return (self.means + 0.5).astype(np.uint8, order="C")
+        return np.stack(list((self.means.T + 0.5).astype(np.uint8)), axis=1)
 
     @cached_property
     def levels(self) -> Bytes:
@@ -76,11 +76,19 @@ class Histogram:
             levels[:, channel] = self.grid.levels[channel].take(means)
         return levels
 
+    def shown(self, dac_bits: int) -> Rgb8:
+        """The colours nearest to the means that a DAC can show."""
+        return snap(self.means, dac_bits)
+
     def recounted(self, counts: NDArray[np.floating]) -> "Histogram":
         """The same cells with these counts, rounded up."""
-        whole = np.ceil(counts)
-        moments = np.rint(self._moment_rows * (whole / self._moment_rows[0]))
-        return Histogram(self.grid, self.keys, moments.T.astype(np.int64, order="C"))
+        whole, moments = np.ceil(counts), np.empty_like(self.moments)
+        moments[:, 0] = whole
+        for channel, means in enumerate(self.means.T, 1):
+            moments[:, channel] = np.rint(whole * means)
+        recounted = Histogram(self.grid, self.keys, moments)
+        vars(recounted).update(means=self.means, colors=self.colors)  # as if cached already
+        return recounted
 
     def totals(self, groups: NDArray[np.integer], count: int) -> NDArray[np.float64]:
         """Return the (count, 4) moments of the groups that the cells belong to."""

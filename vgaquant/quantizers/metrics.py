@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant import kernels
-from vgaquant.depth import DAC_MAX, snap, to_dac6, to_rgb8
-from vgaquant.kernels.types import EUCLIDEAN, Matrix, Metric, Space
+from vgaquant.depth import DAC_MAX, snap, to_rgb8
+from vgaquant.kernels.types import EUCLIDEAN, LIGHT_LEVELS, Matrix, Metric, Space
 from vgaquant.pixels import Rgb8
 
 Floats = NDArray[np.float64]
@@ -19,13 +19,16 @@ HUE_FIRST: Matrix = np.array([[3, -1, 0], [-1, 6, -2], [0, -2, 4]], np.int32)
 # answer to on the same curve; lightness and two hues are sums of the answers. So beside a bright
 # channel, a dark one counts for little. The curve is gentler than a real eye's, or saturated
 # colours would drift far in RGB.
-_GAMMA, _BIAS = 1.8, 45.0
-_CONES = np.array([[0.42, 0.54, 0.04], [0.16, 0.72, 0.12], [0.24, 0.10, 0.66]])
-_AXES = np.array([[0.485, 0.485, 0.03], [1.7, -1.7, 0], [-0.2, -0.7, 0.9]])
+_GAMMA, _BIAS = 1.75, 42.0
+_CONES = np.array([[0.41, 0.51, 0.08], [0.20, 0.69, 0.11], [0.21, 0.12, 0.67]])
+_AXES = np.array([[0.475, 0.475, 0.05], [2.0, -2.0, 0], [-0.37, -0.48, 0.85]])
 _ORIGIN = np.array([0, 2040, 2040])
 
+_IN_QUARTERS = np.eye(4, 3) / 4
 _CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T
-_HALF_STEP = 2.02  # levels, of the DAC
+_SHOWN = to_rgb8(range(DAC_MAX + 1))
+_BELOW = _SHOWN[:-1].searchsorted(range(256), "right") - 1
+_EITHER_SIDE = _SHOWN[_BELOW[:, None] + [0, 1]]  # for each value, the DAC's two around it
 
 
 def _light(values: NDArray[np.number]) -> Floats:
@@ -39,10 +42,10 @@ def _value(light: Floats) -> Floats:
 
 
 def _tables() -> Space:
-    full = 0xFFFF - 3  # three rounded parts must not overflow
+    full = LIGHT_LEVELS - 3  # three rounded parts must not overflow
     light = np.zeros((3, 256, 4), np.uint16)
     light[..., :3] = np.rint(full * _light(np.arange(256))[:, None] * _CONES.T[:, None])
-    response = np.rint(128 * _value(np.arange(1 << 16) / full)).astype(np.int16)
+    response = np.rint(128 * _value(np.arange(LIGHT_LEVELS) / full)).astype(np.int16)
     axes = np.rint(np.column_stack([8192 * 16 / 128 * _AXES, _ORIGIN])).astype(np.int16)
     return Space(light, response, axes)
 
@@ -66,16 +69,21 @@ def coordinates(colors: Colors, metric: Metric) -> tuple[Floats, Matrix]:
     if isinstance(metric, Space):
         rgb8 = colors if colors.dtype == np.uint8 else snap(colors, 8)
         points = kernels.locate(np.ascontiguousarray(rgb8, np.uint8), metric)
-        return (points / 4)[:, :3], EUCLIDEAN
+        return points @ _IN_QUARTERS, EUCLIDEAN
     return colors.astype(float, copy=False), metric
 
 
 def costs(first: Colors, second: Colors, metric: Metric) -> Floats:
     """Return the cost of each pair's difference, in the units of the kernels."""
     start, matrix = coordinates(first, metric)
+    return priced(start - coordinates(second, metric)[0], matrix)
+
+
+def priced(differences: Floats, matrix: Matrix) -> Floats:
+    """Return the cost of each difference of `coordinates`."""
     # In sixteenths every product is exact, whatever order a library sums them in.
-    differences = np.rint(16 * (start - coordinates(second, metric)[0]))
-    return np.einsum("nc,nc->n", differences @ matrix, differences) / 256
+    sixteenths = np.rint(16 * differences)
+    return (sixteenths @ (matrix / 256) * sixteenths) @ np.ones(3)
 
 
 def nearest_shown(colors: Colors, bits: int, metric: Metric) -> Rgb8:
@@ -91,10 +99,10 @@ def dac_colors_around(colors: Colors) -> tuple[Rgb8, Floats]:
 
     Around a grey there are only greys, since a tint shows more than a step of lightness.
     """
-    colors = colors.astype(float).clip(0, 255)
-    is_grey = np.abs(colors - colors[:, 1:2]).sum(axis=1) < 1
-    levels = to_dac6(colors - _HALF_STEP)[:, None] + _CORNERS
-    levels[is_grey] = levels[is_grey, :, 1:2]
-    around = to_rgb8(np.minimum(levels, DAC_MAX))
-    points = kernels.locate(around.reshape(-1, 3), EYE).reshape(-1, 8, 4)[..., :3]
-    return around, points - eye_points(colors)[:, None]
+    rgb8 = snap(colors, 8)
+    red, green, blue = rgb8.astype(np.int16).T
+    around = _EITHER_SIDE.take(2 * rgb8.astype(np.intp)[:, None] + _CORNERS)
+    if (is_grey := np.abs(red - green) + np.abs(blue - green) <= 1).any():
+        around[is_grey] = around[is_grey, :, 1:2]
+    points = kernels.locate(around.reshape(-1, 3), EYE).reshape(-1, 8, 4)
+    return around, (points - kernels.locate(rgb8, EYE)[:, None])[..., :3].astype(float)

@@ -19,6 +19,7 @@ from vgaquant import kernels
 from vgaquant.kernels.types import (
     FARTHEST_POINT,
     FLAT,
+    SMOOTH,
     WHOLE_SHARE,
     Bytes,
     Kept,
@@ -28,15 +29,15 @@ from vgaquant.kernels.types import (
 )
 from vgaquant.pixels import Rgb8, pack, unpack
 from vgaquant.quantizers.dithers.source import Source
-from vgaquant.quantizers.metrics import EYE, HUE_FIRST, Floats, eye_colors, eye_points
+from vgaquant.quantizers.metrics import EYE, HUE_FIRST, Floats, eye_colors
 
-_WEIGHTS = (125, 33, 93, 5)
-_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS = 0.7, 0.82
-_SHARE_OF_HUE = 0.9
-_CAP_IN_TYPICAL_ERRORS = 4.0
+_WEIGHTS = (118, 50, 88, 0)
+_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS = 0.745, 0.84
+_SHARE_OF_HUE = 0.85
+_CAP_IN_TYPICAL_ERRORS = 5.0
 _LEAST_CAP = 3.5  # levels: about one step of the DAC
 _CAP_SAMPLES = 1_000
-_TRIAL_PIXELS = 16_000
+_TRIAL_PIXELS = 8_000
 _WIDENING = 0.7
 _FLAT_REACH = 6  # levels
 
@@ -44,7 +45,8 @@ _FLAT_REACH = 6  # levels
 def dither(source: Source, palette: Target, strength: float) -> Bytes:
     if isinstance(palette.metric, Space) and (palette.lookup or _has_lookalikes(palette.colors)):
         palette = palette._replace(metric=HUE_FIRST)
-    return _diffuse(source.rgb8, _shares(source, strength), palette, kept=source.kept)
+    shares = _shares(source, strength)
+    return _diffuse(source.rgb8, shares, palette, _cap(source.rgb8, shares, palette), source.kept)
 
 
 def widen(source: Source, strength: float, colors: Rgb8) -> Floats:
@@ -56,9 +58,10 @@ def widen(source: Source, strength: float, colors: Rgb8) -> Floats:
     """
     step = max(1, round(math.sqrt(source.kinds.size / _TRIAL_PIXELS)))
     trial, totals = _every(step, source.rgb8), np.zeros((len(colors), 4), np.int64)
-    indices = _diffuse(trial, _shares(source, strength, step), Target(colors, EYE), totals=totals)
+    shares = _shares(source, strength, step)
+    indices = _diffuse(trial, shares, Target(colors, EYE), FARTHEST_POINT, totals=totals)
     pulls = totals[:, 1:] / (totals[:, :1] + 2)  # rare entries move less
-    moved = eye_colors(eye_points(colors) + _WIDENING * strength * pulls)
+    moved = eye_colors(kernels.locate(colors, EYE)[:, :3] + _WIDENING * strength * pulls)
 
     # An entry that mostly shows one flat colour had better show it truly.
     is_flat = source.kinds[::step, ::step] == FLAT
@@ -80,17 +83,19 @@ def _every(step: int, rgb8: Rgb8) -> Rgb8:
 
 def _has_lookalikes(colors: Rgb8) -> bool:
     """Whether the eye's space would mistake two entries, as only those of an 8-bit DAC can be."""
-    places = (kernels.locate(colors, EYE) + 2 >> 2).view(np.int64)
-    return len(set(places.ravel().tolist())) < len(set(pack(colors).tolist()))
+    places = set((kernels.locate(colors, EYE) + 2 >> 2).view(np.int64).ravel().tolist())
+    return len(places) < len(colors) and len(places) < len(np.unique(pack(colors)))
 
 
 def _shares(source: Source, strength: float, step: int = 1) -> Bytes:
     """How much of its error each `step`-th pixel passes on."""
-    by_kind = [_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS, 0]
-    table = bytes(round(WHOLE_SHARE * strength * share) for share in by_kind)
-    kinds = source.kinds[::step, ::step]
-    shares = np.frombuffer(kinds.tobytes().translate(table.ljust(256)), np.uint8)
-    shares = shares.reshape(kinds.shape)
+    least, most = (
+        np.uint8(round(WHOLE_SHARE * strength * share))
+        for share in (_SHARE_IN_DETAIL, _SHARE_IN_GRADIENTS)
+    )
+    kinds = np.ascontiguousarray(source.kinds[::step, ::step])
+    shares = (kinds == SMOOTH).view(np.uint8) * (most - least)
+    shares += (kinds != FLAT).view(np.uint8) * least
     return shares if source.held is None else shares * ~source.held[::step, ::step]
 
 
@@ -98,18 +103,19 @@ def _diffuse(
     rgb8: Rgb8,
     shares: Bytes,
     palette: Target,
+    cap: int,
     kept: Kept | None = None,
     totals: Moments | None = None,
 ) -> Bytes:
-    step = shares.size // _CAP_SAMPLES | 1
-    samples = rgb8.reshape(-1, 3)[::step].compress(shares.ravel()[::step], axis=0)
-    caps = np.full(len(palette.colors), _cap(samples, palette), np.int16)
+    caps = np.full(len(palette.colors), cap, np.int16)
     hue_share = round(WHOLE_SHARE * (_SHARE_OF_HUE if isinstance(palette.metric, Space) else 1))
     return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, caps, kept, totals, hue_share)
 
 
-def _cap(samples: Rgb8, palette: Target) -> int:
+def _cap(rgb8: Rgb8, shares: Bytes, palette: Target) -> int:
     """Scale the typical error on its worst axis, in sixteenths of a level."""
+    step = shares.size // _CAP_SAMPLES | 1
+    samples = rgb8.reshape(-1, 3).take(step * np.flatnonzero(shares.ravel()[::step]), axis=0)
     nearest = palette.colors.take(kernels.remap(samples, palette), axis=0)
     errors = (
         kernels.locate(samples, palette.metric) - kernels.locate(nearest, palette.metric)

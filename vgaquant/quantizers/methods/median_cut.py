@@ -8,7 +8,7 @@
 `effort="best"` goes on to move entries at random, from a fixed seed, and keeps moves that help.
 
 For the eye, as the default dither asks, all this happens in the eye's space, and pixels count by
-how much their error would show: more in calm areas, and more if they are rare or badly served.
+how much their error would show: more in calm areas, and more if their colour is rare.
 
 Least squares favours large areas: at very few colours a small vivid spot can be lost.
 """
@@ -34,12 +34,12 @@ _COARSE_GRID = Grid.of_dac_levels(5)
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
 _FAST_STEP, _FEWEST_TO_SAMPLE = 3, 48_000  # pixels
 _OVERSHOOT = 1.7
-_FREE_ROUNDS = 4
+_FREE_ROUNDS, _ROUNDS_BEFORE_WIDENING = 4, 1
 _POINT_BITS_IN_A_SLICE = 5
 # A pixel's worth, by how far the sum of its channels jumps from the pixel before.
-_WORTHS = np.rint(1 + 13 / (1 + np.arange(256) / 1.6)).astype(np.uint8)
-_POWER_OF_COUNT, _POWER_OF_ERROR = 0.86, 0.4
-_FINE_COUNT = 8  # for a pixel, so that fractions of one survive rounding
+_WORTHS = np.rint(1 + 15 / (1 + np.arange(256) / 2)).astype(np.uint8)
+_POWER_OF_COUNT = np.float32(0.89)
+_FINE_COUNT = 4  # for a pixel, so that fractions of one survive rounding
 _SLACK = 2.5  # levels: a little over what the DAC's rounding alone leaves
 _MOST_TRIALS = 160
 _TRIAL_CELLS = 1_500_000  # cells times trials: bounds the search on a noisy picture
@@ -54,7 +54,7 @@ def design(pixels: Iterable[Rgb8], request: Request, *, start: ArrayLike | None 
         return _darkest_first(Clusters(cells, exact, EUCLIDEAN, request.fixed))
 
     if isinstance(request.metric, Space):
-        cells = cells.recounted(_FINE_COUNT * cells.counts**_POWER_OF_COUNT)
+        cells = cells.recounted(_FINE_COUNT * cells.counts.astype(np.float32) ** _POWER_OF_COUNT)
     boxes = min(256, request.colors + len(request.fixed))
     box_of_cell, parents = cut_boxes(cells, boxes, request.metric)
     means = cells.group_means(box_of_cell, len(parents))
@@ -84,7 +84,7 @@ def _exact_palette(cells: Histogram, request: Request) -> Rgb8 | None:
     """Return the picture's own colours, if they all fit."""
     if len(cells) > request.colors + len(request.fixed):
         return None
-    colors = snap(cells.means, request.dac_bits)
+    colors = cells.shown(request.dac_bits)
     colors = colors[~np.isin(pack(colors), pack(request.fixed))]
     return colors if len(colors) <= request.colors else None
 
@@ -117,13 +117,11 @@ def _most_needed(
 
 def _refine(clusters: Clusters, request: Request) -> Clusters:
     bits = request.dac_bits
-    if isinstance(request.metric, Space):
-        clusters = _heeding_the_worst(clusters)
-    for _ in range(_FREE_ROUNDS):
+    for _ in range(_ROUNDS_BEFORE_WIDENING if request.widen else _FREE_ROUNDS):
         clusters = clusters.stepped(8, _OVERSHOOT)
     if request.effort == "best" or len(request.fixed):
         clusters = clusters.relocated(8, request.colors).stepped(8).stepped(8, _OVERSHOOT)
-    if request.effort == "best":
+    if request.effort == "best" and not request.widen:  # `polish` makes better use of the time
         clusters = _search(clusters.stepped(bits).stepped(bits), bits)
 
     if request.widen:
@@ -133,14 +131,6 @@ def _refine(clusters: Clusters, request: Request) -> Clusters:
     else:
         clusters = clusters.stepped(bits).stepped(bits)
     return clusters.filled(bits)
-
-
-def _heeding_the_worst(clusters: Clusters) -> Clusters:
-    """The eye goes to the worst place in a picture, so a large error costs more than its square."""
-    cells, errors = clusters.cells, clusters.cell_costs()
-    typical = cells.counts @ errors / cells.counts.sum()
-    cells = cells.recounted(cells.counts * (1 + errors / (typical + 1)) ** _POWER_OF_ERROR)
-    return Clusters(cells, clusters.centres, clusters.metric, clusters.fixed)
 
 
 def _search(best: Clusters, bits: int) -> Clusters:

@@ -4,11 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant import kernels
-from vgaquant.depth import snap
 from vgaquant.kernels.types import EUCLIDEAN, Bytes, Metric, Space, Target
 from vgaquant.pixels import Rgb8, pack
 from vgaquant.quantizers.histogram import Histogram
-from vgaquant.quantizers.metrics import coordinates, costs, nearest_shown
+from vgaquant.quantizers.metrics import coordinates, costs, nearest_shown, priced
 
 _NO_COLORS = np.empty((0, 3), np.uint8)
 
@@ -44,7 +43,8 @@ class Clusters:
 
     def cell_costs(self) -> NDArray[np.float64]:
         """What one pixel of each cell costs."""
-        return self._costs_to(self.entries.take(self.entry_of_cell, axis=0))
+        places = coordinates(self.entries, self.metric)[0]
+        return self._costs_to(places.take(self.entry_of_cell, axis=0))
 
     def error(self) -> float:
         """The total squared error, less a constant of the picture."""
@@ -58,19 +58,17 @@ class Clusters:
         """Move each centre that has no pixels to the colour that is served worst."""
         clusters = self
         while not (has_pixels := clusters.totals[:, 0] > 0)[: len(self.centres)].all():
-            wanted = snap(self.cells.means, bits)
-            packed, present = pack(wanted), pack(clusters.entries)
+            wanted = self.cells.shown(bits)
+            packed, present = pack(wanted), pack(clusters.entries).tolist()
             # An entry on a colour of the picture stays, even if it loses that colour in a tie.
             # Moved ones are such entries, so every pass settles some for good.
-            first = np.unique(present, return_index=True)[1]
-            stays = has_pixels.copy()
-            stays[first] |= np.isin(present[first], packed)
-            idle = np.flatnonzero(~stays[: len(self.centres)])
-
-            by_need = np.argsort(-clusters._excess_errors(wanted), kind="stable")
-            by_need = by_need[np.sort(np.unique(packed[by_need], return_index=True)[1])]
-            new = by_need[~np.isin(packed[by_need], present)][: len(idle)]
-            if not len(new):
+            idle = [
+                entry
+                for entry in np.flatnonzero(~has_pixels[: len(self.centres)]).tolist()
+                if present.index(present[entry]) < entry or present[entry] not in packed
+            ]
+            new = _neediest(clusters._excess_errors(wanted), packed, set(present), len(idle))
+            if not new:
                 break
             centres = clusters.centres.copy()
             centres[idle[: len(new)]] = wanted[new]
@@ -89,7 +87,7 @@ class Clusters:
         With `luck`, the choice is blurred and a move need not look worth making. `prices` are
         added to what moving each centre loses.
         """
-        wanted = snap(self.cells.means, bits)
+        wanted = self.cells.shown(bits)
         cell_errors = np.maximum(self._excess_errors(wanted), 0)
         gains = _SPLIT_GAIN * np.bincount(self.entry_of_cell, cell_errors, len(self.entries))
         neighbours, losses = self._mergers()
@@ -115,13 +113,14 @@ class Clusters:
 
     def _excess_errors(self, wanted: Rgb8) -> NDArray[np.float64]:
         """What each cell would gain from an entry of the `wanted` colour."""
-        return self.cells.counts * (self.cell_costs() - self._costs_to(wanted))
-
-    def _costs_to(self, colors: Rgb8) -> NDArray[np.float64]:
-        cells = self.cells
-        return costs(
-            cells.colors if isinstance(self.metric, Space) else cells.means, colors, self.metric
+        return self.cells.counts * (
+            self.cell_costs() - self._costs_to(coordinates(wanted, self.metric)[0])
         )
+
+    def _costs_to(self, places: NDArray[np.float64]) -> NDArray[np.float64]:
+        colors = self.cells.colors if isinstance(self.metric, Space) else self.cells.means
+        own, matrix = coordinates(colors, self.metric)
+        return priced(own - places, matrix)
 
     def _mergers(self) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
         """Each centre's nearest other entry, and the error that merging them would add (Ward)."""
@@ -133,3 +132,16 @@ class Clusters:
         own, other = self.totals[:count, 0], self.totals[neighbours, 0]
         share = np.where(neighbours < count, other / np.maximum(own + other, 1), 1)
         return neighbours, own * share * costs(self.centres, self.entries[neighbours], self.metric)
+
+
+def _neediest(
+    needs: NDArray[np.float64], packed: NDArray[np.int32], taken: set[int], count: int
+) -> list[int]:
+    """Return up to `count` cells, the neediest first, each of a colour not yet `taken`."""
+    needs, cells = needs.copy(), list[int]()
+    while len(cells) < count and needs[cell := int(needs.argmax())] > -np.inf:
+        needs[cell] = -np.inf
+        if (color := int(packed[cell])) not in taken:
+            taken.add(color)
+            cells.append(cell)
+    return cells
