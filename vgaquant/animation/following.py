@@ -7,7 +7,7 @@ from vgaquant.quantizers.histogram import Histogram
 from vgaquant.quantizers.methods.common.clusters import Clusters
 from vgaquant.quantizers.metrics import Floats, costs, nearest_shown
 
-_MOST_JUMPS = 32  # entries in one frame
+_MOST_JUMPS, _FRAMES_A_JUMP = 32, 3  # entries at a time; looking for them takes long
 _CUT_SHARE = 0.3  # of the pixels, in other parts of the colour cube than before
 _CUT_BITS = 3
 
@@ -21,25 +21,19 @@ class Follower:
 
     def __init__(self, clusters: Clusters, dac_bits: int) -> None:
         self._bits, self._offsets = dac_bits, clusters.centres - clusters.means()
-        self._adopt(clusters)
+        self.clusters, self.typical_errors = clusters, _typical_errors(clusters)
+        self._frames = -1
 
-    def follow(self, cells: Histogram, prices: Floats, *, may_jump: bool) -> None:
+    def follow(self, cells: Histogram, prices: Floats) -> None:
         """Adapt to the next frame. `prices` are what moving each entry costs."""
         before = self.clusters
         clusters = Clusters(cells, before.centres, before.metric, before.fixed)
-        if len(before.centres):
-            clusters = clusters.moved_to(self._stepped(clusters, prices))
-            stepped = clusters.centres
-            if may_jump:
-                clusters = self._filled(clusters, prices)
-                clusters = clusters.relocated(self._bits, _MOST_JUMPS, prices=prices)
-            self._offsets[(clusters.centres != stepped).any(axis=1)] = 0
-        self._adopt(clusters)
-
-    def _adopt(self, clusters: Clusters) -> None:
-        errors = clusters.cells.counts * clusters.cell_costs()
-        sums = np.bincount(clusters.entry_of_cell, errors, len(clusters.entries))
-        self.clusters, self.typical_errors = clusters, sums / np.maximum(clusters.totals[:, 0], 1)
+        stepped = clusters.moved_to(self._stepped(clusters, prices))
+        self.clusters, self._frames = self._filled(stepped, prices), self._frames + 1
+        if self._frames % _FRAMES_A_JUMP == 0:
+            self.clusters = self.clusters.relocated(self._bits, _MOST_JUMPS, prices=prices)
+            self.typical_errors = _typical_errors(self.clusters)
+        self._offsets[(self.clusters.centres != stepped.centres).any(axis=1)] = 0
 
     def _stepped(self, clusters: Clusters, prices: Floats) -> Rgb8:
         """One round of k-means, for the entries that gain enough by it."""
@@ -57,6 +51,13 @@ class Follower:
             return clusters
         filled = clusters.filled(self._bits).centres
         return clusters.moved_to(np.where((prices > 0)[:, None], clusters.centres, filled))
+
+
+def _typical_errors(clusters: Clusters) -> Floats:
+    """Return the mean cost of each entry's pixels."""
+    errors = clusters.cells.counts * clusters.cell_costs()
+    sums = np.bincount(clusters.entry_of_cell, errors, len(clusters.entries))
+    return sums / np.maximum(clusters.totals[:, 0], 1)
 
 
 def is_cut(before: Histogram, after: Histogram) -> bool:

@@ -31,7 +31,7 @@ _PRICE, _PRICE_IN_ERRORS = 12.0, 2.0
 _FROZEN_PRICE, _FADING_PRICE = 3, 0.05  # times as much
 
 _GRID, _FAST_GRID = Grid.of_dac_levels(6), Grid.of_dac_levels(5)
-_FAST_STEP = 3  # pixels that are counted, and frames in which entries may jump
+_FAST_STEP = 3  # every so many pixels are counted
 _DITHERS_WITHOUT_LOOP = ("none", "ordered")
 
 
@@ -49,7 +49,6 @@ class Steady:
     def __init__(self, colors: int = 256, **options: Any) -> None:
         self._options: dict[str, Any] = {"colors": colors, **options}
         self._past: _Past | None = None
-        self._frames = 0
         self._asked_key = options.get("transparent")
         self._begin(self._asked_key)
 
@@ -61,7 +60,7 @@ class Steady:
         if key not in (None, self._options["transparent"]):
             self._begin(key)
 
-        source, self._frames = self._quantizer.source(image), self._frames + 1
+        source = self._quantizer.source(image)
         black = np.zeros((len(self._layout.free), 3), np.uint8)
         if not source.has_opaque_pixels:
             self._past = None
@@ -114,7 +113,7 @@ class Steady:
             return self._renewed(source, cells, follower.clusters.centres, stays)
         price = _PRICE * self._grey_level + _PRICE_IN_ERRORS * follower.typical_errors[:count]
         prices = price * (creeping + _FADING_PRICE * fading + _FROZEN_PRICE * frozen)
-        follower.follow(cells, prices, may_jump=self._frames % self._step == 0)
+        follower.follow(cells, prices)
         return follower
 
     def _renewed(self, source: Source, cells: Histogram, centres: Rgb8, stays: Mask) -> Follower:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from vgaquant.cli import losses, options
+from vgaquant.cli.ahead import one_ahead
 from vgaquant.cli.console import with_progress
 from vgaquant.cli.conversion import Conversion, Report
 from vgaquant.errors import FileError, UsageError
@@ -95,7 +96,7 @@ class Job:
         output, encode = self.conversion.output_for(source), run.format.encode_clip
         assert encode is not None
         notes: list[Note] = []
-        write_files({output: encode(run.frames(), notes, reel.known_count)})
+        write_files({output: encode(one_ahead(run.frames()), notes, reel.known_count)})
         return Report(f"{output}: {run.summary()}", run.notes() + notes)
 
     def _numbered_stills(self, reel: Reel, source: Path) -> Report:
@@ -135,7 +136,9 @@ class _Run:
             conversion = conversion.with_own_key(reel.fitting.first_frame(reel.first))
             reel = replace(reel, fitting=conversion.fitting)
         last = None
-        for shot in reel.shots(partial(with_progress, label="converting", unit="frames")):
+        for shot in one_ahead(
+            reel.shots(partial(with_progress, label="converting", unit="frames"))
+        ):
             if shot is not last:
                 picture, quality, notes = conversion.indexed(shot.fitted, self._quantize)
                 last, picture = shot, conversion.with_cycles(picture)

@@ -95,7 +95,7 @@ def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
             else:
                 has_alpha = any(component.is_alpha for component in decoded.format.components)
                 layout = "rgba" if has_alpha else "rgb24"
-                converted = reformatter.reformat(decoded, *size, layout, interpolation="BICUBIC")
+                converted = reformatter.reformat(decoded, *size, layout, interpolation="LANCZOS")
                 held = Frame(converted.to_ndarray().astype(np.uint8, "C"))
             held, held_time = upright(held, orientation), decoded.time
             own_seconds = float((decoded.duration or 0) * (decoded.time_base or 0))
@@ -113,8 +113,9 @@ def _size_to_decode(frame: "VideoFrame", pixel_shape: "Fraction | None", least: 
         width = max(1, round(width * pixel_shape))
     check_size(width, height)
     is_footage = frame.format.chroma_width(16) < 16
-    shrink = max(1, min(width, height) // least) if least and is_footage else 1
-    return width // shrink, height // shrink
+    # FFmpeg's filter is good, so it needs none of the room that `least` leaves for a JPEG's.
+    shrink = 1.5 * min(width, height) / least if least and is_footage else 1
+    return (round(width / shrink), round(height / shrink)) if shrink > 1.25 else (width, height)
 
 
 def _orientation(frame: "VideoFrame") -> int:
