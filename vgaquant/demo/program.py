@@ -68,15 +68,16 @@ class ProgramHarness:
         elif self._program.path == BUNDLED_PROGRAM:
             stage.caption = "A real DOS program. Day and night pass by DAC writes alone"
         stage.notes = pc.unsupported
-        shot = Shot(pc.vga, stage, Outcome(pc.output, pc.exit_code, self._error))
-        shot.stage.facts = {
+        height, width = pc.vga.last_indices().shape
+        stage.facts = {
             "program": name,
             "speed": f"{self._program.mips:g} MIPS",
+            "screen": f"{width}x{height}",
             "refresh": f"{pc.vga.refresh_rate:.1f} Hz",
             "frame": f"{self._frames:,}",
             "CS:IP": pc.location,
         }
-        return shot
+        return Shot(pc.vga, stage, Outcome(pc.output, pc.exit_code, self._error))
 
     def _type(self, keys: Sequence[Keystroke]) -> None:
         pc, now = self._pc, self._pc.vga.time

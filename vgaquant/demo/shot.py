@@ -58,4 +58,4 @@ class Shot:
 
     @cached_property
     def entries_in_use(self) -> Mask:
-        return np.array(Image.fromarray(self.picture.indices).histogram(), bool)
+        return np.array(Image.fromarray(self.card.last_indices()).histogram(), bool)

@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 from pygame import Rect
 
-from vgaquant.demo.playlist import PROGRAM, Playlist
+from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.scenes import PICTURE
 from vgaquant.demo.shot import Shot
 from vgaquant.demo.stage import Figure
@@ -15,6 +15,7 @@ from vgaquant.demo.window import dac_panel
 from vgaquant.demo.window.layout import Layout
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, RULE, Color, Pen
 from vgaquant.demo.window.view import View
+from vgaquant.driver import PICTURE_MODES
 
 _ROOMY_EMS = 16  # a narrower sidebar leaves out the keys
 
@@ -41,8 +42,7 @@ def draw(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
         _draw_rule(pen, next(rows, None))
     if playlist.error and not shot.outcome.error:
         return  # the rest would be about the last good picture
-    facts = stage.facts | ({"screen": _size_of(shot)} if playlist.scene == PROGRAM else {})
-    for (label, fact), row in zip(facts.items(), rows, strict=False):
+    for (label, fact), row in zip(stage.facts.items(), rows, strict=False):
         _draw_pair(pen, row, str(label), str(fact))
     _draw_notes(pen, rows, layout.details.width, stage.notes)
     if stage.log:
@@ -63,7 +63,8 @@ def _draw_palette_title(pen: Pen, row: Rect, shot: Shot, view: View) -> None:
 
 
 def _settings(playlist: Playlist) -> list[tuple[str, str, str]]:
-    settings, size = playlist.settings, _size_of(playlist.shot)
+    settings = playlist.settings
+    size = "{}x{}".format(*PICTURE_MODES[settings.mode].size)
     mode = settings.mode[:-1].upper() + "h" if settings.mode[-1] == "h" else settings.mode.upper()
     return [
         ("picture", playlist.picture.name, "< >"),
@@ -73,11 +74,6 @@ def _settings(playlist: Playlist) -> list[tuple[str, str, str]]:
         ("effort", settings.option("effort"), "E"),
         ("mode", size if settings.mode == size else f"{mode}, {size}", "V"),
     ]
-
-
-def _size_of(shot: Shot) -> str:
-    height, width = shot.picture.indices.shape
-    return f"{width}x{height}"
 
 
 def _draw_notes(pen: Pen, rows: Iterator[Rect], width: int, notes: Sequence[str]) -> None:
