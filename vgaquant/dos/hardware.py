@@ -24,7 +24,7 @@ class Hardware:
             raise MissingCpuError(message) from error
 
         self.clock = clock = Clock(instruction_time=round(MICROSECOND / mips), lap_address=-1)
-        shortcuts = Shortcuts(clock=ctypes.addressof(clock))
+        self.shortcuts = shortcuts = Shortcuts(clock=ctypes.addressof(clock))
         self.video = VideoSlot(vga, clock, shortcuts)
         self.memory = Memory(self.video)
         self.interrupts = InterruptController(clock, first_vector=0x08, mask=0xF8)
@@ -41,7 +41,6 @@ class Hardware:
         ports.connect((0x70, 0x71), self.cmos.read, self.cmos.write)
         ports.connect((0xA0, 0xA1), second.read, second.write)
         ports.connect_card(range(0x3B0, 0x3E0), self.video.read_port, self.video.write_port)
-        ports.connect_card((0x3C8, 0x3C9), self.video.read_port, self.video.write_dac)
 
         self.cpu = Engine(self.memory, clock, ports, self.video, shortcuts)
         self.registers = self.cpu.registers

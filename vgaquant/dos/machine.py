@@ -19,7 +19,7 @@ from vgaquant.dos.transcript import Transcript
 from vgaquant.errors import DacMisuseError
 from vgaquant.vga import VGA
 
-_SLICE = MILLISECOND
+_SLICE = 2 * MILLISECOND
 _SHORTEST_LAP = 70 * MICROSECOND  # two scan lines, so that a loop sees all that the status does
 _LONGEST_LAP = 200 * MICROSECOND
 _FAULTS = {
@@ -37,13 +37,19 @@ class Machine:
         self.services = Services(hardware)
         self._vga, self._clock, self._r = vga, hardware.clock, hardware.registers
         self._is_halted = False
+        self._ram, self._ram_before = memoryview(hardware.memory.bytes)[:VIDEO], bytearray(VIDEO)
         try:
             bios = Bios(hardware, self.services, self.transcript)
             self.kernel = Kernel(hardware, self.services, bios, program, arguments)
         except BaseException:
-            hardware.cpu.close()
+            self.close()
             raise
         hardware.video.unplug()
+
+    def close(self) -> None:
+        """Free the large things now: the parts refer to each other, so they die late."""
+        self.hardware.cpu.close()
+        self._ram_before.clear()
 
     def run_slice(self) -> None:
         hardware, clock = self.hardware, self._clock
@@ -106,14 +112,14 @@ class Machine:
 
         It is if a lap leaves the CPU and all memory as they were, and acts on nothing else.
         """
-        clock, cpu, memory = self._clock, self.hardware.cpu, self.hardware.memory
+        clock, cpu = self._clock, self.hardware.cpu
         if clock.deadline - clock.now < 2 * _LONGEST_LAP or not self._run_lap():
             return False
         state = cpu.state()
         if not self._run_lap() or cpu.state() != state:
             return False
-        ram = memory.bytes[:VIDEO]
-        return self._run_lap() and cpu.state() == state and memory.bytes[:VIDEO] == ram
+        memoryview(self._ram_before)[:] = self._ram
+        return self._run_lap() and cpu.state() == state and self._ram_before == self._ram
 
     def _run_lap(self) -> bool:
         """Return whether the CPU soon comes back to where it is now, without having acted."""

@@ -48,7 +48,7 @@ class PC:
         self._frames_ahead = 0  # a long service can overshoot a run; the next one makes up for it
         self._failure: VgaquantError | None = None
         self._warnings_issued = 0
-        weakref.finalize(self, self._machine.hardware.cpu.close).atexit = False
+        weakref.finalize(self, self._machine.close).atexit = False
 
     def run(self, frames: int = 1) -> "PC":
         """Run until the card has drawn `frames` more frames, or the program has ended.
@@ -125,8 +125,6 @@ class PC:
             with _ctrl_c_put_off() as pressed:
                 while vga.frames_drawn < goal and self.exit_code is None and not pressed:
                     machine.run_slice()
-            if self.exit_code is not None:
-                self._check_last_triplet()
         except ProgramError as error:
             self._failure = ProgramError(f"{self._name}: {error} at {self.location}")
         except DacMisuseError as error:
@@ -134,6 +132,8 @@ class PC:
         finally:
             machine.hardware.video.unplug()
             self._frames_ahead = max(0, vga.frames_drawn - goal)
+        if self.exit_code is not None:
+            self._check_last_triplet()
         if isinstance(self._failure, DacMisuseError):
             # The triplet that it broke off would be reported as a second mistake.
             with contextlib.suppress(DacMisuseError):
@@ -144,7 +144,7 @@ class PC:
             copy.deepcopy(self._vga).outb(ports.DAC_WRITE_INDEX, 0)
         except DacMisuseError as error:
             where = self._machine.hardware.registers.location(back=2)
-            raise DacMisuseError(f"{error} (the program ended at {where})") from None
+            self._failure = DacMisuseError(f"{self._name}: {error} (the program ended at {where})")
 
 
 def _command_tail(arguments: str) -> bytes:

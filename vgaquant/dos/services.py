@@ -6,6 +6,7 @@ must let the CPU run is a generator: it yields a vector to call, and is sent the
 back, or it yields `WAIT` to sleep until the next hardware interrupt.
 """
 
+import struct
 from collections.abc import Callable, Generator
 from typing import Any, TypeVar
 
@@ -23,6 +24,7 @@ ROM_SEGMENT = 0xF000
 _STUBS, _STUB_SIZE = 0x1000, 4
 _SLEEP, _RESUME, _LET_INTERRUPTS_IN = 0x1400, 0x1402, 0x1404
 _ROUTINES = bytes.fromhex("FB F4  CD FF  FB 90 CF")  # STI, HLT; INT FFh; STI, NOP, IRET
+_FAR_POINTER = struct.Struct("<HH")
 _FREE_VECTORS = range(0x60, 0x67)  # null, for programs that look for one to take
 _ENABLING_INTERRUPTS = (0x10, 0x15, 0x16, 0x1A, 0x21)
 _INSTRUCTIONS_A_CALL = 200
@@ -61,6 +63,10 @@ class Services:
             if vector not in _FREE_VECTORS:
                 self._memory.pack("<HH", 4 * vector, _stub(vector), ROM_SEGMENT)
         self._memory.burn(linear(ROM_SEGMENT, _SLEEP), _ROUTINES)
+        shortcuts = hardware.shortcuts
+        shortcuts.video_stub = linear(ROM_SEGMENT, _stub(0x10))
+        shortcuts.keyboard_stub = linear(ROM_SEGMENT, _stub(0x16))
+        shortcuts.service_time = _INSTRUCTIONS_A_CALL * hardware.clock.instruction_time
 
     def install(self, *providers: object) -> None:
         for provider in providers:
@@ -69,12 +75,13 @@ class Services:
                     self._methods[key] = (getattr(provider, name), only_looks)
 
     def is_hooked(self, vector: int) -> bool:
-        return self._memory.pointer(4 * vector) not in (0, linear(ROM_SEGMENT, _stub(vector)))
+        offset, segment = _FAR_POINTER.unpack_from(self._memory.bytes, 4 * vector)
+        return 16 * segment + offset not in (0, 16 * ROM_SEGMENT + _stub(vector))
 
     def execute_int(self, vector: int) -> None:
         """Carry out the INT instruction that the CPU has just passed."""
         r = self._r
-        place = linear(r.cs, r.ip - 2) - linear(ROM_SEGMENT)
+        place = 16 * (r.cs - ROM_SEGMENT) + r.ip - 2
         if place == _stub(vector):
             self._pop_frame()
             self._serve(vector)
@@ -90,7 +97,7 @@ class Services:
     def interrupt(self, vector: int) -> None:
         """Go through the vector table, as the CPU would."""
         if self.is_hooked(vector):
-            self._call(*self._memory.unpack("<HH", 4 * vector))
+            self._call(*_FAR_POINTER.unpack_from(self._memory.bytes, 4 * vector))
         else:
             self._serve(vector)
 
@@ -147,7 +154,7 @@ class Services:
         r.sp -= 6
         if r.sp <= 0x10000 - 6:
             self._memory.pack("<3H", linear(r.ss, r.sp), r.ip, r.cs, r.flags)
-        else:
+        else:  # it wraps round the segment
             for place, value in enumerate((r.ip, r.cs, r.flags)):
                 self._memory.pack("<H", linear(r.ss, r.sp + 2 * place), value)
         r.cs, r.eip = segment, offset
@@ -155,7 +162,10 @@ class Services:
 
     def _pop_frame(self) -> None:
         r = self._r
-        r.eip, r.cs, r.flags = (self._memory.word(linear(r.ss, r.sp + at)) for at in (0, 2, 4))
+        if r.sp <= 0x10000 - 6:
+            r.eip, r.cs, r.flags = self._memory.unpack("<3H", linear(r.ss, r.sp))
+        else:  # it wraps round the segment
+            r.eip, r.cs, r.flags = (self._memory.word(linear(r.ss, r.sp + at)) for at in (0, 2, 4))
         r.sp += 6
 
 

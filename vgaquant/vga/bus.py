@@ -4,12 +4,13 @@ from vgaquant.vga import ports
 from vgaquant.vga.addressing import Addressing
 from vgaquant.vga.beam import Timing
 from vgaquant.vga.card import VGA
+from vgaquant.vga.dac import Dac
 from vgaquant.vga.graphics import GraphicsController
 from vgaquant.vga.sequencer import Sequencer
 
 
 class Bus:
-    """Memory, the registers that steer it and the clock, with no checks and no time taken.
+    """Memory, the registers that steer it, the DAC and the clock, with no checks and no time taken.
 
     `VGA.restore` replaces all that this hands out. Times are in picoseconds.
     """
@@ -29,6 +30,11 @@ class Bus:
     @property
     def graphics(self) -> GraphicsController:
         return self._vga._board.graphics
+
+    @property
+    def dac(self) -> Dac:
+        """Call `run_to` before changing an entry."""
+        return self._vga._board.dac
 
     def addressing(self) -> Addressing:
         return self._vga._memory.rewire().addressing

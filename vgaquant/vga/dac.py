@@ -20,11 +20,11 @@ class Dac:
     def __init__(self, strict: bool) -> None:
         self.entries = bytearray(BIOS_PALETTE.tobytes())
         self.pel_mask = 0xFF
-        self._strict = strict
-        self._address = 0
-        self._component = 0
-        self._triplet = bytearray(3)
-        self._state = _WRITING
+        self.strict = strict
+        self.address = 0
+        self.component = 0
+        self.triplet = bytearray(3)
+        self.state = _WRITING
 
     def write_pel_mask(self, value: int) -> None:
         self.pel_mask = value
@@ -40,45 +40,45 @@ class Dac:
         self._fetch()
 
     def read_address(self) -> int:
-        return self._address
+        return self.address
 
     def read_state(self) -> int:
-        return self._state
+        return self.state
 
     def write_data(self, value: int) -> None:
-        if value > DAC_MAX and self._strict:
+        if value > DAC_MAX and self.strict:
             raise DacMisuseError(
-                f"{value} written to 3C9h for entry {self._address} "
-                f"{COMPONENTS[self._component]}: the DAC has 6 bits and keeps {value & DAC_MAX}"
+                f"{value} written to 3C9h for entry {self.address} "
+                f"{COMPONENTS[self.component]}: the DAC has 6 bits and keeps {value & DAC_MAX}"
             )
-        self._triplet[self._component] = value & DAC_MAX
-        if self._component < 2:
-            self._component += 1
+        self.triplet[self.component] = value & DAC_MAX
+        if self.component < 2:
+            self.component += 1
         else:
-            first = 3 * self._address
-            self.entries[first : first + 3] = self._triplet
-            self._component = 0
-            self._address = (self._address + 1) & 0xFF
+            first = 3 * self.address
+            self.entries[first : first + 3] = self.triplet
+            self.component = 0
+            self.address = (self.address + 1) & 0xFF
 
     def read_data(self) -> int:
-        value = self._triplet[self._component]
-        self._component = (self._component + 1) % 3
-        if self._component == 0:
+        value = self.triplet[self.component]
+        self.component = (self.component + 1) % 3
+        if self.component == 0:
             self._fetch()
         return value
 
     def _fetch(self) -> None:
-        first = 3 * self._address
-        self._triplet[:] = self.entries[first : first + 3]
-        self._address = (self._address + 1) & 0xFF
+        first = 3 * self.address
+        self.triplet[:] = self.entries[first : first + 3]
+        self.address = (self.address + 1) & 0xFF
 
     def _restart(self, index: int, state: int) -> None:
         # Cleared before the complaint, so that one mistake is reported once.
-        written, self._component = self._component, 0
-        if self._strict and written and self._state == _WRITING:
+        written, self.component = self.component, 0
+        if self.strict and written and self.state == _WRITING:
             raise DacMisuseError(
-                f"triplet for entry {self._address} abandoned after {COMPONENTS[written - 1]}: "
+                f"triplet for entry {self.address} abandoned after {COMPONENTS[written - 1]}: "
                 "the DAC stores nothing until blue arrives"
             )
-        self._address = index
-        self._state = state
+        self.address = index
+        self.state = state

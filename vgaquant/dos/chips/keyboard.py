@@ -12,6 +12,7 @@ DATA_PORT = 0x60
 BREAK, EXTENDED = 0x80, 0xE0
 
 _BYTE_TIME = MILLISECOND  # on the keyboard's cable
+_FIRST_KEY_TIME = 10 * MILLISECOND  # lets a program that is just starting hook the keyboard
 _HOLD_TIME = 45 * MILLISECOND
 _HURRIED_HOLD_TIME = 15 * MILLISECOND  # when more keys wait: still longer than a frame
 _ACKNOWLEDGE = 0xFA
@@ -28,7 +29,7 @@ class Keyboard:
         self._held = b""
         self._replies: deque[int] = deque(maxlen=16)
         self._data, self._is_full = 0x9C, False  # Enter was let go as the program started
-        self._free_at = 0
+        self._free_at = _FIRST_KEY_TIME
         self._controller_wants_data = False
 
     def send(self, codes: bytes, after_a_while: bytes = b"") -> None:

@@ -1,16 +1,17 @@
 """The slot that holds the card, which keeps the beam in step with the PC's clock.
 
-The beam is moved only when a port is touched or a slice of time ends. Slices end wherever the
-beam does something of note, so that the picture does not depend on how often it was moved.
+The beam is moved only when something that it shows is about to change, or a slice of time ends.
+Slices end wherever the beam does something of note, so the picture does not depend on how often
+it was moved.
 """
 
-from vgaquant.dos.clock import MILLISECOND, Clock
+from vgaquant.dos.clock import MILLISECOND, NEVER, Clock
 from vgaquant.dos.cpu.shortcuts import Shortcuts, address_of, native_callbacks
 from vgaquant.vga import VGA, ports
 from vgaquant.vga.beam import PORT_ACCESS_TIME
 from vgaquant.vga.bus import Bus
 
-_FETCH_INTERVAL = MILLISECOND * 9 // 10  # so drawing near the beam shows to within 32 lines
+_FETCH_INTERVAL = 2 * MILLISECOND  # so drawing that goes on near the beam may show 64 lines early
 _BYTES_AN_INSTRUCTION = 2  # what the BIOS and DOS move with REP MOVSW
 
 
@@ -19,7 +20,6 @@ class VideoSlot:
         self._vga, self._bus, self._clock, self._shortcuts = vga, Bus(vga), clock, shortcuts
         self._is_native = bool(native_callbacks())
         self._lent_at: int | None = None  # by the card's clock
-        self._next_fetch = 0
         self.plug_in()
 
     def plug_in(self) -> None:
@@ -28,8 +28,12 @@ class VideoSlot:
         self._lead = bus.now - self._clock.now
         self._timing = bus.timing
         self._status_port = bus.status_port
-        self._shared = (bus.planes, bus.sequencer.registers, bus.graphics.registers)
-        shortcuts.planes, shortcuts.sequencer, shortcuts.graphics = map(address_of, self._shared)
+        self._sequencer, self._graphics, self._dac = bus.sequencer, bus.graphics, bus.dac
+        shortcuts.planes = address_of(bus.planes)
+        shortcuts.sequencer = address_of(self._sequencer.registers)
+        shortcuts.graphics = address_of(self._graphics.registers)
+        shortcuts.dac_entries = address_of(self._dac.entries)
+        shortcuts.dac_triplet, shortcuts.is_strict = address_of(self._dac.triplet), self._dac.strict
         shortcuts.takes_ports, shortcuts.port_time = not bus.is_recording, PORT_ACCESS_TIME
         self._hand_to_shortcuts()
 
@@ -42,12 +46,21 @@ class VideoSlot:
     def move_beam(self) -> None:
         self._bus.run_to(self._clock.now + self._lead)
 
+    def wake_beam(self, fetches: bool) -> None:
+        """Have the beam draw up to now, before the DAC changes, or memory if it `fetches`."""
+        shortcuts, now = self._shortcuts, self._clock.now
+        self._bus.run_to(now + self._lead)
+        if fetches:
+            self._bus.catch_up()
+            shortcuts.next_fetch = now + _FETCH_INTERVAL
+        else:
+            to_go = (shortcuts.line_start + shortcuts.visible_time - now - 1) % shortcuts.line_time
+            shortcuts.next_line_drawn = now + 1 + to_go
+
     def begin_slice(self) -> int:
         """Return when the beam next ends the picture, starts a frame, or turns retrace over."""
         bus, shortcuts, now = self._bus, self._shortcuts, self._clock.now
-        if now >= self._next_fetch:
-            bus.catch_up()
-            self._next_fetch = now + _FETCH_INTERVAL
+        shortcuts.next_line_drawn = NEVER if self._vga.in_vertical_blank else now
         timing, line, start = bus.timing, self._vga.scan_line, bus.line_start - self._lead
         picture_end = start + (timing.visible_lines - 1 - line) * timing.line_time
         picture_end += timing.visible_time
@@ -95,12 +108,9 @@ class VideoSlot:
         self.borrow().outb(port, value)
         self.take_back()
 
-    def write_dac(self, port: int, value: int) -> None:
-        """Do as `write_port`, faster: the DAC shares nothing with the shortcuts."""
-        clock = self._clock
-        self._bus.run_to(clock.now + self._lead)
-        self._vga.outb(port, value)
-        clock.now += PORT_ACCESS_TIME
+    @property
+    def is_planar(self) -> bool:
+        return not self._sequencer.chain_4 and not self._sequencer.writes_odd_even
 
     def read(self, address: int, count: int) -> bytes:
         """Read for the CPU, if it has no shortcuts."""
@@ -109,6 +119,8 @@ class VideoSlot:
     def write(self, address: int, data: bytes) -> None:
         """Write for the CPU, if it has no shortcuts."""
         self._clock.acted = True
+        if self._clock.now >= self._shortcuts.next_fetch:
+            self.wake_beam(fetches=True)
         self._bus.write(address, data)
 
     def read_block(self, address: int, count: int) -> bytes:
@@ -119,22 +131,32 @@ class VideoSlot:
 
     def write_block(self, address: int, data: bytes) -> None:
         """Write for the BIOS or DOS."""
+        if self._clock.now >= self._shortcuts.next_fetch:
+            self.take_back()
+            self.wake_beam(fetches=True)
         self.borrow()
+        self._bus.write(address, data)
+        self._clock.acted = True
         self._clock.spend(len(data) // _BYTES_AN_INSTRUCTION)
-        self.write(address, data)
 
     def _hand_to_card(self) -> None:
-        if self._is_native:
-            bus, shortcuts = self._bus, self._shortcuts
-            graphics = bus.graphics
-            bus.sequencer.index = shortcuts.sequencer_index
-            graphics.index, graphics.latches = shortcuts.graphics_index, shortcuts.latches
-            bus.registers_changed()
-            if shortcuts.status_was_read:
-                shortcuts.status_was_read = False
-                bus.status_was_read()
+        if not self._is_native:
+            return
+        shortcuts, graphics, dac = self._shortcuts, self._graphics, self._dac
+        self._sequencer.index = shortcuts.sequencer_index
+        graphics.index, graphics.latches = shortcuts.graphics_index, shortcuts.latches
+        dac.address, dac.component = shortcuts.dac_address, shortcuts.dac_component
+        dac.state = shortcuts.dac_state
+        self._bus.registers_changed()
+        if shortcuts.status_was_read:
+            shortcuts.status_was_read = False
+            self._bus.status_was_read()
 
     def _hand_to_shortcuts(self) -> None:
-        shortcuts, graphics = self._shortcuts, self._bus.graphics
-        shortcuts.sequencer_index = self._bus.sequencer.index
+        if not self._is_native:
+            return
+        shortcuts, graphics, dac = self._shortcuts, self._graphics, self._dac
+        shortcuts.sequencer_index = self._sequencer.index
         shortcuts.graphics_index, shortcuts.latches = graphics.index, graphics.latches
+        shortcuts.dac_address, shortcuts.dac_component = dac.address, dac.component
+        shortcuts.dac_state = dac.state

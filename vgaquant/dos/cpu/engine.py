@@ -4,6 +4,7 @@ Its C interface is used directly: the Python one takes no C callbacks, and is sl
 """
 
 import ctypes
+import functools
 from collections.abc import Callable
 from ctypes import CFUNCTYPE, POINTER, byref, c_bool, c_int, c_uint32, c_uint64, c_void_p
 from typing import Any
@@ -14,20 +15,24 @@ from unicorn.unicorn_py3.unicorn import uclib
 
 from vgaquant.dos.chips.ports import Ports
 from vgaquant.dos.chips.video_slot import VideoSlot
-from vgaquant.dos.clock import Clock
+from vgaquant.dos.clock import NEVER, Clock
 from vgaquant.dos.cpu.blocks import BlockCounter
 from vgaquant.dos.cpu.hazards import hazards_near
 from vgaquant.dos.cpu.registers import INTERRUPTS, NAMES, Registers
-from vgaquant.dos.cpu.shortcuts import Shortcuts, address_of, native_callbacks
+from vgaquant.dos.cpu.shortcuts import REGISTERS, Shortcuts, address_of, native_callbacks
 from vgaquant.dos.cpu.stops import HALTED, INVALID_OPCODE, PAUSED, Stop
 from vgaquant.dos.errors import ProgramError
 from vgaquant.dos.memory import ROM, TOP, VIDEO, Memory, linear
 
 _PAGE = 0x1000
+_UNKNOWN = 0  # where a read of video memory ends
 _CODE_BUFFER = 8 << 20  # for translated code. Left alone, it would grow to a gigabyte.
 _CR0, _PROTECTED = 0x10, 0x01
 _FPU = ("FPCW", "FPSW", "FPTAG", *(f"FP{number}" for number in range(8)))
 _STRAY = (uc.UC_ERR_READ_UNMAPPED, uc.UC_ERR_WRITE_UNMAPPED, uc.UC_ERR_FETCH_UNMAPPED)
+
+
+_Value = ctypes.c_char * 16  # room for any register
 
 
 class _Block(ctypes.Structure):
@@ -38,6 +43,7 @@ class _Page(ctypes.Structure):
     _fields_ = (("address", c_uint64), ("rights", c_int))
 
 
+@functools.cache
 def _id(name: str) -> int:
     return getattr(x86, f"UC_X86_REG_{name.upper()}")
 
@@ -75,6 +81,7 @@ class Engine:
         ids = (c_int * len(NAMES))(*map(_id, NAMES))
         places = (c_void_p * len(NAMES))(*range(first, first + 4 * len(NAMES), 4))
         self._batch = (self._uc, ids, places, len(NAMES))
+        self._start = self._starter()
         memory.on_write = self._forget_code
 
     def close(self) -> None:
@@ -87,7 +94,7 @@ class Engine:
         r = self.registers
         self._vector, self._shortcuts.stopped = None, False
         uclib.uc_reg_write_batch(*self._batch)
-        error = uclib.uc_emu_start(self._uc, 16 * r.cs + r.ip, 0, 0, 0)
+        error = self._start(16 * r.cs + r.ip)
         uclib.uc_reg_read_batch(*self._batch)
         if self._failure:
             failure, r.cs, r.eip = self._failure
@@ -99,6 +106,8 @@ class Engine:
             raise ProgramError("an address beyond the first megabyte")
         if error:
             raise ProgramError("code outside RAM and ROM")
+        if self._shortcuts.read_end == _UNKNOWN:
+            return self._watch_wide_reads()
         if self._vector is not None:
             return self._interrupted(self._vector)
         if self._shortcuts.stopped:
@@ -110,10 +119,18 @@ class Engine:
         uclib.uc_context_save(self._uc, self._present)
         return ctypes.string_at(self._present, uclib.uc_context_size(self._uc))
 
+    def _starter(self) -> Callable[[int], int]:
+        cpu, shortcuts = self._uc, byref(self._shortcuts)
+        if native := native_callbacks().get("run"):
+            run = CFUNCTYPE(c_int, c_void_p, c_uint64, c_void_p)(native)
+            return lambda address: run(cpu, address, shortcuts)
+        return lambda address: uclib.uc_emu_start(cpu, address, 0, 0, 0)
+
     def _interrupted(self, vector: int) -> Stop:
         r = self.registers
         # INT ends its block, while a fault points back into it. Vectors 1, 3 and 4 are traps.
-        if 16 * r.cs + r.eip == self._clock.block_end or vector in (1, 3, 4):
+        block_end, self._clock.block_end = self._clock.block_end, -1
+        if 16 * r.cs + r.eip == block_end or vector in (1, 3, 4):
             return Stop(vector, is_fault=False)
         # Unicorn never learns that a fault was handled, and would take the next for a double one.
         saved = [(name, self._get(name)) for name in _FPU]
@@ -137,11 +154,17 @@ class Engine:
         _check(uclib.uc_mem_protect(self._uc, ROM, TOP - ROM, uc.UC_PROT_READ | uc.UC_PROT_EXEC))
 
         def read_video(_: int, offset: int, size: int, __: int) -> int:
+            if size > 1 and video.is_planar and self._shortcuts.read_end == NEVER:
+                self._shortcuts.read_end = _UNKNOWN
+                uclib.uc_emu_stop(self._uc)
             size = min(size, self._shortcuts.read_end - VIDEO - offset)
             return int.from_bytes(video.read(VIDEO + offset, size), "little") if size > 0 else 0
 
         def write_video(_: int, offset: int, size: int, value: int, __: int) -> None:
             video.write(VIDEO + offset, value.to_bytes(8, "little")[:size])
+
+        def wake_beam(_: int, fetches: int, __: int) -> None:
+            video.wake_beam(bool(fetches))
 
         def read_wrapped(_: int, offset: int, size: int, __: int) -> int:
             return int.from_bytes(self._memory.read(offset, size), "little")
@@ -156,16 +179,27 @@ class Engine:
             reader = self._callback(read, c_uint64, c_uint64, c_uint32)
             writer = self._callback(write, None, c_uint64, c_uint32, c_uint64)
             _check(uclib.uc_mmio_map(self._uc, start, size, *reader, *writer))
-        # An unaligned read comes as two aligned ones, which would fill the latches from too far
-        # on. With reading forbidden, a hook first learns where it really ends.
+        self._callback(wake_beam, None, c_int)
+
+    def _watch_wide_reads(self) -> Stop:
+        """Forbid reading video memory, so that a hook first learns where each read really ends.
+
+        An unaligned read comes as two aligned ones, and would fill the latches from too far on.
+        The hook is slow, so it waits for the first word read from planes, which is done again.
+        """
+        self._shortcuts.read_end = ROM
         _check(uclib.uc_mem_protect(self._uc, VIDEO, ROM - VIDEO, uc.UC_PROT_WRITE))
+        return PAUSED
 
     def _add_hooks(self, ports: Ports) -> None:
         shortcuts, enter = self._shortcuts, self._blocks.enter
         shortcuts.blocks = address_of(self._blocks.table)
+        shortcuts.start = ctypes.cast(uclib.uc_emu_start, c_void_p)
         shortcuts.stop = ctypes.cast(uclib.uc_emu_stop, c_void_p)
         shortcuts.read_register = ctypes.cast(uclib.uc_reg_read, c_void_p)
-        shortcuts.flags_register = _id("eflags")
+        shortcuts.write_register = ctypes.cast(uclib.uc_reg_write, c_void_p)
+        shortcuts.register_ids[:] = [_id(name) for name in REGISTERS]
+        shortcuts.ram, shortcuts.read_end = address_of(self._memory.bytes), NEVER
 
         def enter_block(_: int, address: int, size: int, __: int) -> None:
             if not enter(address, size):
@@ -278,9 +312,9 @@ class Engine:
         _check(uclib.uc_ctl(self._uc, request, *values))
 
     def _get(self, name: str) -> int:
-        value = ctypes.create_string_buffer(16)
+        value = _Value()
         uclib.uc_reg_read(self._uc, _id(name), value)
-        return int.from_bytes(value.raw, "little")
+        return int.from_bytes(value, "little")
 
     def _set(self, name: str, value: int) -> None:
         uclib.uc_reg_write(self._uc, _id(name), value.to_bytes(16, "little"))

@@ -4,6 +4,8 @@ import ctypes
 
 from vgaquant.kernels import BACKEND
 
+REGISTERS = ("eax", "cx", "dx", "si", "di", "eip", "eflags", "es", "cs", "ss", "ds", "fs", "gs")
+
 
 def native_callbacks() -> dict[str, int]:
     """Return the address of each callback by its name: none without the extension."""
@@ -18,34 +20,32 @@ def address_of(buffer: object) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(buffer))  # type: ignore[arg-type]
 
 
+def _pointers(names: str) -> list[tuple[str, type[ctypes.c_void_p]]]:
+    return [(name, ctypes.c_void_p) for name in names.split()]
+
+
+def _numbers(names: str) -> list[tuple[str, type[ctypes.c_int64]]]:
+    return [(name, ctypes.c_int64) for name in names.split()]
+
+
 class Shortcuts(ctypes.Structure):
     """Laid out as `Shortcuts` in kernels/pc.c."""
 
     _fields_ = (
         ("clock", ctypes.c_void_p),
-        # From the CPU.
-        ("blocks", ctypes.c_void_p),
-        ("stop", ctypes.c_void_p),
-        ("read_register", ctypes.c_void_p),
-        ("slow_port_in", ctypes.c_void_p),
-        ("slow_port_out", ctypes.c_void_p),
-        ("flags_register", ctypes.c_int64),
-        ("stopped", ctypes.c_int64),
-        ("read_end", ctypes.c_int64),
-        # From the card. The first three are its own bytes; the rest are handed to and fro.
-        ("planes", ctypes.c_void_p),
-        ("sequencer", ctypes.c_void_p),
-        ("graphics", ctypes.c_void_p),
-        ("sequencer_index", ctypes.c_int64),
-        ("graphics_index", ctypes.c_int64),
-        ("latches", ctypes.c_int64),
-        ("status_was_read", ctypes.c_int64),
-        ("takes_ports", ctypes.c_int64),
-        ("port_time", ctypes.c_int64),
+        # From the CPU. The slow ones are the callbacks in Python.
+        *_pointers("blocks ram start stop read_register write_register"),
+        *_pointers("slow_port_in slow_port_out slow_read_video slow_wake_beam slow_interrupt"),
+        ("register_ids", ctypes.c_int64 * len(REGISTERS)),
+        *_numbers("stopped starts_again read_end wrote_video"),
+        # From the services: where INT 10h and 16h lead while nobody has hooked them.
+        *_numbers("video_stub keyboard_stub service_time"),
+        # The card's own bytes, and then the state that is handed to and fro.
+        *_pointers("planes sequencer graphics dac_entries dac_triplet"),
+        *_numbers("sequencer_index graphics_index latches dac_address dac_component dac_state"),
+        *_numbers("status_was_read takes_ports port_time is_strict"),
+        # From when on the beam must be woken before memory changes, and before the DAC does.
+        *_numbers("next_fetch next_line_drawn"),
         # The status in this slice of time: the same on every line, until its visible part ends.
-        ("status_port", ctypes.c_int64),
-        ("line_status", ctypes.c_int64),
-        ("line_start", ctypes.c_int64),
-        ("line_time", ctypes.c_int64),
-        ("visible_time", ctypes.c_int64),
+        *_numbers("status_port line_status line_start line_time visible_time"),
     )

@@ -39,6 +39,7 @@ class Entry:
     date: int = _DATE
     contents: bytearray | None = None  # once it has been written to
     children: "list[Entry | None] | None" = field(default=None, repr=False)  # None is a free slot
+    by_name: "dict[str, Entry]" = field(default_factory=dict, repr=False)  # the host's names too
 
     @property
     def is_directory(self) -> bool:
@@ -73,16 +74,18 @@ class Drive:
 
     def listing(self, directory: Entry) -> list[Entry | None]:
         if directory.children is None:
-            directory.children = [*self._list_host(directory)]
+            entries = [*self._list_host(directory)]
+            directory.children = [*entries]
+            directory.by_name = {entry.host_name: entry for entry in entries}
+            directory.by_name |= {entry.name: entry for entry in entries}
         return directory.children
 
     def child(self, directory: Entry, name: str) -> Entry | None:
         if name in (".", ".."):
             return directory if name == "." else directory.parent
-        entries = [*filter(None, self.listing(directory))]
-        long, short = names.capitals(name), names.cut_short(name)
-        found = [entry for entry in entries if entry.host_name == long != short]
-        return next(iter(found or (entry for entry in entries if entry.name == short)), None)
+        self.listing(directory)
+        found = directory.by_name.get(names.capitals(name))
+        return found or directory.by_name.get(names.cut_short(name))
 
     def split(self, path: str) -> tuple[Entry, str]:
         """Return the directory that a path leads through, and its last name."""
@@ -182,6 +185,7 @@ class Drive:
     def _link(self, entry: Entry, directory: Entry, name: str) -> None:
         entry.parent, entry.name, entry.host_name = directory, name, ""
         slots = self.listing(directory)
+        directory.by_name[name] = entry
         if None in slots:
             slots[slots.index(None)] = entry
         else:
@@ -193,6 +197,9 @@ class Drive:
             raise DosError(Failure.ACCESS_DENIED)
         slots = self.listing(entry.parent)
         slots[slots.index(entry)] = None
+        for name in (entry.name, entry.host_name):
+            if entry.parent.by_name.get(name) is entry:
+                del entry.parent.by_name[name]
 
     def _files_in(self, directory: Entry) -> Iterator[Entry]:
         for entry in filter(None, directory.children or ()):

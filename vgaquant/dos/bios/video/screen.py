@@ -17,15 +17,15 @@ NO_CURSOR_EMULATION = 0x01
 
 _CURSOR_SHAPE, _CURSOR_LOCATION = 0x0A, 0x0E
 _BELL, _BACKSPACE, _TAB, _LINE_FEED, _RETURN = b"\a\b\t\n\r"
-_LIGHT_GREY = 0x07
-_INSTRUCTIONS_A_CHARACTER = 30
+_WHITE = 0x0F
+_INSTRUCTIONS_A_CHARACTER, _INSTRUCTIONS_A_GLYPH = 50, 400  # in text and in graphics modes
 
 
 class Screen:
     def __init__(self, hardware: Hardware, data: DataArea, transcript: Transcript) -> None:
         self._hardware, self._data, self._transcript = hardware, data, transcript
 
-    def print(self, text: bytes, color: int = _LIGHT_GREY) -> None:
+    def print(self, text: bytes, color: int = _WHITE) -> None:
         """Write at the cursor like a teletype. In text modes the cells keep their colours."""
         self._hardware.clock.acted = True
         self._transcript.add(text)
@@ -81,15 +81,13 @@ class Screen:
 
     @service(0x10, 0x09, 0x0A)
     def repeat_character(self, r: Registers) -> None:
-        data = self._data
-        page = r.bh if data.mode != 0x13 else 0
-        surface, (column, row), columns = self._surface(page), data.cursor(page), data.columns or 1
-        first = row * columns + column
-        # No page holds more cells than this.
-        for cell in range(
-            first, first + min(r.cx, 0x4000 if isinstance(surface, Text) else 0x1400)
-        ):
-            self._put(surface, cell % columns, cell // columns, r.al, r.bl, r.ah == 0x09)
+        page = r.bh if self._data.mode != 0x13 else 0
+        surface, (column, row) = self._surface(page), self._data.cursor(page)
+        if isinstance(surface, Text):
+            surface.repeat_character(column, row, r.cx, r.al, r.bl if r.ah == 0x09 else None)
+        else:
+            self._hardware.clock.spend(r.cx * _INSTRUCTIONS_A_GLYPH)
+            surface.repeat_character(column, row, r.cx, r.al, r.bl)
 
     @service(0x10, 0x0C)
     def write_pixel(self, r: Registers) -> None:
@@ -145,7 +143,7 @@ class Screen:
             self._hardware.clock.spend(_INSTRUCTIONS_A_CHARACTER)
             surface.write_character(column, row, code, color if sets_attribute else None)
         else:
-            self._hardware.clock.spend(8 * _INSTRUCTIONS_A_CHARACTER)
+            self._hardware.clock.spend(_INSTRUCTIONS_A_GLYPH)
             surface.write_character(column, row, code, color)
 
     def _surface(self, page: int) -> Surface:

@@ -14,6 +14,7 @@ GRAPHICS_FONT_VECTOR, UPPER_FONT_VECTOR = 0x43, 0x1F
 
 _XOR = 0x80  # in a colour
 _MOST_BYTES = 0x10000
+_MOST_CELLS = 80 * 60
 
 
 class Surface:
@@ -34,6 +35,12 @@ class Surface:
     def write_character(self, column: int, row: int, code: int, color: int) -> None:
         for y, bits in enumerate(self._glyph(code), row * self._height):
             self._write_dots(column, y, bits, color)
+
+    def repeat_character(self, column: int, row: int, count: int, code: int, color: int) -> None:
+        columns = self._columns or 1
+        first = row * columns + column
+        for cell in range(first, first + min(count, _MOST_CELLS)):
+            self.write_character(cell % columns, cell // columns, code, color)
 
     def read_character(self, column: int, row: int) -> int:
         """Return the code whose glyph is there, or 0. A text mode has the attribute above it."""
@@ -79,6 +86,14 @@ class Text(Surface):
     def write_character(self, column: int, row: int, code: int, color: int | None) -> None:
         cell = bytes([code] if color is None else [code, color])
         self._video.write_block(self._cell(column, row), cell)
+
+    def repeat_character(
+        self, column: int, row: int, count: int, code: int, color: int | None
+    ) -> None:
+        cells = bytearray([code, color or 0]) * count
+        if color is None:
+            cells[1::2] = self._video.read_block(self._cell(column, row), len(cells))[1::2]
+        self._video.write_block(self._cell(column, row), bytes(cells))
 
     def read_character(self, column: int, row: int) -> int:
         return int.from_bytes(self._video.read_block(self._cell(column, row), 2), "little")
