@@ -1,0 +1,81 @@
+"""`python -m benchmarks.dos [PROGRAM...]`: DOS programs against real time, at 10 MIPS.
+
+With no programs it runs the bundled one and a few loops that each strain one part; they need nasm.
+"""
+
+import argparse
+import statistics
+import subprocess
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+from benchmarks.report import print_table
+from vgaquant import VgaquantError, kernels
+from vgaquant.dos import PC, UnsupportedServiceWarning
+
+_BUNDLED = Path(__file__).parents[1] / "assets" / "lake.com"
+_START = "org 100h | mov ax, 13h | int 10h | push 0A000h | pop es"
+_UNCHAIN = "mov dx, 3C4h | mov ax, 604h | out dx, ax"
+_LOOPS = {
+    "Waiting for a key": "again: mov ah, 1 | int 16h",
+    "Arithmetic": "again: add ax, bx | imul bx, ax, 5 | xor si, bx | inc di",
+    "Copying to the screen": "again: xor di, di | mov cx, 32000 | rep movsw",
+    "Mode X, a plane for each pixel": f"""{_UNCHAIN} | again: mov ax, 102h | mov cx, di
+        and cl, 3 | shl ah, cl | out dx, ax | mov [es:di], bl | inc di | inc bx""",
+    "Loading palettes": "mov dx, 3C9h | again: mov cx, 768 | rep outsb | and si, 0FFh | inc si",
+    "Pixels through the BIOS": "again: mov ah, 0Ch | int 10h | inc cx | inc ax",
+}
+
+
+def host_seconds_a_second(program, frames):
+    """Return None if the program ends early. Two spaces take it past its title screens."""
+    pc = PC(program).press("space").press("space")
+    start, emulated_start = time.process_time(), pc.vga.time
+    for _ in range(frames):
+        if pc.run(frames=1).exit_code is not None:
+            return None
+        pc.vga.last_frame()
+    return (time.process_time() - start) / (pc.vga.time - emulated_start)
+
+
+def assemble(source, folder, number):
+    listing, program = Path(folder, f"{number}.asm"), Path(folder, f"{number}.com")
+    listing.write_text(f"{_START} | {source} | jmp again".replace(" | ", "\n"))
+    subprocess.run(["nasm", "-o", program, listing], check=True)
+    return program
+
+
+def report(programs, frames):
+    ratios = {}
+    for name, program in programs.items():
+        try:
+            ratios[name] = host_seconds_a_second(program, frames)
+        except VgaquantError as error:
+            print(error)
+    running = {name: ratio for name, ratio in ratios.items() if ratio is not None}
+    rows = [[name, f"{ratio:.2f}" if ratio else "ended"] for name, ratio in ratios.items()]
+    print_table(f"DOS programs ({kernels.BACKEND})", ["Program", "Seconds a second"], rows)
+    if running:
+        in_time = sum(ratio <= 1 for ratio in running.values())
+        median = statistics.median(running.values())
+        print(f"\n{in_time} of {len(running)} run in real time; the median takes {median:.2f}.")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.dos")
+    parser.add_argument("programs", nargs="*", type=Path)
+    parser.add_argument("--frames", type=int, default=210)
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", UnsupportedServiceWarning)
+    with tempfile.TemporaryDirectory() as folder:
+        programs = {str(path): path for path in options.programs} or {
+            "The bundled program": _BUNDLED,
+            **{name: assemble(_LOOPS[name], folder, number) for number, name in enumerate(_LOOPS)},
+        }
+        report(programs, options.frames)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,213 @@
+"""Loading, ending and starting programs; the console, memory, and what DOS lacks."""
+
+import re
+import struct
+import sys
+from pathlib import Path
+
+import pytest
+
+import vgaquant as vq
+from tests.dos.programs import com, exe, nasm, said, said_by
+from tests.helpers import asset, environment, output_of
+from vgaquant.dos import PC, UnsupportedServiceWarning
+from vgaquant.testing import assert_frame
+
+EXIT_7 = bytes.fromhex("B8 07 4C CD 21")
+SHRINK = "mov sp, 2000h | mov bx, 200h | dos 4Ah"
+EXEC = """
+    text dx, "child.com" | text ax, 3, " hi", 13 | mov [buffer + 2], ax | mov [buffer + 4], cs
+    mov bx, buffer | dosx 4B00h | say_outcome | dos 4Dh | say ax"""
+
+
+@pytest.mark.parametrize(
+    ("code", "status"), [("ret", 0), ("int 20h", 0), ("dos 0", 0), ("dosx 4C2Ah", 42)]
+)
+def test_every_way_to_end(code, status):
+    pc = PC(com(code))
+    assert pc.exit_code is None
+    assert pc.run(frames=5).exit_code == status
+    time = pc.vga.time
+    assert pc.run(frames=5).vga.time == time
+
+
+def test_our_own_viewer_shows_its_picture_and_ends_on_a_key(strict_vga):
+    picture = vq.quantize(asset("lamp", (320, 200)))
+    vq.save(picture, "lamp.com")
+    pc = PC("lamp.com", vga=strict_vga).run(frames=5)
+    assert_frame(pc.vga.last_frame(), picture.to_rgb())
+    assert pc.press("space").run(frames=5).exit_code == 0
+
+
+def test_an_exe_is_relocated_and_gets_its_stack():
+    source = """
+        db "relocated$" | align 16
+        mov ax, 0 | mov ds, ax | xor dx, dx | mov ah, 9 | int 21h
+        mov ax, ss | mov bx, es | sub ax, bx | add ax, sp | mov ah, 4Ch | int 21h"""
+    image = nasm(source.replace(" | ", "\n"), "image").read_bytes()
+    Path("A.EXE").write_bytes(exe(image, relocations=[(1, 1)], entry=(1, 0), stack=(0x20, 0x80)))
+    pc = PC("A.EXE").run()
+    assert (pc.output, pc.exit_code) == ("relocated", 0x10 + 0x20 + 0x80)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"", "the file is empty"),
+        (bytes(0xFF01), "at most 65280 bytes"),
+        (b"MZ\1\2", "damaged header: the file ends after 4 bytes"),
+        (exe(EXIT_7, pages=9), "damaged header: it claims 9 pages"),
+        (exe(EXIT_7, header_size=50), "damaged header: its 800 bytes leave no program"),
+        (exe(EXIT_7, relocations=[(0, 0)], table=900), "relocations run past the end"),
+        (exe(EXIT_7, entry=(3, 4)), "entry point 0003:0004 lies outside"),
+        (exe(EXIT_7, least=0xF000), "it needs 960 KiB of memory, and 633 are free"),
+    ],
+    ids=range(8),
+)
+def test_a_file_that_cannot_run_is_refused_in_one_line(data, cause):
+    Path("BAD.EXE").write_bytes(data)
+    with pytest.raises(vq.FileError, match=f"^BAD.EXE: .*{cause}.*$"):
+        PC("BAD.EXE")
+
+
+@pytest.mark.parametrize(("path", "cause"), [("GONE.COM", "No such file"), (".", "not a file")])
+def test_a_path_that_is_no_file_is_refused(path, cause):
+    with pytest.raises(vq.FileError, match=cause):
+        PC(path)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"mips": 0}, {"mips": float("nan")}, {"mips": "9"}, {"vga": 1}, {"args": ["a"]},
+     {"args": "x" * 126}, {"args": "€"}],
+)  # fmt: skip
+def test_bad_options_are_refused(options):
+    with pytest.raises(vq.UsageError, match=next(iter(options))):
+        PC(com("nop"), **options)
+
+
+def test_without_unicorn_one_line_says_how_to_get_it():
+    com("nop")
+    program = (
+        "import sys; sys.modules['unicorn'] = None; import vgaquant.dos\n"
+        "try: vgaquant.dos.PC('TEST.COM')\nexcept vgaquant.VgaquantError as error: print(error)"
+    )
+    assert output_of(sys.executable, "-c", program, env=environment(), text=True) == (
+        "running DOS programs needs the extra dos: pip install 'vgaquant[dos]'\n"
+    )
+
+
+def test_the_arguments_and_the_programs_path_are_where_dos_puts_them():
+    code = """
+        mov bx, 1 | movzx cx, byte [80h] | mov dx, 81h | dos 40h
+        mov cx, 11 | mov dx, 6Dh | dos 40h
+        mov ds, [2Ch] | xor si, si | seek: inc si | cmp word [si], 0 | jne seek
+        lea dx, [si + 4] | mov cx, 15 | dos 40h"""
+    pc = PC(com(code, name="a long name.com"), args="/x pic.p*").run()
+    assert pc.output == " /x pic.p*" + "PIC     P??" + "C:\\ALONGN~1.COM"
+
+
+def test_a_child_gets_its_arguments_and_gives_back_its_memory_and_status():
+    com("mov bx, 1 | mov cx, 3 | mov dx, 81h | dos 40h | dosx 4C07h", name="CHILD.COM")
+    most = "mov bx, -1 | dos 48h | say bx"
+    pc = PC(com(f"{SHRINK} | {most} | {EXEC} | {most} | say sp"))
+    free = 0x9FFF - 0x192 - 0x201
+    assert (said_by(pc), pc.output) == ([free, 0, 7, free, 0x2000], " hi")
+
+
+@pytest.mark.parametrize(
+    ("child", "before", "failure"), [(None, SHRINK, 2), (EXIT_7, "nop", 8), (b"MZ", SHRINK, 11)]
+)
+def test_exec_fails_as_in_dos(child, before, failure):
+    if child:
+        Path("CHILD.COM").write_bytes(child)
+    assert said(f"{before} | {EXEC}")[0] == failure
+
+
+def test_a_resident_child_keeps_serving_its_vector():
+    com("hook 60h, mine | mov dx, 40h | dosx 3105h", "mine: mov ax, 99 | iret", name="CHILD.COM")
+    clear = "mov bx, 100h | dos 48h | mov es, ax | xor di, di | mov cx, 1000h | rep stosb"
+    assert said(f"{SHRINK} | {EXEC} | {clear} | int 60h | say ax") == [0, 0x305, 99]
+
+
+def test_an_overlay_is_loaded_and_relocated():
+    Path("O.OVL").write_bytes(exe(bytes.fromhex("B8 01 00 CB"), relocations=[(0, 1)]))
+    code = """
+        mov dword [buffer], 12005000h | mov bx, buffer | text dx, "O.OVL" | dosx 4B03h
+        call 5000h:0 | say ax"""
+    assert said(code) == [0x1201]
+
+
+def test_memory_is_a_chain_of_real_blocks():
+    code = f"""
+        {SHRINK} | mov bx, 10h | dos 48h | mov si, ax | dos 48h | say si, ax
+        dec ax | mov es, ax | say [es:1], [es:3]
+        mov es, si | mov bx, 20h | dos 4Ah | say_outcome | say bx
+        dos 49h | mov bx, 8 | dos 48h | say ax
+        mov bx, 2 | dosx 5801h | mov bx, 0Fh | dos 48h | say ax
+        point es, 1234h | dos 49h | say_outcome
+        dec si | mov es, si | mov byte [es:0], 0 | dos 48h | say_outcome"""
+    assert said(code) == [0x393, 0x3A4, 0x192, 0x10, 8, 0x10, 0x393, 0x9FF0, 9, 7]
+
+
+def test_a_line_is_edited_and_echoed():
+    pc = PC(com("mov byte [buffer], 3 | mov dx, buffer | dos 0Ah | say [buffer + 1], [buffer + 3]"))
+    for key in ["a", "x", "backspace", "up", "B", "c", "enter"]:
+        pc.press(key)
+    assert struct.pack("<2H", *said_by(pc)) == b"\2aB\r"
+    assert pc.output == "ax\b \bB\r"
+
+
+def test_standard_input_is_read_by_lines_and_keys_by_halves():
+    code = """
+        dos 0Bh | say ax | xor bx, bx | mov cx, 9 | mov dx, buffer | dos 3Fh | say ax, [buffer]
+        dos 8 | say ax | mov dl, 0FFh | dos 6 | say ax"""
+    pc = PC(com(code)).run(2).press("y").press("enter").press("left")
+    assert said_by(pc) == [0x0B00, 3, 0x0D79, 0x0800, 0x064B]
+
+
+def test_the_date_is_fixed_and_the_time_moves_and_both_can_be_set():
+    code = """
+        dos 30h | say ax | dos 2Ah | say cx, dx | dos 2Ch | say cx | mov bx, dx
+        hlt | dos 2Ch | sub dl, bl | mov dh, 0 | say dx
+        mov cx, 2001 | mov dx, 021Eh | dos 2Bh | say ax | mov dl, 3 | dos 2Bh | dos 2Ah | say cx
+        mov cx, 0102h | xor dx, dx | dos 2Dh | dos 2Ch | say cx"""
+    assert said(code) == [5, 1994, 0x0402, 0x0C22, pytest.approx(5.5, abs=0.5), 0x2BFF, 2001, 0x102]
+
+
+@pytest.mark.parametrize(
+    ("vector", "ax", "answer", "carry", "name"),
+    [
+        (0x21, 0x5E00, 0x0001, 1, "INT 21h AH=5Eh"),
+        (0x21, 0x716C, 0x7100, 1, "INT 21h AH=71h"),
+        (0x21, 0x440D, 0x0001, 1, "INT 21h AX=440Dh"),
+        (0x10, 0x4F00, 0x4F00, 0, "INT 10h AH=4Fh"),
+        (0x10, 0x005C, 0x005C, 0, "INT 10h AX=005Ch"),
+        (0x15, 0xE820, 0x8620, 1, "INT 15h AH=E8h"),
+        (0x2F, 0x4300, 0x4300, 0, "INT 2Fh AH=43h"),
+        (0x33, 0x0000, 0x0000, 0, "INT 33h AX=0000h"),
+        (0x67, 0x4000, 0x8400, 0, "INT 67h AH=40h"),
+    ],
+)
+def test_what_is_absent_says_so_and_is_reported_once(vector, ax, answer, carry, name):
+    call = f"mov ax, {ax} | clc | int {vector}"
+    pc = PC(com(f"{call} | {call} | setc bl | say ax, bx"))
+    line = f"{name} is not supported (at 0192:0104)"
+    with pytest.warns(UnsupportedServiceWarning, match=re.escape(line)) as warnings:
+        assert said_by(pc) == [answer, carry]
+    assert (pc.unsupported, len(warnings)) == ([line], 1)
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("outb 3C9h, 9 | outb 3C9h, 200", r"200 written to 3C9h .* \(OUT at 0192:010B\)"),
+        ("mov dx, 3C9h | mov si, 0 | rep outsb", r"205 written .* \(OUT at 0192:0106\)"),
+        ("outb 3C9h, 9 | outb 3C8h, 0", r"triplet .* abandoned .* \(OUT at 0192:010B\)"),
+        ("mov dh, 64 | video 1010h", r"64 written .* \(INT 10h at 0192:0105\)"),
+        ("outb 3C9h, 9 | int 20h", r"triplet .* \(the program ended at 0192:0106\)"),
+    ],
+)
+def test_strict_mode_names_the_instruction(strict_vga, code, message):
+    with pytest.raises(vq.DacMisuseError, match=f"^TEST.COM: {message}$"):
+        PC(com(code), vga=strict_vga).run()
