@@ -1,11 +1,13 @@
 """The command line. Each command is a module with `add_arguments(parser)` and `run(args)`."""
 
 import argparse
+import gc
 import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import NoReturn
 
@@ -44,10 +46,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin as NumPy loads
     warnings.filterwarnings("ignore", module=r"PIL\.")  # about metadata that we do not use
     try:
+        owns_process = argv is None
         argv = _with_command(sys.argv[1:] if argv is None else argv)
         # What follows -- in `run` is the DOS program's command line.
         end = argv.index("--") if argv[0] == "run" and "--" in argv else len(argv)
-        args = _parser(argv[0]).parse_args(argv[:end])
+        with _loading_for_good() if owns_process else nullcontext():
+            args = _parser(argv[0]).parse_args(argv[:end])
         args.passed_on = argv[end + 1 :]
         with sigterm_as_interrupt():
             status: int = args.run(args)
@@ -65,6 +69,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     return status
+
+
+@contextmanager
+def _loading_for_good() -> Iterator[None]:
+    """Spare modules the search for garbage, now and at exit: it is a tenth of a small job."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:

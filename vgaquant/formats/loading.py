@@ -1,6 +1,6 @@
 """The two ways to load a picture from Python: as true colour, or with its own indices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -74,24 +74,3 @@ def _fitted(path: PathLike, **arguments: Any) -> Fitted:
     fitting = Fitting(**arguments)
     with blaming(path):
         return fitting.first_frame(fitting.read(path))
-
-
-def load_art_or_pixels(
-    path: PathLike,
-    size: Size | None,
-    fit: str = "contain",
-    *,
-    transparent: int | None = None,
-    pixel_aspect: float | None = None,
-) -> tuple[IndexedPicture | None, NDArray[np.uint8]]:
-    fitted = _fitted(
-        path, size=size, fit=fit, alpha=transparent is not None, pixel_aspect=pixel_aspect
-    )
-    kept = fitted.art(transparent)
-    return kept.picture if kept else None, fitted.pixels
-
-
-def load_frames(path: PathLike, size: Size) -> Iterator[tuple[NDArray[np.uint8], float]]:
-    artwork = Fitting(size).read(path)
-    plan = Fitting(size).plan(artwork)
-    return ((plan.fit(frame).pixels, frame.seconds or 0.1) for frame in artwork.frames())

@@ -1,1 +1,0 @@
-from vgaquant.formats.disk import *  # noqa: F403

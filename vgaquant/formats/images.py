@@ -1,1 +1,0 @@
-from vgaquant.formats.encoding import *  # noqa: F403
