@@ -28,7 +28,9 @@ from vgaquant.quantizers.metrics import EYE, Floats, dac_colors_around, eye_colo
 
 _FREE_ROUNDS, _SETTLING_ROUNDS, _LAST_ROUNDS = 8, 6, 2
 _ROUNDS_FOR_PIXELS_ALONE = 5
-_STEP = np.array([0.5, 0.5, 0.5])  # of Newton's, which takes no account of pixels moving together
+# Newton's step for one pixel is too long for many that move together, by how much depends on the
+# picture. So an entry's pace grows while it keeps its direction, and falls when it turns back.
+_FIRST_PACE, _FASTEST_PACE, _SPEEDING, _SLOWING = 0.35, 0.8, 1.3, 0.5
 _LONGEST_STEP = 16 * 12
 _FLAT_SHARE = 0.25  # of an entry's pixels; with more, it keeps its colour
 _WIDEST_BAND = 4096  # pixels counted, so that a band is many rows deep
@@ -79,9 +81,14 @@ class _Palette:
     def __init__(self, colors: Rgb8, moving: Mask, dac_bits: int) -> None:
         self.colors, self.moving = colors.copy(), moving
         self._wanted, self._dac_bits = colors.astype(float), dac_bits
+        self._paces, self._last_slopes = np.full(colors.shape, _FIRST_PACE), np.zeros(colors.shape)
 
     def move(self, slopes: Floats, curves: Floats) -> None:
-        steps = np.clip(_STEP * slopes / np.maximum(curves, 1), -_LONGEST_STEP, _LONGEST_STEP)
+        change = np.choose(
+            np.sign(slopes * self._last_slopes).astype(int) + 1, [_SLOWING, 1, _SPEEDING]
+        )
+        self._paces, self._last_slopes = np.minimum(self._paces * change, _FASTEST_PACE), slopes
+        steps = np.clip(self._paces * slopes / np.maximum(curves, 1), -_LONGEST_STEP, _LONGEST_STEP)
         self._wanted = eye_colors(eye_points(self._wanted) - steps)
         self.colors[self.moving] = snap(self._wanted[self.moving], 8)
 
@@ -135,6 +142,6 @@ def _neighbours(points: Points) -> Bytes:
     """The nearest other entries to each. A small palette's are repeated to fill the row."""
     places = points.astype(float)
     distances = (places**2).sum(axis=1) - 2 * places @ places.T
-    np.fill_diagonal(distances, np.inf)
-    ranked = np.argsort(distances, axis=1, kind="stable")
+    np.fill_diagonal(distances, distances.max() + 1)
+    ranked = np.sort(256 * distances + np.arange(len(points)), axis=1)[:, :CHOICES] % 256
     return ranked.take(range(CHOICES), axis=1, mode="wrap").astype(np.uint8, order="C")
