@@ -9,7 +9,7 @@ from pathlib import Path
 import vgaquant as vq
 from vgaquant import kernels
 from vgaquant.demo.stage import bundled_pictures
-from vgaquant.formats.finding import find_pictures
+from vgaquant.formats.paths import find_pictures
 
 _PARTS = {
     "quality": ("quality", "run"),

@@ -1,1 +1,0 @@
-from vgaquant.formats.paths import find_pictures as find_pictures
