@@ -10,7 +10,7 @@ NEVER = 2**63 - 1
 
 
 class Clock(ctypes.Structure):
-    """Laid out as `Clock` in kernels/pc.c, which shares it."""
+    """Laid out as `Clock` in kernels/pc.h, which shares it."""
 
     _fields_ = (
         ("now", ctypes.c_int64),

@@ -1,6 +1,6 @@
 """Counting time: the CPU runs code in straight blocks, and each is paid for as it is entered.
 
-`enter` is the definition; `enter_block` in kernels/pc.c is its twin.
+`enter` is the definition; `pc_enter_block` in kernels/pc.c is its twin.
 """
 
 import mmap

@@ -1,4 +1,4 @@
-"""What the C callbacks of kernels/pc.c work on. They only spare Python the commonest events."""
+"""What the C callbacks of kernels/pc.h work on. They only spare Python the commonest events."""
 
 import ctypes
 
@@ -29,7 +29,7 @@ def _numbers(names: str) -> list[tuple[str, type[ctypes.c_int64]]]:
 
 
 class Shortcuts(ctypes.Structure):
-    """Laid out as `Shortcuts` in kernels/pc.c."""
+    """Laid out as `Shortcuts` in kernels/pc.h."""
 
     _fields_ = (
         ("clock", ctypes.c_void_p),
