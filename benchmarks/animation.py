@@ -1,5 +1,6 @@
 """Three clips to GIF, beside ffmpeg's palettegen and paletteuse. ffmpeg reads both results back."""
 
+import compileall
 import subprocess
 import sys
 from functools import partial
@@ -18,41 +19,48 @@ from benchmarks.ssimulacra2 import ssimulacra2
 _FRAMES = 40
 _FILMS = {"bunny": ("bigbuckbunny.mp4", 30), "bikes": ("bikes.mp4", 35)}
 _STILL = 2  # levels
+_PATCH_STRIDE = 4  # the result depends much on the ground, so several pictures take a turn
+_CONVERTERS = ("vgaquant", "ffmpeg")
 
 
 def run(options):
-    clips = {name: _film(*place) for name, place in _FILMS.items()}
-    clips["patch"] = _moving_patch(*options.pictures[:2])
+    compileall.compile_dir(Path(vq.__file__).parent, quiet=1)  # as installing does
+    kinds = {name: [_film(*place)] for name, place in _FILMS.items()}
+    pairs = list(zip(options.pictures, options.pictures[1:], strict=False))[::_PATCH_STRIDE]
+    kinds["patch"] = (_moving_patch(*pair) for pair in pairs)
     rows = []
-    for name, frames in clips.items():
-        with TemporaryDirectory() as folder:
-            rows += _race(name, frames, Path(folder))
+    for name, clips in kinds.items():
+        means = np.mean([list(_race(frames)) for frames in clips], axis=0)
+        for converter, (score, flicker, size, ms) in zip(_CONVERTERS, means, strict=True):
+            figures = f"{score:.1f}", f"{flicker:.1%}", f"{size / 1e3:.0f}", f"{ms / 1e3:.2f}"
+            rows.append([name, converter, *figures])
     headings = ["Clip", "Converter", "SSIMULACRA2", "Flicker", "kB", "Seconds"]
     print_table(f"{_FRAMES} frames to GIF", headings, rows)
 
 
-def _race(name, frames, folder):
+def _race(frames):
+    """Yield each converter's score, flicker, bytes and milliseconds."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        for path, ms in zip(*_convert(frames, folder), strict=True):
+            shown = vq.to_rgb8(vq.to_dac6(_decoded(path)))
+            score = np.mean([ssimulacra2(*pair) for pair in zip(frames, shown, strict=True)])
+            yield score, _flicker(frames, shown), path.stat().st_size, ms
+
+
+def _convert(frames, folder):
     (folder / "frames").mkdir()
     for number, frame in enumerate(frames, 1):
         Image.fromarray(frame).save(folder / "frames" / f"f{number}.png")
     pictures, palette = folder / "frames" / "f%d.png", folder / "palette.png"
-    outputs = {converter: folder / f"{converter}.gif" for converter in ("vgaquant", "ffmpeg")}
+    ours, theirs = (folder / f"{converter}.gif" for converter in _CONVERTERS)
 
     def two_passes():
         _ffmpeg("-i", pictures, "-vf", "palettegen", palette)
-        _ffmpeg("-i", pictures, "-i", palette, "-lavfi", "paletteuse", outputs["ffmpeg"])
+        _ffmpeg("-i", pictures, "-i", palette, "-lavfi", "paletteuse", theirs)
 
-    convert = ["convert", folder / "frames", "--fps", "25", "-o", outputs["vgaquant"]]
-    times = median_ms(partial(_output_of, sys.executable, "-m", "vgaquant", *convert), two_passes)
-    for (converter, path), milliseconds in zip(outputs.items(), times, strict=True):
-        shown = vq.to_rgb8(vq.to_dac6(_decoded(path)))
-        score = np.mean([ssimulacra2(*pair) for pair in zip(frames, shown, strict=True)])
-        figures = (
-            f"{score:.1f}",
-            f"{_flicker(frames, shown):.1%}",
-            f"{path.stat().st_size / 1e3:.0f}",
-        )
-        yield [name, converter, *figures, f"{milliseconds / 1000:.2f}"]
+    convert = [sys.executable, "-m", "vgaquant", "convert", folder / "frames", "--fps", "25"]
+    return (ours, theirs), median_ms(partial(_output_of, *convert, "-o", ours), two_passes)
 
 
 def _flicker(frames, shown):

@@ -27,7 +27,7 @@ _ORIGIN = np.array([0, 2040, 2040])
 _IN_QUARTERS = np.eye(4, 3) / 4
 _CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T
 _SHOWN = to_rgb8(range(DAC_MAX + 1))
-_BELOW = _SHOWN[:-1].searchsorted(range(256), "right") - 1
+_BELOW: NDArray[np.intp] = _SHOWN[:-1].searchsorted(np.arange(256), "right") - 1
 _EITHER_SIDE = _SHOWN[_BELOW[:, None] + [0, 1]]  # for each value, the DAC's two around it
 
 

@@ -135,7 +135,7 @@ def _typical_error(rgb8: Rgb8, colors: Rgb8, entries: Bytes, movable: Mask) -> f
     for rows in bands(*entries.shape):
         errors = (rgb8[rows].astype(np.int16) - colors.take(entries[rows], axis=0))[movable[rows]]
         squares += int(np.square(errors, dtype=np.int32).sum(dtype=np.int64))
-    return float(np.sqrt(squares / max(1, 3 * np.count_nonzero(movable))))
+    return float(np.sqrt(squares / max(1, 3 * int(np.count_nonzero(movable)))))
 
 
 def _neighbours(points: Points) -> Bytes:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from vgaquant.kernels.types import SCALES, Points
 
-_Plane = NDArray[np.float32]
+_Plane = NDArray[np.floating]
 
 _UNIT = 512
 # A row for the plain error, then for each blurred copy. Lightness, red to green, yellow to blue.
@@ -20,7 +20,7 @@ _POWER_OF_COARSENESS = np.array([0.1, 0.2, 0.2])
 
 def weigh(points: Points, typical_error: float, strength: float) -> NDArray[np.uint16]:
     """Return the weights that `kernels.sweep` takes, for a picture's (h, w, 4) points."""
-    lightness = points[..., 0].astype(np.float32) / 16
+    lightness: _Plane = points[..., 0].astype(np.float32) / 16
     coarseness = max(typical_error / _FINE_ERROR, 1) ** _POWER_OF_COARSENESS
     rows = [_masked(_WEIGHTS[0] * coarseness, _MASKING[0], lightness)]
     for scale, weights, masking in zip(SCALES, _WEIGHTS[1:], _MASKING[1:], strict=True):
