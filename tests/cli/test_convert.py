@@ -245,6 +245,26 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
     os.close(theirs)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+@pytest.mark.parametrize(("size", "is_long"), [("8x8", False), ("1600x1200", True)])
+def test_one_picture_gets_a_progress_bar_if_it_takes_long(tmp_path, size, is_long):
+    import termios
+
+    ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    arguments = [*VGAQUANT, "convert", LAMP, "-o", "a.pcx", "--effort", "best", "--size", size]
+    shown = b""
+    with subprocess.Popen(
+        arguments, cwd=tmp_path, env=environment(), stdout=theirs, stderr=theirs
+    ) as job:
+        while b"%|" not in shown and b"a.pcx" not in shown:
+            shown += os.read(ours, 4096)
+        job.terminate()
+    os.close(ours)
+    os.close(theirs)
+    assert (b"%|" in shown) == is_long
+
+
 @pytest.mark.parametrize(
     ("output", "options", "key_color"),
     [

@@ -4,11 +4,15 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr
 from typing import TypeVar
 
 DONE, FAILED, WRONG_USAGE, INTERRUPTED, TERMINATED = 0, 1, 2, 130, 143
+
+_SECONDS_BEFORE_A_BAR = 0.5
+_SHARE_BAR = "{l_bar}{bar}| {elapsed}<{remaining}"
 
 _Item = TypeVar("_Item")
 
@@ -68,6 +72,30 @@ def with_progress(
     from tqdm import tqdm  # loaded only when it will be seen
 
     return tqdm(items, label, total, leave=False, unit=f" {unit}")
+
+
+@contextmanager
+def progress_of_one(label: str) -> Iterator[Callable[[float], object] | None]:
+    """Yield what to call with the share of a job that is done. A short job shows no bar."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    due, bar = time.monotonic() + _SECONDS_BEFORE_A_BAR, None
+
+    def show(share: float) -> None:
+        nonlocal bar
+        if bar is not None:
+            bar.update(share - bar.n)
+        elif time.monotonic() > due:
+            from tqdm import tqdm
+
+            bar = tqdm(desc=label, total=1, initial=share, leave=False, bar_format=_SHARE_BAR)
+
+    try:
+        yield show
+    finally:
+        if bar is not None:
+            bar.close()
 
 
 @contextmanager

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from vgaquant.cli import losses
+from vgaquant.cli.console import progress_of_one
 from vgaquant.formats.artwork import Artwork, Note
 from vgaquant.formats.disk import STANDARD_STREAM
 from vgaquant.formats.fitting import Fitted, Fitting
@@ -49,7 +51,8 @@ class Conversion:
     cycles: tuple[Cycle, ...] = ()
 
     def still(self, artwork: Artwork, fitted: Fitted, source: Path) -> Report:
-        picture, quality, notes = self.indexed(fitted)
+        with progress_of_one("converting") as progress:
+            picture, quality, notes = self.indexed(fitted, partial(quantize, progress=progress))
         picture, output = self.with_cycles(picture), self.output_for(source)
         format, target = self._format, self.target(source, output)
         format.write(picture, output, target)
@@ -92,9 +95,7 @@ class Conversion:
             flatten_key=not self._carries_own_key,
         )
 
-    def indexed(
-        self, fitted: Fitted, quantizer: Callable[..., IndexedPicture] = quantize
-    ) -> Indexed:
+    def indexed(self, fitted: Fitted, quantizer: Callable[..., IndexedPicture]) -> Indexed:
         """Keep or quantize one frame. `quantizer` is called as `quantize` would be."""
         if kept := self.kept(fitted):
             notes = [*losses.in_fitting(fitted, kept.picture), *losses.in_keeping(fitted, kept)]

@@ -12,7 +12,6 @@ from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Frame, Note
 from vgaquant.formats.disk import MalformedError
 from vgaquant.palette import Palette
-from vgaquant.picture import IndexedPicture
 
 PROFILE_IGNORED = Note(
     "its palette is taken as stored, not by its ICC profile (--method applies it)"
@@ -40,24 +39,12 @@ def decoding() -> Iterator[None]:
 
 def pixels_of(image: Image.Image) -> NDArray[np.uint8]:
     """Return (h, w, 3) or (h, w, 4) pixels, for an image that the caller opened."""
-    frame = _callers_frame(image)
-    rgb8 = np.asarray(srgb_image(frame))
-    return rgb8 if frame.opacity is None else np.dstack([rgb8, frame.opacity])
-
-
-def art_of(image: Image.Image) -> IndexedPicture | None:
-    """Return the indices of an image in mode P that the caller opened, unless it has alpha."""
-    if image.mode != "P" or image.has_transparency_data:
-        return None
-    frame = _callers_frame(image)
-    return IndexedPicture(frame.pixels, frame.palette.dac6) if frame.palette else None
-
-
-def _callers_frame(image: Image.Image) -> Frame:
     try:
-        return frame_of(image)
+        frame = frame_of(image)
     except MalformedError as error:
         raise UsageError(f"image: {error}") from None
+    rgb8 = np.asarray(srgb_image(frame))
+    return rgb8 if frame.opacity is None else np.dstack([rgb8, frame.opacity])
 
 
 @decoding()
