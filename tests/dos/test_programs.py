@@ -93,7 +93,7 @@ def test_without_unicorn_one_line_says_how_to_get_it():
         "try: vgaquant.dos.PC('TEST.COM')\nexcept vgaquant.VgaquantError as error: print(error)"
     )
     assert output_of(sys.executable, "-c", program, env=environment(), text=True) == (
-        "running DOS programs needs the extra dos: pip install 'vgaquant[dos]'\n"
+        "DOS programs need the extra dos: in vgaquant's clone, pip install '.[dos]'\n"
     )
 
 

@@ -20,7 +20,7 @@ class Hardware:
         try:
             from vgaquant.dos.cpu.engine import Engine
         except ImportError as error:
-            message = "running DOS programs needs the extra dos: pip install 'vgaquant[dos]'"
+            message = "DOS programs need the extra dos: in vgaquant's clone, pip install '.[dos]'"
             raise MissingCpuError(message) from error
 
         self.clock = clock = Clock(instruction_time=round(MICROSECOND / mips), lap_address=-1)
