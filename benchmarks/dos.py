@@ -4,6 +4,7 @@ With no programs it runs the bundled one and a few loops that each strain one pa
 """
 
 import argparse
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -13,9 +14,10 @@ from pathlib import Path
 
 from benchmarks.report import print_table
 from vgaquant import VgaquantError, kernels
+from vgaquant.demo.program import BUNDLED_PROGRAM
 from vgaquant.dos import PC, UnsupportedServiceWarning
 
-_BUNDLED = Path(__file__).parents[1] / "assets" / "lake.com"
+_FRAMES = 210
 _START = "org 100h | mov ax, 13h | int 10h | push 0A000h | pop es"
 _UNCHAIN = "mov dx, 3C4h | mov ax, 604h | out dx, ax"
 _LOOPS = {
@@ -48,6 +50,7 @@ def assemble(source, folder, number):
 
 
 def report(programs, frames):
+    warnings.simplefilter("ignore", UnsupportedServiceWarning)
     ratios = {}
     for name, program in programs.items():
         try:
@@ -63,18 +66,22 @@ def report(programs, frames):
         print(f"\n{in_time} of {len(running)} run in real time; the median takes {median:.2f}.")
 
 
+def run(_options=None, frames=_FRAMES):
+    with tempfile.TemporaryDirectory() as folder:
+        loops = _LOOPS if shutil.which("nasm") else {}
+        programs = {name: assemble(loops[name], folder, at) for at, name in enumerate(loops)}
+        report({"The bundled program": BUNDLED_PROGRAM, **programs}, frames)
+
+
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.dos")
     parser.add_argument("programs", nargs="*", type=Path)
-    parser.add_argument("--frames", type=int, default=210)
+    parser.add_argument("--frames", type=int, default=_FRAMES)
     options = parser.parse_args()
-    warnings.simplefilter("ignore", UnsupportedServiceWarning)
-    with tempfile.TemporaryDirectory() as folder:
-        programs = {str(path): path for path in options.programs} or {
-            "The bundled program": _BUNDLED,
-            **{name: assemble(_LOOPS[name], folder, number) for number, name in enumerate(_LOOPS)},
-        }
-        report(programs, options.frames)
+    if options.programs:
+        report({str(path): path for path in options.programs}, options.frames)
+    else:
+        run(frames=options.frames)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from vgaquant.cli import options, playing
-from vgaquant.cli.console import DONE, complain
+from vgaquant.cli.console import DONE, complain, one_line
 from vgaquant.demo.loop import HEADLESS_PROGRAM_FRAMES, Loop
 from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.program import BUNDLED_PROGRAM, DEFAULT_MIPS, Program
@@ -41,8 +41,17 @@ def run(args: argparse.Namespace) -> int:
     path = args.program or BUNDLED_PROGRAM
     chosen = playing.window_options(args, [path])
     playlist = Playlist(program=Program(path, " ".join(args.passed_on), args.mips, args.strict))
+
+    def say(note: str) -> None:
+        if note in playlist.shot.stage.notes:  # about the program; the others are about the run
+            complain(f"{path.name}: {note}")
+        elif args.program:  # standard output is the program's
+            complain(note)
+        else:
+            print(one_line(note))
+
     try:
-        Loop(playlist, chosen, lambda note: complain(f"{path.name}: {note}")).run()
+        Loop(playlist, chosen, say).run()
     finally:
         print(playlist.shot.outcome.output, end="", flush=True)
     if exit_code := playlist.shot.outcome.exit_code:
