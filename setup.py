@@ -5,6 +5,7 @@ from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.egg_info import egg_info
 
 # A free-threaded Python has no stable ABI, so its wheel serves that one version.
 STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
@@ -20,6 +21,16 @@ class OptimisedBuild(build_ext):
             # With -O2 or -fwrapv, which Pythons are built with, few loops become vectors.
             extension.extra_compile_args = ["-O3", "-fno-wrapv"]
         super().build_extension(extension)
+
+
+class WithoutPygame(egg_info):
+    """pygame has no wheels for a free-threaded Python, and no marker can name one."""
+
+    def run(self):
+        needs = self.distribution.install_requires
+        needs = [need for need in needs if not need.startswith("pygame")]
+        self.distribution.install_requires = self.distribution.metadata.install_requires = needs
+        super().run()
 
 
 setup(
@@ -40,6 +51,6 @@ setup(
             optional=True,
         )
     ],
-    cmdclass={"build_ext": OptimisedBuild},
+    cmdclass={"build_ext": OptimisedBuild} | ({} if STABLE_ABI else {"egg_info": WithoutPygame}),
     options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
 )

@@ -1,6 +1,7 @@
 """The import rules of docs/architecture.md."""
 
 import ast
+import subprocess
 import sys
 
 import pytest
@@ -94,6 +95,13 @@ def test_quantizing_and_displaying_load_neither_pygame_nor_pillow():
         "print({'pygame', 'PIL'} & set(sys.modules))"
     )
     assert output_of(sys.executable, "-c", program, env=environment(), text=True) == "set()\n"
+
+
+def test_without_pygame_the_demo_says_what_to_install():
+    program = "import sys, vgaquant.cli; sys.modules['pygame'] = None; exit(vgaquant.cli.main())"
+    done = subprocess.run([sys.executable, "-c", program], env=environment(), capture_output=True)
+    assert done.returncode == 1
+    assert done.stderr == b"vgaquant: demo needs pygame: pip install pygame-ce\n"
 
 
 def test_an_unrelated_pytest_run_loads_no_library_of_ours(tmp_path):

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from importlib import import_module
+from types import ModuleType
 from typing import NoReturn
 
 from vgaquant import __version__
@@ -97,10 +98,19 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
         )
         if name == chosen:
-            module = import_module(f"{__name__}.{name}")
+            module = _command_module(name)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
+
+
+def _command_module(name: str) -> ModuleType:
+    try:
+        return import_module(f"{__name__}.{name}")
+    except ModuleNotFoundError as error:
+        if error.name != "pygame":
+            raise
+        raise VgaquantError(f"{name} needs pygame: pip install pygame-ce") from None
 
 
 def _with_command(argv: Sequence[str]) -> Sequence[str]:

@@ -27,8 +27,8 @@ _ORIGIN = np.array([0, 2040, 2040])
 _IN_QUARTERS = np.eye(4, 3) / 4
 _CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T
 _SHOWN = to_rgb8(range(DAC_MAX + 1))
-_BELOW: NDArray[np.intp] = _SHOWN[:-1].searchsorted(np.arange(256), "right") - 1
-_EITHER_SIDE = _SHOWN[_BELOW[:, None] + [0, 1]]  # for each value, the DAC's two around it
+_ABOVE = _SHOWN[:-1].searchsorted(np.arange(256), "right")
+_EITHER_SIDE = np.column_stack([_SHOWN[_ABOVE - 1], _SHOWN[_ABOVE]])  # the DAC's, for each value
 
 
 def _light(values: NDArray[np.number]) -> Floats:
