@@ -5,12 +5,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from vgaquant.checks import byte_array, whole_number
 from vgaquant.driver.palette import load_palette, use_first_entries
-from vgaquant.driver.registers import plain_access, read_graphics, select_plane
+from vgaquant.driver.registers import plain_access, read_graphics, select_plane, write_register
 from vgaquant.driver.screen import Screen, read_screen, top_of_page
 from vgaquant.driver.text import clear_text
 from vgaquant.errors import UsageError
 from vgaquant.picture import IndexedPicture, centred
-from vgaquant.vga import VGA, ports
+from vgaquant.vga import VGA, ports, sequencer
 from vgaquant.vga.memory import PLANE_SIZE
 
 _FARTHEST = 1 << 31
@@ -83,8 +83,9 @@ def clear(vga: VGA, index: int = 0) -> None:
 
 def fill_planes(vga: VGA, values: bytes) -> None:
     with plain_access(vga):
-        for plane, value in enumerate(values):
-            select_plane(vga, plane)
+        for value in sorted(set(values)):
+            planes = sum(1 << plane for plane in range(4) if values[plane] == value)
+            write_register(vga, ports.SEQUENCER, sequencer.MAP_MASK, planes)
             vga.write(ports.VIDEO_MEMORY, bytes([value]) * PLANE_SIZE)
 
 

@@ -34,10 +34,12 @@ def write_bits(vga: VGA, port: int, index: int, mask: int, value: int) -> None:
 
 def read_registers(vga: VGA, port: int, count: int) -> bytes:
     """Read a unit's registers, and leave its index as it was."""
-    selected = vga.inb(port)
-    values = bytes(read_register(vga, port, index) for index in range(count))
+    selected, values = vga.inb(port), bytearray()
+    for index in range(count):
+        vga.outb(port, index)
+        values.append(vga.inb(port + 1))
     vga.outb(port, selected)
-    return values
+    return bytes(values)
 
 
 def crtc_port(vga: VGA) -> int:
