@@ -193,3 +193,37 @@ def test_ten_times_the_length_takes_no_more_memory(command, output):
 @pytest.mark.parametrize("option", ["--fps=0", "--fps=nan", "--fps=1/0", "--frame=0"])
 def test_a_wrong_rate_or_frame_is_a_usage_error(command, art, option):
     assert command("convert", "art.flc", "-o", "a.gif", option).status == 2
+
+
+def test_margins_are_clear_in_every_frame_if_any_has_clear_pixels(command):
+    for number, alpha in enumerate((255, 0, 255)):
+        pixels = np.full((8, 8, 4), 255, np.uint8)
+        pixels[:4, :, 3] = alpha
+        write_picture(f"f{number}.png", pixels)
+    command("convert", "f?.png", "-o", "a.gif", "--fps", 10, "--transparent", 7, "--size", "40x8")
+    assert [frame.indices[0, 0] for frame in loaded("a.gif")] == [7, 7, 7]
+
+
+def test_numbered_stills_keep_a_clips_own_key_when_they_need_a_new_palette(command):
+    frames = [vq.IndexedPicture([[0, 1]], [(9, 9, 9), (n, 63, 0)], transparent=0) for n in (0, 63)]
+    vq.save_frames(timed(frames), "in.gif")
+    command("convert", "in.gif", "-o", "a.png", "--each-frame", "--size", "keep")
+    for name, red in (("a001.png", 0), ("a002.png", 255)):
+        clear, solid = vq.load(name, alpha=True)[0].tolist()
+        assert (clear[3], solid) == (0, [red, 255, 0, 255])
+
+
+def test_a_batch_of_clips_at_a_rate_goes_on_past_a_bad_first_file(command, art):
+    Path("0.gif").write_bytes(b"GIF89a")
+    status, _, err = command("convert", "0.gif", "art.flc", "-o", "out", "--fps", 5)
+    assert (status, err.count("\n"), Path("out/art.pcx").exists()) == (1, 1, True)
+
+
+@pytest.mark.parametrize(
+    "arguments", ["convert a.gif -o b.gif --shared-palette", "palette a.gif -o b.pal --reserve 0"]
+)
+def test_a_cut_off_clip_gets_one_line_while_colours_are_counted(command, arguments):
+    vq.save_frames(timed(scribbles()), "a.gif")
+    Path("a.gif").write_bytes(Path("a.gif").read_bytes()[:-10])
+    status, _, err = command(*arguments.split())
+    assert (status, err.count("\n"), len(list(Path().iterdir()))) == (1, 1, 1)

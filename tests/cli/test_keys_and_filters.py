@@ -1,3 +1,6 @@
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -205,3 +208,32 @@ def test_a_key_marks_its_entry_in_the_palette(convert, command):
 
 def test_what_only_shows_a_picture_hides_its_key(convert):
     assert convert("sprite.pcx", "--key", KEY, "--format", "preview")[0].to_rgb()[..., 0].max() == 0
+
+
+@pytest.mark.parametrize("sharing", ["--shared-palette", "--each-frame"])
+def test_one_palette_for_many_gives_no_pixel_an_entry_that_only_pads_it(command, sharing):
+    dark = asset("lamp", (40, 40)) // 2
+    dark[:2] = 0
+    write_picture("a.png", np.dstack([dark, 255 * disc(40, 40).astype(np.uint8) | 128]))
+    options = ["--colors", 3, "--transparent", 200, "--size", "keep", sharing]
+    assert command("convert", "a.png", "-o", "out/", *options).status == 0
+    assert set(np.unique(vq.load_indexed(*Path("out").iterdir()).indices)) == {0, 1}
+
+
+def test_cycling_ranges_stay_while_the_solid_pixels_keep_their_indices(convert):
+    vq.save(replace(SPRITE, cycles=[vq.Cycle(1, 3, 10)]), "water.lbm")
+    options = ["--palette", "water.lbm", "--key", KEY, "--transparent", 255]
+    picture, said = convert("water.lbm", *options, output="out.lbm")
+    assert picture.cycles == (vq.Cycle(1, 3, 10),)
+    assert "new indices" not in said
+
+
+@pytest.mark.parametrize(("palette", "is_noted"), [("sprite.pal", True), ("vga", False)])
+def test_margins_whose_colour_a_given_palette_lacks_are_noted(convert, palette, is_noted):
+    vq.save_palette(LEVELS, "sprite.pal", "jasc")
+    assert ("margins" in convert("sprite.bmp", "--palette", palette, size="80x40")[1]) == is_noted
+
+
+def test_a_key_that_no_pixel_has_leaves_the_margins_solid(convert):
+    vq.save(vq.IndexedPicture(SOLID, LEVELS, transparent=KEY), "opaque.gif")
+    assert convert("opaque.gif", size="320x200")[0].to_rgba()[0, 0].tolist() == [0, 0, 0, 255]

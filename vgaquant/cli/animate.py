@@ -4,6 +4,7 @@ import argparse
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -13,17 +14,18 @@ import numpy as np
 
 from vgaquant.cli import losses, options
 from vgaquant.cli.ahead import one_ahead
-from vgaquant.cli.console import with_progress
+from vgaquant.cli.console import hushed_libraries, with_progress
 from vgaquant.cli.conversion import Conversion, Report
+from vgaquant.cli.sharing import on_one_palette
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Note
 from vgaquant.formats.clips import Timed
 from vgaquant.formats.clips.reel import FASTEST_FPS, SLOWEST_FPS, Reel, Shot
 from vgaquant.formats.disk import STANDARD_STREAM, write_files
-from vgaquant.formats.fitting import Fitted
+from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.formats.writers import FORMATS
 from vgaquant.picture import IndexedPicture
-from vgaquant.pipeline import Picture, build_palette
+from vgaquant.pipeline import Picture
 
 _FIRST_ONLY = "only the first frame is taken (--frame N takes another, and --each-frame all)"
 _LEAST_DIGITS = 3
@@ -46,13 +48,20 @@ def joins(args: argparse.Namespace, conversion: Conversion, inputs: list[Path]) 
     if len(inputs) < 2:
         return False
     if args.fps:
-        return not (conversion.into_folder and conversion.fitting.read(inputs[0]).count > 1)
+        return not (conversion.into_folder and _begin_with_a_clip(inputs, conversion.fitting))
     if not conversion.into_folder and (args.each_frame or FORMATS[conversion.format].encode_clip):
         raise UsageError(
             f"{len(inputs)} inputs would be written to {conversion.output}; "
             "--fps N makes them one animation, and -o FOLDER keeps them apart"
         )
     return False
+
+
+def _begin_with_a_clip(inputs: list[Path], fitting: Fitting) -> bool:
+    for path in inputs:
+        with suppress(FileError), hushed_libraries():  # it is reported when it is converted
+            return fitting.read(path).count > 1
+    return True
 
 
 @dataclass(frozen=True)
@@ -92,7 +101,7 @@ class Job:
         return report
 
     def _clip(self, reel: Reel, source: Path) -> Report:
-        run = _Run(self.conversion, reel, source)
+        run = _Run(*_with_own_key(self.conversion, reel), source)
         output, encode = self.conversion.output_for(source), run.format.encode_clip
         assert encode is not None
         notes: list[Note] = []
@@ -100,7 +109,8 @@ class Job:
         return Report(f"{output}: {run.summary()}", run.notes() + notes)
 
     def _numbered_stills(self, reel: Reel, source: Path) -> Report:
-        conversion, count = _on_one_palette(self.conversion, reel)
+        conversion, reel = _with_own_key(self.conversion, reel)
+        conversion, count = _on_one_palette(conversion, reel)
         run, output = _Run(conversion, reel, source), conversion.output_for(source)
         digits = max(_LEAST_DIGITS, len(str(count)))
         paths = [output.with_stem(f"{output.stem}{n:0{digits}}") for n in range(1, count + 1)]
@@ -132,9 +142,6 @@ class _Run:
 
     def frames(self) -> Iterator[Timed]:
         conversion, reel = self._conversion, self._reel
-        if (palette := reel.first.palette) and palette.transparent is not None:
-            conversion = conversion.with_own_key(reel.fitting.first_frame(reel.first))
-            reel = replace(reel, fitting=conversion.fitting)
         last = None
         for shot in one_ahead(
             reel.shots(partial(with_progress, label="converting", unit="frames"))
@@ -173,6 +180,14 @@ class _Run:
         return [*shot.artwork.notes, *in_writing]
 
 
+def _with_own_key(conversion: Conversion, reel: Reel) -> tuple[Conversion, Reel]:
+    """The first frame's key is kept in all of them, also in those that are quantized."""
+    if (palette := reel.first.palette) is None or palette.transparent is None:
+        return conversion, reel
+    conversion = conversion.with_own_key(reel.fitting.first_frame(reel.first))
+    return conversion, replace(reel, fitting=conversion.fitting)
+
+
 def _on_one_palette(conversion: Conversion, reel: Reel) -> tuple[Conversion, int]:
     """Return a conversion that gives every frame the same palette, and how many there are."""
     settings, count = conversion.settings, 0
@@ -194,11 +209,7 @@ def _on_one_palette(conversion: Conversion, reel: Reel) -> tuple[Conversion, int
         return conversion, sum(1 for _ in counted())
 
     pictures = (fitted.to_quantize(settings["transparent"]) for fitted in counted())
-    wanted = {name: value for name, value in settings.items() if name not in ("remap", "strength")}
-    shared = build_palette(pictures, **wanted)
-    for _ in pictures:  # a fixed palette is built without a look at the pictures
-        pass
-    settings = settings | {"palette": shared, "locked": None, "colors": 256}
+    settings = on_one_palette(pictures, settings)
     return replace(conversion, settings=settings), count
 
 

@@ -18,7 +18,7 @@ from vgaquant.cli.console import Failures
 from vgaquant.cli.conversion import Conversion
 from vgaquant.cli.modes import add_mode_option, screen_of, within_mode
 from vgaquant.cli.notes import Notes
-from vgaquant.cli.sharing import build_shared_palette
+from vgaquant.cli.sharing import share_palette
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Note
 from vgaquant.formats.clips.reel import in_natural_order
@@ -95,10 +95,8 @@ def run(args: argparse.Namespace) -> int:
             read, {source: FORMATS[job.format].paths(job.output_for(source)) for source in sources}
         )
     if args.shared_palette:
-        inputs, shared = build_shared_palette(job.fitting, inputs, job.settings, failures)
-        job = replace(
-            job, settings=job.settings | {"palette": shared, "locked": None, "colors": 256}
-        )
+        inputs, settings = share_palette(job.fitting, inputs, job.settings, failures)
+        job = replace(job, settings=settings)
     joined = tuple(in_natural_order(inputs)) if is_joined else ()
     if is_joined:  # an animation with frames missing is not what was asked for
         inputs = [] if failures.count else [_name_of_sequence(args.inputs[0], joined)]

@@ -8,20 +8,20 @@ import numpy as np
 from vgaquant.depth import is_widened
 from vgaquant.formats.artwork import Artwork, Frame, Note
 from vgaquant.formats.disk import STANDARD_STREAM
-from vgaquant.formats.fitting import Fitted
-from vgaquant.formats.fitting.keeping import ROUNDED, Kept
+from vgaquant.formats.fitting import Fitted, Plan
+from vgaquant.formats.fitting.keeping import NEAREST_MARGINS, ROUNDED, Kept
 from vgaquant.formats.srgb import PROFILE_IGNORED
 from vgaquant.formats.writers import Format
 from vgaquant.formats.writers.target import Target
 from vgaquant.measure import psnr, worst_error
 from vgaquant.picture import IndexedPicture
-from vgaquant.pixels import LEAST_OPAQUE_ALPHA, Rgb8
+from vgaquant.pixels import BLACK, LEAST_OPAQUE_ALPHA, Rgb8
 
 FLATTENED = Note(
     "transparency is flattened over black "
     "(--background RRGGBB sets the colour, --transparent INDEX keeps it)"
 )
-_WORST_ROUNDING = 3
+_WORST_ROUNDING, _VISIBLE_ERROR = 3, 16
 _SHARE_OF_A_KEY = 0.02
 
 
@@ -35,7 +35,8 @@ def in_fitting(fitted: Fitted, picture: IndexedPicture) -> Iterator[Note]:
         )
         yield Note(f"{how} (--filter smooth resamples it)")
     if source.mask is not None and source.alpha is not source.mask and source.mask.min() < 255:
-        yield Note("its stencil or spare channel is ignored (--transparent INDEX makes it alpha)")
+        flag = "--transparent INDEX" + " with no --key" * (fitting.key is not None)
+        yield Note(f"its stencil or spare channel is ignored ({flag} makes it alpha)")
     if _is_flattened(fitted, picture) and fitting.background is None:
         yield FLATTENED
     if fitting.alpha and _has_soft_edges(source):
@@ -80,6 +81,7 @@ def in_quantizing(
         notes.append(Note("it has new indices, to meet the options for colours and palette"))
     if plan.fitting.key is None and not plan.fitting.use_mask and _has_much_magenta(fitted.source):
         notes.append(Note("its magenta is taken as a solid colour (--key ff00ff makes it clear)"))
+    notes += _of_margins(plan, picture)
     if np.array_equal(wanted, shown):
         is_alpha_lost = _is_flattened(fitted, picture) or _has_soft_edges(fitted.source)
         return "exact" if plan.is_lossless and not is_alpha_lost else "no quantizing error", notes
@@ -102,6 +104,14 @@ def in_writing(
     if format.has_side_palette and output == STANDARD_STREAM:
         yield Note("only the pixels go to standard output (-o FILE puts the palette beside them)")
     yield from format.cautions(picture, target)
+
+
+def _of_margins(plan: Plan, picture: IndexedPicture) -> Iterator[Note]:
+    index = picture.indices[-1, -1]  # the last corner lies in any margin
+    if plan.placement.inner != plan.placement.outer and index != picture.transparent:
+        error = picture.palette_rgb8[index] - np.array(plan.fitting.background or BLACK)
+        if np.abs(error).max() > _VISIBLE_ERROR:
+            yield Note(NEAREST_MARGINS, f"entry {index}")
 
 
 def _has_clear_pixels(frame: Frame) -> bool:

@@ -42,16 +42,17 @@ def within_mode(args: argparse.Namespace, format: str, settings: dict[str, Any])
     if settings.get("colors", 1) > mode.colors:
         raise UsageError(f"--colors {settings['colors']}: the mode has {mode.colors} colours")
     locked = settings.get("locked", {})
+    entries = locked if isinstance(locked, Mapping) else range(len(locked.colors))
     highest = {
-        "the transparent index": settings["transparent"] or 0,
-        "the locked entry": max(locked, default=0)
-        if isinstance(locked, Mapping)
-        else len(locked.colors) - 1,
-        "the cycling entry": max((cycle.last for cycle in args.cycle), default=0),
+        ("the transparent index", "--transparent names another"): settings["transparent"] or 0,
+        ("the locked entry", "--lock-only takes fewer"): max(entries, default=0),
+        ("the cycling entry", "--cycle"): max((cycle.last for cycle in args.cycle), default=0),
     }
-    for name, index in highest.items():
+    for (name, flag), index in highest.items():
         if index >= mode.colors:
-            raise UsageError(f"{name} {index} lies outside the mode's {mode.colors} colours")
+            raise UsageError(
+                f"{name} {index} lies outside the mode's {mode.colors} colours ({flag})"
+            )
     reserve = [*settings["reserve"], *range(mode.colors, 256)]
     return {"colors": mode.colors} | settings | {"reserve": reserve}
 

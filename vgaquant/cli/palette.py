@@ -8,7 +8,7 @@ from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.cli import options
 from vgaquant.cli.console import Failures, hushed_libraries
 from vgaquant.cli.notes import Notes
-from vgaquant.cli.sharing import build_shared_palette
+from vgaquant.cli.sharing import share_palette
 from vgaquant.depth import is_widened
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Artwork, Note
@@ -45,8 +45,10 @@ def run(args: argparse.Namespace) -> int:
     if palette is None:
         settings = options.quantizer_options(args) | options.layout_options(args, notes)
         fitting = options.source_options(args, settings)
-        _, levels = build_shared_palette(fitting, inputs, settings, failures, notes)
-        palette = Palette(levels, 6, settings["transparent"])
+        readable, settings = share_palette(fitting, inputs, settings, failures, notes)
+        if not readable:
+            return failures.status
+        palette = Palette(settings["palette"], 6, settings["transparent"])
     if failures.count and args.output.exists():
         raise FileError(args.output, "left as it was, since some inputs could not be read")
     save_palette(palette, args.output, format)

@@ -1,6 +1,7 @@
 """One palette for many files, and for every frame of each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,25 +10,41 @@ from vgaquant.cli.batch import run_batch
 from vgaquant.cli.console import Failures
 from vgaquant.cli.losses import FLATTENED
 from vgaquant.cli.notes import Notes
-from vgaquant.errors import FileError, VgaquantError
+from vgaquant.errors import FileError
 from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import blaming
 from vgaquant.formats.fitting import Fitting
 from vgaquant.picture import IndexedPicture
-from vgaquant.pipeline import build_palette
+from vgaquant.pipeline import Quantizer
 from vgaquant.pixels import Rgb8
 
 _Picture = IndexedPicture | Rgb8
 
 
-def build_shared_palette(
+class _NothingReadError(Exception):
+    pass
+
+
+def on_one_palette(pictures: Iterable[_Picture], settings: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings with a `palette` that is chosen for all the pictures."""
+    quantizer, stream = Quantizer(**settings), iter(pictures)
+    chosen, layout = quantizer.choose_for_all(stream), quantizer.layout
+    for _ in stream:  # a fixed palette is built without a look at the pictures
+        pass
+    # The black that pads a palette up to a transparent or locked entry is no colour of it.
+    unfilled = sorted(set(range(256)) - {*layout.free[: len(chosen)], *layout.fixed})
+    palette = layout.palette(chosen)
+    return settings | {"palette": palette, "locked": None, "colors": 256, "reserve": unfilled}
+
+
+def share_palette(
     fitting: Fitting,
     inputs: list[Path],
     settings: dict[str, Any],
     failures: Failures,
     notes: Notes | None = None,
-) -> tuple[list[Path], Rgb8]:
-    """Return the inputs that could be read, and one palette for them all."""
+) -> tuple[list[Path], dict[str, Any]]:
+    """Return the inputs that could be read, and the settings with one palette for them all."""
     readable: list[Path] = []
     transparent = settings["transparent"]
 
@@ -43,14 +60,11 @@ def build_shared_palette(
             if notes:
                 notes.add(path, its_notes)
         if not readable:
-            raise VgaquantError("no picture could be read")
+            raise _NothingReadError
 
-    wanted = {name: value for name, value in settings.items() if name not in ("remap", "strength")}
-    stream = pictures()
-    palette = build_palette(stream, **wanted)
-    for _ in stream:  # a fixed palette is built without a look at the pictures
-        pass
-    return readable, palette
+    with suppress(_NothingReadError):  # each failure has had its line
+        settings = on_one_palette(pictures(), settings)
+    return readable, settings
 
 
 def _still(

@@ -75,22 +75,24 @@ class Fitting:
         size = self.size or own_size
         aspect = self.pixel_aspect or usual_pixel_aspect(size)
         placement = Placement.of(own_size, size, self.fit, aspect)
-        is_capture, is_drawn = True, placement.enlarges and self.filter == "auto"
-        if size != own_size and self.filter != "smooth":
-            for frame in map(self.with_key, chain([artwork.first], samples)):
-                is_capture = is_capture and filters.is_capture(frame, size)
-                is_drawn = is_drawn and (bool(artwork.cycles) or filters.is_drawn(frame))
-                if not (is_capture or is_drawn):
-                    break
-        if size == own_size or (is_capture and self.filter != "smooth"):
-            return Plan(
-                self, Placement.of(own_size, size, "stretch", 1), artwork.cycles, True, True
-            )
+        resizes = size != own_size and self.filter != "smooth"
+        is_capture, is_drawn = resizes, resizes and placement.enlarges and self.filter == "auto"
+        keys = self.key, artwork.palette and artwork.palette.transparent
+        may_be_clear = placement.inner != placement.outer and (self.alpha or keys != (None, None))
+        is_clear = False
+        for frame in map(self.with_key, chain([artwork.first], samples)):
+            is_capture = is_capture and filters.is_capture(frame, size)
+            is_drawn = is_drawn and (bool(artwork.cycles) or filters.is_drawn(frame))
+            is_clear = is_clear or (may_be_clear and self._has_transparency(frame))
+            if not (is_capture or is_drawn or (may_be_clear and not is_clear)):
+                break
+        if size == own_size or is_capture:
+            whole = Placement.of(own_size, size, "stretch", 1)
+            return Plan(self, whole, artwork.cycles, True, True, False)
         repeats = self.filter == "nearest" or is_drawn
         is_whole = np.allclose(placement.box, (0, 0, *own_size))
-        return Plan(
-            self, placement, artwork.cycles, repeats, repeats and placement.enlarges and is_whole
-        )
+        is_lossless = repeats and placement.enlarges and is_whole
+        return Plan(self, placement, artwork.cycles, repeats, is_lossless, is_clear)
 
     def first_frame(self, artwork: Artwork) -> "Fitted":
         return self.plan(artwork).fit(artwork.first)
@@ -103,6 +105,10 @@ class Fitting:
             replace(frame, alpha=frame.mask) if self.use_mask and frame.mask is not None else frame
         )
 
+    def _has_transparency(self, frame: Frame) -> bool:
+        """Most opaque GIFs have a key too, so an unused one counts only if alpha is asked for."""
+        return frame.opacity is not None and (self.alpha or not frame.opacity.all())
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -111,6 +117,7 @@ class Plan:
     Attributes:
         repeats: pixels are taken as they are, so indices stay indices.
         is_lossless: and none is left out.
+        has_clear_margins: where there is alpha or an index for them.
     """
 
     fitting: Fitting
@@ -118,6 +125,7 @@ class Plan:
     cycles: tuple[Cycle, ...]
     repeats: bool
     is_lossless: bool
+    has_clear_margins: bool
 
     def fit(self, frame: Frame) -> "Fitted":
         source = self.fitting.with_key(frame)
@@ -152,9 +160,8 @@ class Fitted:
             flat = rgb8 if opacity is None else flatten(np.dstack([rgb8, opacity]), background)
             return placement.with_margins(flat, background)
         alpha = np.full(rgb8.shape[:2], 255, np.uint8) if opacity is None else opacity
-        return placement.with_margins(
-            np.dstack([rgb8, alpha]), (*background, 255 * (opacity is None))
-        )
+        margin = (*background, 0 if self.plan.has_clear_margins else 255)
+        return placement.with_margins(np.dstack([rgb8, alpha]), margin)
 
     def art(
         self,
@@ -177,13 +184,15 @@ class Fitted:
             is_possible = keeper.flatten(background or BLACK, key_too=flatten_key)
         else:
             is_possible = keeper.cut_out(transparent)
-        keeper.add_margins(self.plan.placement, background)
+        keeper.add_margins(self.plan.placement, background, clear=self.plan.has_clear_margins)
         return keeper.result() if is_possible else None
 
     def has_indices_of(self, picture: IndexedPicture) -> bool:
-        """Whether each pixel, margins apart, has its own index in `picture`."""
+        """Whether each pixel that `picture` shows, margins apart, has its own index there."""
+        if self.frame.palette is None:
+            return False
         inside = picture.indices[self.plan.placement.inside]
-        return self.frame.palette is not None and np.array_equal(self.frame.pixels, inside)
+        return bool(((inside == self.frame.pixels) | (inside == picture.transparent)).all())
 
     def to_quantize(
         self, transparent: int | None, *, as_stored: bool = False

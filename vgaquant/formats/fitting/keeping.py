@@ -77,12 +77,11 @@ class Keeper:
         self._indices = indices
         return True
 
-    def add_margins(self, placement: Placement, background: Color | None) -> None:
+    def add_margins(self, placement: Placement, background: Color | None, *, clear: bool) -> None:
         if placement.inner == placement.outer:
             return
-        is_clear = self._key is not None and self._frame.opacity is not None
-        index = self._key if is_clear else self._margin_entry(background)
-        self._indices = placement.with_margins(self._indices, index or 0)
+        index = self._key if clear and self._key is not None else self._margin_entry(background)
+        self._indices = placement.with_margins(self._indices, index)
 
     def result(self) -> Kept | None:
         """None if the picture has too many colours, or a reserved index."""
