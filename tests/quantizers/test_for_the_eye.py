@@ -14,8 +14,16 @@ LAMP = asset("lamp", (120, 75))
 both_efforts = pytest.mark.parametrize("effort", ["normal", "best"])
 
 
+def blurred_errors(rgb, picture):
+    return block_means(picture.to_rgb(), 3) - block_means(rgb, 3)
+
+
 def blurred_error(rgb, picture):
-    return np.square(block_means(picture.to_rgb(), 3) - block_means(rgb, 3)).mean()
+    return np.square(blurred_errors(rgb, picture)).mean()
+
+
+def blurred_error_of_lightness(rgb, picture):
+    return np.square(blurred_errors(rgb, picture) @ [0.30, 0.59, 0.11]).mean()
 
 
 @pytest.mark.skipif(not (PUBLIC / "photos").is_dir(), reason="needs the Kodak photographs")
@@ -25,6 +33,16 @@ def test_the_default_leads_pngquant_on_photographs(colors, of_pngquant):
     photos = map(vq.load, sorted((PUBLIC / "photos").glob("*.png")))
     scores = [judge(rgb, vq.quantize(rgb, colors).to_rgb()) for rgb in photos]
     assert np.mean(scores) > of_pngquant + {256: 1.6, 16: 4.4}[colors]
+
+
+@pytest.mark.parametrize("options", [{}, {"colors": 16}, {"palette": "vga"}], ids=str)
+def test_best_scores_higher_than_the_default(options):
+    judge, rgb = (
+        pytest.importorskip("benchmarks.ssimulacra2").ssimulacra2,
+        asset("grid", (320, 200)),
+    )
+    normal, best = (vq.quantize(rgb, effort=effort, **options) for effort in ("normal", "best"))
+    assert judge(rgb, best.to_rgb()) > judge(rgb, normal.to_rgb()) + 1
 
 
 @pytest.mark.parametrize(
@@ -40,9 +58,10 @@ def test_the_default_leads_pngquant_on_photographs(colors, of_pngquant):
     ],
     ids=["256", "16", "3", "8 bits", "fixed", "shared", "heckbert"],
 )
-def test_best_comes_nearer_than_the_default(options):
+def test_best_comes_nearer_in_lightness_at_little_cost_in_hue(options):
     normal, best = (vq.quantize(LAMP, effort=effort, **options) for effort in ("normal", "best"))
-    assert blurred_error(LAMP, best) < blurred_error(LAMP, normal)
+    assert blurred_error_of_lightness(LAMP, best) < blurred_error_of_lightness(LAMP, normal)
+    assert blurred_error(LAMP, best) < 1.1 * blurred_error(LAMP, normal)
     assert vq.mse(LAMP, best.to_rgb()) < 1.25 * vq.mse(LAMP, normal.to_rgb())
 
 

@@ -1,4 +1,7 @@
-"""How much an error would show: by its axis, its size on the screen, and the texture around it."""
+"""How much an error would show: by its axis, its size on the screen, and the texture around it.
+
+The constants were searched for by the same judges as the default dither's, on given palettes too.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +12,13 @@ _Plane = NDArray[np.floating]
 
 _UNIT = 512
 # A row for the plain error, then for each blurred copy. Lightness, red to green, yellow to blue.
-_WEIGHTS = np.array([[1, 1.5, 1.5], [1, 1.2, 1.2], [3, 1.5, 1.5], [3, 1.5, 1.5]])
+_WEIGHTS = np.array([[1, 0.37, 0.33], [0.44, 0.32, 0.36], [4, 0.65, 0.75], [2, 0.8, 1.8]])
 # Texture of variance v multiplies them by (1 + v / _CALM) ** -_MASKING.
-_CALM = 50.0
-_MASKING = np.array([[0.5, 0.3, 0.3], [0.4, 0.2, 0.2], [0.4, 0.2, 0.2], [0.4, 0.2, 0.2]])
-# Mixing entries that lie far apart shows as speckle, so there the plain error weighs more.
+_CALM = 40.0
+_MASKING = np.array([[0.5, 0.1, 0.1], [0.43, 0.3, 0.3], [0.5, 0.05, 0.05], [0.42, 0.44, 0.44]])
+# Mixing entries that lie far apart shows as speckle, so there the plain error of hue weighs more.
 _FINE_ERROR = 3.0  # levels
-_POWER_OF_COARSENESS = np.array([0.1, 0.2, 0.2])
+_POWER_OF_COARSENESS = np.array([0, 0.1, 0.1])
 
 
 def weigh(points: Points, typical_error: float, strength: float) -> NDArray[np.uint16]:

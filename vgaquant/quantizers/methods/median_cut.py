@@ -5,7 +5,8 @@
 3. Refine by k-means, at the end with the entries held on the DAC's levels.
 
 `effort="fast"` counts every third pixel, in cells twice as wide, and stops after step 2.
-`effort="best"` goes on to move entries at random, from a fixed seed, and keeps moves that help.
+`effort="best"` goes on to move entries at random, from a fixed seed, and keeps moves that help;
+with the default dither it leaves them to `polish` instead.
 
 For the eye, as the default dither asks, all this happens in the eye's space, and pixels count by
 how much their error would show: more in calm areas, and more if their colour is rare.
