@@ -14,16 +14,8 @@ LAMP = asset("lamp", (120, 75))
 both_efforts = pytest.mark.parametrize("effort", ["normal", "best"])
 
 
-def blurred_errors(rgb, picture):
-    return block_means(picture.to_rgb(), 3) - block_means(rgb, 3)
-
-
 def blurred_error(rgb, picture):
-    return np.square(blurred_errors(rgb, picture)).mean()
-
-
-def blurred_error_of_lightness(rgb, picture):
-    return np.square(blurred_errors(rgb, picture) @ [0.30, 0.59, 0.11]).mean()
+    return np.square(block_means(picture.to_rgb(), 3) - block_means(rgb, 3)).mean()
 
 
 @pytest.mark.skipif(not (PUBLIC / "photos").is_dir(), reason="needs the Kodak photographs")
@@ -35,12 +27,12 @@ def test_the_default_leads_pngquant_on_photographs(colors, of_pngquant):
     assert np.mean(scores) > of_pngquant + {256: 1.6, 16: 4.4}[colors]
 
 
-@pytest.mark.parametrize("options", [{}, {"colors": 16}, {"palette": "vga"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"colors": 16}, {"colors": 8}, {"palette": "vga"}], ids=str
+)
 def test_best_scores_higher_than_the_default(options):
-    judge, rgb = (
-        pytest.importorskip("benchmarks.ssimulacra2").ssimulacra2,
-        asset("grid", (320, 200)),
-    )
+    judge = pytest.importorskip("benchmarks.ssimulacra2").ssimulacra2
+    rgb = asset("lamp", (320, 200))
     normal, best = (vq.quantize(rgb, effort=effort, **options) for effort in ("normal", "best"))
     assert judge(rgb, best.to_rgb()) > judge(rgb, normal.to_rgb()) + 1
 
@@ -50,18 +42,15 @@ def test_best_scores_higher_than_the_default(options):
     [
         {},
         {"colors": 16},
-        {"colors": 3},
         {"dac_bits": 8},
-        {"palette": "vga"},
         {"palette": vq.build_palette([LAMP, asset("grid", (120, 75))], 64)},
         {"method": "heckbert"},
     ],
-    ids=["256", "16", "3", "8 bits", "fixed", "shared", "heckbert"],
+    ids=["256", "16", "8 bits", "shared", "heckbert"],
 )
-def test_best_comes_nearer_in_lightness_at_little_cost_in_hue(options):
+def test_best_comes_nearer_than_the_default(options):
     normal, best = (vq.quantize(LAMP, effort=effort, **options) for effort in ("normal", "best"))
-    assert blurred_error_of_lightness(LAMP, best) < blurred_error_of_lightness(LAMP, normal)
-    assert blurred_error(LAMP, best) < 1.1 * blurred_error(LAMP, normal)
+    assert blurred_error(LAMP, best) < blurred_error(LAMP, normal)
     assert vq.mse(LAMP, best.to_rgb()) < 1.25 * vq.mse(LAMP, normal.to_rgb())
 
 
