@@ -181,13 +181,13 @@ def test_a_clip_goes_through_pipes(command, art):
 @pytest.mark.parametrize("output", ["a.flc", "a.gif"])
 def test_ten_times_the_length_takes_no_more_memory(command, output):
     peaks = []
-    for count in (6, 6, 60):
+    for count in (6, 20, 200):
         write_video("clip.mkv", noise(count, 64, 96, 3))
         tracemalloc.start()
         assert command("convert", "clip.mkv", "-o", output, "--size", "keep").status == 0
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] - peaks[1] < 200_000  # the extra frames are 1 MB, and 330 kB as indices
+    assert peaks[2] - peaks[1] < 600_000  # the extra frames are 3.3 MB, and 1.1 MB as indices
 
 
 @pytest.mark.parametrize("option", ["--fps=0", "--fps=nan", "--fps=1/0", "--frame=0"])
@@ -227,3 +227,10 @@ def test_a_cut_off_clip_gets_one_line_while_colours_are_counted(command, argumen
     Path("a.gif").write_bytes(Path("a.gif").read_bytes()[:-10])
     status, _, err = command(*arguments.split())
     assert (status, err.count("\n"), len(list(Path().iterdir()))) == (1, 1, 1)
+
+
+def test_a_video_that_is_cut_after_one_frame_does_not_pass_for_a_still(command):
+    path = write_video(Path("clip.mkv"), noise(4, 64, 64, 3))
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 5])
+    status, _, err = command("convert", path, "-o", "a.flc")
+    assert (status, "cut off" in err, Path("a.flc").exists()) == (1, True, False)

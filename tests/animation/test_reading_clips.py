@@ -1,6 +1,7 @@
 import struct
 import sys
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -229,3 +230,37 @@ def test_fps_drops_and_repeats_frames(tmp_path, seconds, fps, taken):
     frames = scribbles(len(seconds), seed=3)
     vq.save_frames(zip(frames, seconds, strict=True), tmp_path / "a.gif")
     assert np.array_equal(rgb(loaded(tmp_path / "a.gif", fps=fps)), rgb(frames)[taken])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "codec"),
+    [("flv", "flv"), ("ts", "mpeg2video"), ("mpg", "mpeg2video"), ("y4m", "rawvideo")],
+)
+def test_a_cut_is_noticed_in_a_video_that_states_no_length(tmp_path, suffix, codec):
+    path = write_video(tmp_path / f"clip.{suffix}", noise(12, 64, 64, 3), codec, "yuv420p")
+    assert len(loaded(path)) == 12
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 3 // 5])
+    with pytest.raises(vq.FileError, match="cut off"):
+        loaded(path)
+
+
+def test_a_flic_may_lack_its_ring_frame_but_not_a_part_of_it(tmp_path):
+    path = clip_file(tmp_path, "flc")
+    data, ring = path.read_bytes(), 128
+    for _ in range(12):
+        ring += int.from_bytes(data[ring : ring + 4], "little")
+    path.write_bytes(data[:ring])
+    assert len(loaded(path)) == 12
+    path.write_bytes(data[: ring + 40])
+    with pytest.raises(vq.FileError, match="cut off"):
+        loaded(path)
+
+
+def test_theoras_empty_frames_lengthen_the_one_before(tmp_path):
+    path = Path(__file__).with_name("repeats.ogv")  # red, and from 0.3 s on blue
+    (red, seconds), (blue, _) = vq.load_frames(path)
+    assert (red[0, 0].argmax(), blue[0, 0].argmax()) == (0, 2)
+    assert seconds == pytest.approx(0.3)
+    (tmp_path / "cut.ogv").write_bytes(path.read_bytes()[:-3])
+    with pytest.raises(vq.FileError, match="cut off"):
+        loaded(tmp_path / "cut.ogv")

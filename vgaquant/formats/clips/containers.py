@@ -20,6 +20,8 @@ _SIGNATURES = {
     "smk": rb"SMK[24]",
     "bink": rb"BIK[bdfghi]",
 }
+_TRANSPORT_PACKET_SIZES = (188, 192, 204)
+_LONGEST_HEADER = 27 + 255  # an Ogg page's
 
 
 def container_of(head: bytes) -> str | None:
@@ -29,24 +31,24 @@ def container_of(head: bytes) -> str | None:
 
 def is_cut_off(file: BinaryIO, container: str | None, length: int) -> bool:
     """Whether an outermost box runs past the end. FFmpeg plays such a file without complaint."""
-    box_length = {"mov": _mov_box, "matroska": _matroska_element, "avi": _riff_chunk}.get(
-        container or ""
-    )
-    position = 0
+    if container == "mpegts":
+        return all(length % size for size in _TRANSPORT_PACKET_SIZES)
+    boxes = {"mov": _mov_box, "matroska": _matroska_element, "avi": _riff_chunk, "ogg": _ogg_page}
+    box_length, position = boxes.get(container or ""), 0
     while box_length and position < length:
         file.seek(position)
-        if not (step := box_length(file.read(16).ljust(16, b"\0"))):
+        if not (step := box_length(file.read(_LONGEST_HEADER).ljust(_LONGEST_HEADER, b"\0"))):
             return False
         position += step
     return position > length
 
 
 def _mov_box(header: bytes) -> int:
-    """Like the two below, return 0 for a length that is not stated, or for what is no box."""
+    """Like those below, return 0 for a length that is not stated, or for what is no box."""
     if header[4:8] not in b"ftyp moov mdat wide free skip uuid moof sidx".split():
         return 0
     short = int.from_bytes(header[:4])
-    return int.from_bytes(header[8:]) if short == 1 else short
+    return int.from_bytes(header[8:16]) if short == 1 else short
 
 
 def _matroska_element(header: bytes) -> int:
@@ -61,3 +63,8 @@ def _matroska_element(header: bytes) -> int:
 def _riff_chunk(header: bytes) -> int:
     length = int.from_bytes(header[4:8], "little")
     return 8 + length if header.startswith(b"RIFF") and length != 0xFFFFFFFF else 0
+
+
+def _ogg_page(header: bytes) -> int:
+    segments = header[27 : 27 + header[26]]
+    return 27 + len(segments) + sum(segments) if header.startswith(b"OggS") else 0

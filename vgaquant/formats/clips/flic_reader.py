@@ -30,7 +30,9 @@ def recognises(head: bytes) -> bool:
 
 
 def read(request: Request) -> Artwork:
-    _, magic, count, width, height, _, _, speed, *_, start, _ = flic.HEADER.unpack(request.head)
+    length, magic, count, width, height, _, _, speed, *_, start, _ = flic.HEADER.unpack(
+        request.head
+    )
     if magic == flic.FLI:
         width, height = (width, height) if width and height else flic.FLI_SIZE
         speed, start = speed & 0xFFFF, 0
@@ -48,6 +50,8 @@ def read(request: Request) -> Artwork:
                 screen.update(body)
                 own_seconds = flic.FRAME_HEADER.unpack_from(body)[1] / 1000 * (magic == flic.FLC)
                 yield screen.frame(own_seconds or seconds)
+            if file.tell() < request.length < length:  # the ring frame may be absent, but not cut
+                next(_frame_bodies(file, file.tell(), 1))
 
     with request.open() as file:
         first = next(_frame_bodies(file, start, count))

@@ -1,5 +1,6 @@
 """Video, decoded by PyAV, which the extra `video` installs."""
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _NO_PYAV = "video needs PyAV, the extra `video`: pip install av"
 _USUAL_SECONDS = 1 / 25
 _HDR_CURVES = (16, 18)  # PQ and HLG
+_MOST_REORDERED = 4  # the frame that is stored last is among so many that are shown last
 _VGA_SIZE = (320, 200)
 # The signs of a display matrix's first two rows, as EXIF orientations.
 _ORIENTATIONS = {
@@ -46,11 +48,16 @@ def read(request: Request) -> Artwork:
         notes = [Note("the sound is left out")] * bool(container.streams.audio)
         if stream.codec_context.color_trc in _HDR_CURVES:
             notes.append(Note("HDR video is not tone-mapped, so it looks pale"))
-        count = sum(bool(p.size and not p.is_discard) for p in container.demux(stream))
+        count, is_whole, name = 0, True, container_of(request.head)
+        for packet in filter(lambda packet: packet.size, container.demux(stream)):
+            count, is_whole = count + (not packet.is_discard), not packet.is_corrupt
+            if name == "yuv4mpegpipe":  # FFmpeg drops its last, partial frame without a word
+                is_whole = (packet.pos or 0) + packet.size >= request.length
     with request.open() as file:
-        is_whole = not is_cut_off(file, container_of(request.head), request.length)
+        is_whole = is_whole and not is_cut_off(file, name, request.length)
     notes += [DAMAGED] * (not is_whole)
-    return animation(lambda: _frames(request, is_whole), max(1, count), tuple(notes))
+    # What is left of a cut-off clip is no still, even if it is one frame.
+    return animation(lambda: _frames(request, is_whole), max(count, 2 - is_whole), tuple(notes))
 
 
 @contextmanager
@@ -81,7 +88,9 @@ def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
 
         seconds = float(1 / stream.guessed_rate) if stream.guessed_rate else _USUAL_SECONDS
         reformatter, held, held_time = VideoReformatter(), None, None
-        for decoded in container.decode(stream):
+        were_patched = deque[bool](maxlen=_MOST_REORDERED)
+        for decoded in _decoded(container, stream):
+            were_patched.append(decoded.is_corrupt)
             if held is None:
                 size = _size_to_decode(decoded, stream.sample_aspect_ratio, request.least_side)
                 orientation = _orientation(decoded)
@@ -101,9 +110,18 @@ def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
             own_seconds = float((decoded.duration or 0) * (decoded.time_base or 0))
         if held is None:
             raise MalformedError("the video has no frame that can be decoded")
+        if any(were_patched):  # where no length is stated, only the decoder notices a cut
+            raise MalformedError(CUT_OFF)
         yield replace(held, seconds=own_seconds or seconds)
     if not is_whole:
         raise MalformedError(CUT_OFF)
+
+
+def _decoded(container: "InputContainer", stream: "VideoStream") -> Iterator["VideoFrame"]:
+    for packet in container.demux(stream):
+        if packet.size:  # Theora repeats a frame with an empty one, which the decoder refuses
+            yield from stream.decode(packet)
+    yield from stream.decode(None)
 
 
 def _size_to_decode(frame: "VideoFrame", pixel_shape: "Fraction | None", least: int | None) -> Size:
