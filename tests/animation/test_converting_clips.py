@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import vgaquant as vq
 from tests.animation.clips import (
@@ -234,3 +235,25 @@ def test_a_video_that_is_cut_after_one_frame_does_not_pass_for_a_still(command):
     path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 5])
     status, _, err = command("convert", path, "-o", "a.flc")
     assert (status, "cut off" in err, Path("a.flc").exists()) == (1, True, False)
+
+
+@pytest.mark.parametrize("name", ["in.gif", "in.png", "in.webp"])
+@pytest.mark.parametrize("plays", [0, 2])
+def test_a_clip_that_stops_is_said_to_loop_now(command, name, plays):
+    first, *others = map(Image.fromarray, sliding_patch(2))
+    first.save(name, save_all=True, append_images=others, duration=50, loop=plays)
+    assert ("loops" in command("convert", name, "-o", "a.gif").out) == bool(plays)
+
+
+def test_frames_from_python_keep_their_indices_under_a_key_and_a_reserve(art):
+    color = tuple(art[0].palette_rgb8[200].tolist())
+    frames = vq.load_frames("art.flc", key=color, alpha=True)
+    picture, _ = next(vq.quantize_frames(frames, reserve=iter([200])))
+    assert picture.transparent == 200
+    assert np.array_equal(picture.indices, art[0].indices)
+
+
+def test_frames_from_python_are_flattened_over_a_background(command):
+    frame = vq.IndexedPicture([[0, 1]], [(9, 9, 9), (63, 0, 0)], transparent=0)
+    vq.save_frames(timed([frame, frame]), "a.gif")
+    assert rgb(loaded("a.gif", background="ffffff"))[:, 0, 0].tolist() == [[255] * 3] * 2

@@ -353,3 +353,22 @@ def test_a_folder_gives_bare_screens_but_not_those_made_from_its_pictures(comman
     for name in ("a.gif", "a.raw", "b.raw"):
         vq.save(ART, f"in/{name}")
     assert command("convert", "in", "-o", "out").out.endswith("2 converted into out, 0 failed\n")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize(
+    ("ending", "status"),
+    [
+        ("-o /dev/null --format pcx", 0),
+        ("-o a.pcx >&-", 0),
+        ("-o a.pcx >/dev/full", 1),
+        ("-o - --format pcx >/dev/full", 1),
+    ],
+)
+def test_devices_and_closed_or_full_streams_get_no_more_than_a_line(tmp_path, ending, status):
+    arguments = ["sh", "-c", f'"$@" {ending}', "sh", *VGAQUANT, "convert", LAMP]
+    done = subprocess.run(
+        arguments, cwd=tmp_path, env=environment(), capture_output=True, check=False
+    )
+    assert (done.returncode, done.stderr.count(b"\n")) == (status, status)
+    assert b"lamp" not in done.stderr

@@ -237,3 +237,25 @@ def test_margins_whose_colour_a_given_palette_lacks_are_noted(convert, palette, 
 def test_a_key_that_no_pixel_has_leaves_the_margins_solid(convert):
     vq.save(vq.IndexedPicture(SOLID, LEVELS, transparent=KEY), "opaque.gif")
     assert convert("opaque.gif", size="320x200")[0].to_rgba()[0, 0].tolist() == [0, 0, 0, 255]
+
+
+def test_a_preview_shows_the_background_through_clear_pixels(convert):
+    options = ["--key", KEY, "--background", "ffffff", "--format", "preview"]
+    picture, _ = convert("sprite.pcx", *options, size="320x200")
+    assert picture.to_rgb()[0, 0].tolist() == [255, 255, 255]
+
+
+def test_bare_pixels_with_no_palette_beside_them_take_the_given_one(convert):
+    Path("bare.raw").write_bytes(SPRITE.indices.tobytes())
+    picture, _ = convert("bare.raw", "--raw-size", "40x40", "--palette", "sprite.pcx")
+    assert np.array_equal(picture.indices, SPRITE.indices)
+    assert np.array_equal(picture.palette[:8], LEVELS)
+
+
+@pytest.mark.parametrize("name", ["sprite.pcx", "sprite.gpl"])
+def test_a_colour_marks_its_entry_in_a_stored_palette(convert, command, name):
+    vq.save_palette(LEVELS, "sprite.gpl")
+    assert command("palette", name, "-o", "a.act", "--key", "ff00ff").status == 0
+    palette = vq.load_palette("a.act")
+    assert palette.transparent == KEY
+    assert np.array_equal(palette.dac6[:8], LEVELS)

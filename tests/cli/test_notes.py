@@ -87,3 +87,30 @@ def test_headers_with_the_same_names_are_pointed_out(command):
         "convert", "*.gif", "-o", ".", "--format", "h", "--size", "keep"
     ).out.splitlines()
     assert note.startswith("a-b.h, a_b.h: their C names do not differ")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("palette bare.raw -o a.gpl", "it has the BIOS's palette"),
+        ("palette a.flc -o a.gpl", "a new one is built"),
+        ("palette vga -o a.act --colors 16 --transparent 255", "lies past the last"),
+        ("convert bare.raw -o a.pcx --palette a.flc", "only its first frame's palette"),
+    ],
+)
+def test_what_is_guessed_or_dropped_in_taking_a_palette_is_said(command, arguments, words):
+    Path("bare.raw").write_bytes(noise(200, 320).tobytes())
+    frames = [(vq.IndexedPicture([[0]], [(red, 0, 0)]), 1) for red in (9, 63)]
+    vq.save_frames(frames, "a.flc")
+    assert words in command(*arguments.split()).out
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [(bytes(64000), "--raw-size 320x200"), (bytes(768), "a palette"), (b"1 2 3\n", "a palette")],
+    ids=["screen", "raw palette", "list"],
+)
+def test_a_refusal_says_what_a_file_with_no_signature_seems_to_be(command, data, words):
+    Path("data.bin").write_bytes(data)
+    status, _, err = command("convert", "data.bin", "-o", "a.pcx")
+    assert (status, words in err) == (1, True)

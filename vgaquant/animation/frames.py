@@ -44,7 +44,9 @@ def load_frames(
         fitted, palette = shot.fitted, shot.fitted.frame.palette
         is_keyed = fitting.alpha or fitting.key is not None
         key = palette.transparent if palette and is_keyed else None
-        kept = None if fitting.alpha and fitted.frame.alpha is not None else fitted.art(key)
+        if fitting.alpha and fitted.frame.alpha is not None:
+            return fitted.pixels
+        kept = fitted.art(key, flatten_key=fitting.background is not None)
         return kept.picture if kept else fitted.pixels
 
     shots = Reel(in_natural_order(paths), fitting, fps).shots()
@@ -58,13 +60,16 @@ def quantize_frames(
 
     An `IndexedPicture` passes as it is, unless the options ask for other colours or indices.
     """
+    if isinstance(options.get("reserve"), Iterator):  # it is read more than once
+        options["reserve"] = list(options["reserve"])
     steady, reserved = Steady(colors, **options), set(options.get("reserve", ()))
     wants_others = any(options.get(name) is not None for name in ("method", "palette", "locked"))
 
     def passes(art: IndexedPicture) -> bool:
         used = indices_used(art.indices)
         has_key = options.get("transparent") in (None, art.transparent)
-        return has_key and not wants_others and len(used) <= colors and not used & reserved
+        fits = len(used) <= colors and not used & reserved - {art.transparent}
+        return has_key and fits and not wants_others
 
     return (
         (frame if isinstance(frame, IndexedPicture) and passes(frame) else steady(frame), seconds)

@@ -28,6 +28,7 @@ from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import Picture
 
 _FIRST_ONLY = "only the first frame is taken (--frame N takes another, and --each-frame all)"
+_LOOPS = Note("its count of plays is dropped, so the GIF loops for ever")
 _LEAST_DIGITS = 3
 
 
@@ -104,7 +105,7 @@ class Job:
         run = _Run(*_with_own_key(self.conversion, reel), source)
         output, encode = self.conversion.output_for(source), run.format.encode_clip
         assert encode is not None
-        notes: list[Note] = []
+        notes = [_LOOPS] * (reel.first.stops and self.conversion.format == "gif")
         write_files({output: encode(one_ahead(run.frames()), notes, reel.known_count)})
         return Report(f"{output}: {run.summary()}", run.notes() + notes)
 
@@ -120,7 +121,7 @@ class Job:
         def files() -> Iterator[tuple[Path, bytes]]:
             for path, (picture, _) in zip(paths, run.frames(), strict=True):
                 target = conversion.target(source, path)
-                yield from run.format.contents(picture, path, target).items()
+                yield from run.format.contents(conversion.as_shown(picture), path, target).items()
 
         write_files(files())
         return Report(f"{paths[0]} to {paths[-1].name}: {run.summary()}", run.notes())

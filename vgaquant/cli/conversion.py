@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from vgaquant.cli import losses
 from vgaquant.cli.console import progress_of_one
+from vgaquant.depth import stored_to_dac6
 from vgaquant.formats.artwork import Artwork, Note
 from vgaquant.formats.disk import STANDARD_STREAM
 from vgaquant.formats.fitting import Fitted, Fitting
@@ -55,7 +56,7 @@ class Conversion:
             picture, quality, notes = self.indexed(fitted, partial(quantize, progress=progress))
         picture, output = self.with_cycles(picture), self.output_for(source)
         format, target = self._format, self.target(source, output)
-        format.write(picture, output, target)
+        format.write(self.as_shown(picture), output, target)
 
         notes[:0] = artwork.notes
         notes += losses.in_writing(artwork, picture, format, target, output)
@@ -68,6 +69,15 @@ class Conversion:
 
     def with_cycles(self, picture: IndexedPicture) -> IndexedPicture:
         return replace(picture, cycles=_joined(picture.cycles, self.cycles))
+
+    def as_shown(self, picture: IndexedPicture) -> IndexedPicture:
+        """Where a format shows the picture, its clear pixels show the background."""
+        background = self.fitting.background
+        if not (background and self._format.shows_clear_pixels) or picture.transparent is None:
+            return picture
+        palette = picture.palette_dac6
+        palette[picture.transparent] = stored_to_dac6(background)
+        return IndexedPicture(picture.indices, palette)
 
     def target(self, source: Path, output: Path) -> Target:
         name = (source if output == STANDARD_STREAM else output).stem

@@ -22,7 +22,7 @@ from vgaquant.cli.sharing import share_palette
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Note
 from vgaquant.formats.clips.reel import in_natural_order
-from vgaquant.formats.disk import STANDARD_STREAM, as_path, blaming, format_name
+from vgaquant.formats.disk import STANDARD_STREAM, as_path, blaming, format_name, is_device
 from vgaquant.formats.fitting import FILTERS, FITS
 from vgaquant.formats.paths import find_pictures, is_wildcard
 from vgaquant.formats.writers import FORMATS
@@ -151,6 +151,8 @@ def _destination(args: argparse.Namespace) -> tuple[Path, bool, str]:
         if sys.stdout.isatty() and format not in ("h", "inc", "asm"):
             raise UsageError(f"-o - would write a {format} file to the terminal; redirect it")
         return output, False, format
+    if args.format and is_device(output):
+        return output, False, format_name(output, args.format, FORMATS)
     is_folder = os.path.isdir(output) or args.output.endswith(("/", os.sep)) or not output.suffix  # noqa: PTH112
     first = args.inputs[0]
     names_many = len(args.inputs) > 1 or is_wildcard(first) or os.path.isdir(first)  # noqa: PTH112

@@ -71,6 +71,7 @@ def source_options(args: argparse.Namespace, layout: Mapping[str, Any]) -> Fitti
         background=args.background,
         raw_size=args.raw_size,
         use_mask=args.transparent is not None,
+        raw_palette=layout.get("palette"),
     )
 
 

@@ -13,12 +13,16 @@ from vgaquant.depth import is_widened
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Artwork, Note
 from vgaquant.formats.disk import as_path, blaming, format_name
+from vgaquant.formats.fitting.keys import entries_of_color
 from vgaquant.formats.palettes.parsed import Parsed
 from vgaquant.formats.palettes.pictures import palette_of_picture
 from vgaquant.formats.palettes.reading import palette_or_picture
 from vgaquant.formats.palettes.writing import FORMATS, save_palette
 from vgaquant.formats.paths import find_pictures
 from vgaquant.palette import Palette
+from vgaquant.pixels import Color
+
+_REPLACED = Note("its own palette is not taken: a new one is built for its frames and the options")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,29 +63,48 @@ def run(args: argparse.Namespace) -> int:
 
 def _existing_palette(path: Path, args: argparse.Namespace, notes: Notes) -> Palette | None:
     """Return the input's own palette, unless it is a picture that needs a new one."""
-    has_color_key = isinstance(args.key, tuple)
-    wants_new = args.method or args.lock or args.reserve or has_color_key
     if options.names_bios_palette(path):
         found: Parsed | Artwork = Parsed(Palette(BIOS_PALETTE), [])
     else:
         with hushed_libraries(), blaming(path):
             found = palette_or_picture(path, args.palette_bits, args.raw_size)
     if isinstance(found, Artwork):
-        if wants_new or args.transparent is not None or args.background:
-            return None
         with blaming(path):
-            own = palette_of_picture(found, args.palette_bits)
-        if own is None or len(own.palette.colors) > (args.colors or 256):
+            own = _unless_ruled_out(found, args)
+            notes.add(path, [_REPLACED] * (own is None and found.palette is not None))
+        if own is None:
             return None
         found = own
-    elif wants_new:
-        raise UsageError(f"{path}: --method, --lock, --reserve and a colour as --key need pictures")
+    elif args.method or args.lock or args.reserve:
+        raise UsageError(f"{path}: --method, --lock and --reserve need pictures")
 
     notes.add(path, found.notes)
-    palette = found.palette if args.key is None else found.palette.keyed(args.key)
+    palette = found.palette
+    if args.key is not None:
+        key = args.key if isinstance(args.key, int) else _entry_of(palette, args.key, path)
+        palette = palette.keyed(key)
     colors = palette.colors[: args.colors]
     transparent = palette.transparent if args.transparent is None else args.transparent
-    return Palette(colors, palette.bits, transparent if transparent in range(len(colors)) else None)
+    if transparent is not None and transparent >= len(colors):
+        notes.add(path, [Note("the transparent entry lies past the last", f"entry {transparent}")])
+        transparent = None
+    return Palette(colors, palette.bits, transparent)
+
+
+def _unless_ruled_out(artwork: Artwork, args: argparse.Namespace) -> Parsed | None:
+    if args.method or args.lock or args.reserve or args.background or args.transparent is not None:
+        return None
+    own = palette_of_picture(artwork, args.palette_bits)
+    if own is None or len(own.palette.colors) > (args.colors or 256):
+        return None
+    lacks_key = isinstance(args.key, tuple) and not entries_of_color(own.palette, args.key).any()
+    return None if lacks_key else own
+
+
+def _entry_of(palette: Palette, color: Color, path: Path) -> int:
+    if not (is_key := entries_of_color(palette, color)).any():
+        raise FileError(path, "no entry has the colour that --key names")
+    return int(is_key.argmax())
 
 
 def _lost_in(format: str, palette: Palette) -> Iterator[Note]:

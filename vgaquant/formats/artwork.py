@@ -95,12 +95,14 @@ class Artwork:
     Attributes:
         frames: each call starts again, and decodes one frame at a time. All have one size.
         count: how many frames there are.
+        stops: the file asks to be played only so many times.
     """
 
     frames: Callable[[], Iterator[Frame]]
     count: int = 1
     cycles: tuple[Cycle, ...] = ()
     notes: tuple[Note, ...] = ()
+    stops: bool = False
 
     @classmethod
     def still(cls, frame: Frame, *notes: Note, cycles: tuple[Cycle, ...] = ()) -> "Artwork":

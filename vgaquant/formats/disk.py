@@ -30,6 +30,11 @@ def as_path(path: PathLike) -> Path:
     return Path(path).absolute() if is_file_named_dash else Path(path)
 
 
+def is_device(path: Path) -> bool:
+    """Or a pipe: something that is there, and is neither a file nor a folder."""
+    return os.path.exists(path) and not (path.is_file() or path.is_dir())  # noqa: PTH110
+
+
 def format_name(path: Path, name: str | None, formats: Collection[str]) -> str:
     """Return which of `formats` is meant by `name`, or else by the extension of `path`."""
     if name is None and path == STANDARD_STREAM:
@@ -60,7 +65,8 @@ def write_files(contents: Mapping[Path, Content] | Iterable[tuple[Path, Content]
     try:
         for path, content in contents.items() if isinstance(contents, Mapping) else contents:
             if path == STANDARD_STREAM:
-                _pour(content, sys.stdout.buffer)
+                with blaming("standard output"):
+                    _pour(content, sys.stdout.buffer)
                 continue
             with blaming(path):
                 if path.exists() and not path.is_file():  # renaming would replace a device

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
-from vgaquant.formats.artwork import Artwork, Frame, Size
+from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.clips import apng_reader, flic_reader, gif_reader, video_reader, webp_reader
 from vgaquant.formats.disk import MalformedError, PathLike, blaming
 from vgaquant.formats.readers import bare, bmp, cel, colorix, iff, pcx, pillow, tga
@@ -19,12 +20,13 @@ READERS = (
 _WE_READ = "we read PNG, JPEG, GIF, BMP, PCX, TGA, IFF, CEL, ColoRIX, FLC and most other rasters"
 
 
-def read_artwork(
-    path: PathLike, least_side: int | None = None, raw_size: Size | None = None
-) -> Artwork:
-    """Read a file, or standard input for `-`. Its frames, too, fail with a `FileError`."""
+def read_artwork(path: PathLike, **hints: Any) -> Artwork:
+    """Read a file, or standard input for `-`. Its frames, too, fail with a `FileError`.
+
+    The `hints` are attributes of `Request`.
+    """
     with blaming(path):
-        artwork = identified(Request.of(path, least_side, raw_size))
+        artwork = identified(Request.of(path, **hints))
 
     def frames() -> Iterator[Frame]:
         with blaming(path):
@@ -48,7 +50,16 @@ def identified(request: Request, *, or_bare: bool = True) -> Artwork:
         raise NotAPictureError(f"not a picture that we read: {kind.described}; {_WE_READ}")
     if or_bare and bare.may_be(request):
         return bare.read(request)
-    raise NotAPictureError(f"not a picture in a known format; {_WE_READ}")
+    raise NotAPictureError(f"not a picture in a known format{_likeness(request)}; {_WE_READ}")
+
+
+def _likeness(request: Request) -> str:
+    """What a file with no signature seems to be."""
+    from vgaquant.formats.palettes import parsing
+
+    if size := bare.screen_size(request):
+        return ": it has the length of bare pixels (--raw-size {}x{} reads them)".format(*size)
+    return ": it seems to be a palette file" * parsing.seems_a_palette(request)
 
 
 def is_picture(request: Request) -> bool:

@@ -42,7 +42,8 @@ def read(request: Request) -> Artwork | None:
         if b"acTL" not in header or b"IHDR" not in header:
             return None
         count, notes = count_frames(_packed_frames(file))
-    return animation(lambda: _frames(request, header), count, notes) if count else None
+    stops = any(header[b"acTL"][4:])
+    return animation(lambda: _frames(request, header), count, notes, stops=stops) if count else None
 
 
 def _read_header(file: BinaryIO) -> dict[bytes, bytes]:

@@ -15,4 +15,5 @@ PLACE = Struct("<HHHHB")
 HAS_PALETTE, INTERLACED = 0x80, 0x40
 LEAVE, WIPE, RESTORE = 1, 2, 3
 
+LOOP_FOREVER = b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0"
 MOST_PIXELS_A_BYTE = 4096  # no code is shorter than a byte once it stands for that many

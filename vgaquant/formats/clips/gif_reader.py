@@ -44,8 +44,13 @@ def recognises(head: bytes) -> bool:
 def read(request: Request) -> Artwork | None:
     with request.open() as file:
         _read_screen(file)
+        start, stops = file.tell(), True
+        with suppress(MalformedError):
+            while stops and file.read(1) == gif.EXTENSION:
+                stops = gif.EXTENSION + take(file, 1) + _read_blocks(file) != gif.LOOP_FOREVER
+        file.seek(start)
         count, notes = count_frames(_images(file))
-    return animation(lambda: _frames(request), count, notes) if count > 1 else None
+    return animation(lambda: _frames(request), count, notes, stops=stops) if count > 1 else None
 
 
 def _frames(request: Request) -> Iterator[Frame]:

@@ -14,7 +14,6 @@ from vgaquant.formats.disk import MalformedError
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Mask, pack
 
-_LOOP_FOREVER = b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0"
 _ALL_256_COLORS = gif.HAS_PALETTE | 7
 _EIGHT_BITS_A_CHANNEL = 7 << 4
 _SHORTEST, _LONGEST = 2, 0xFFFF  # hundredths; players slow a shorter frame down to 10
@@ -36,7 +35,7 @@ def encode(frames: Iterable[Timed], notes: list[Note]) -> Iterator[bytes]:
     global_palette = first[0].palette_rgb8.tobytes()
     flags = _ALL_256_COLORS | _EIGHT_BITS_A_CHANNEL
     yield gif.SCREEN.pack(b"GIF89a", width, height, flags, first[0].transparent or 0, 0)
-    yield global_palette + _LOOP_FOREVER
+    yield global_palette + gif.LOOP_FOREVER
 
     screen, due = None, 0.0
     for (picture, seconds, looks), (_, _, next_looks) in pairwise(

@@ -39,7 +39,11 @@ def count_frames(frames: Iterable[object]) -> tuple[int, tuple[Note, ...]]:
 
 
 def animation(
-    frames: Callable[[], Iterator[Frame]], count: int, notes: tuple[Note, ...] = ()
+    frames: Callable[[], Iterator[Frame]],
+    count: int,
+    notes: tuple[Note, ...] = (),
+    *,
+    stops: bool = False,
 ) -> Artwork:
     """Return the record of an animation whose errors say at which frame they happen."""
 
@@ -52,7 +56,7 @@ def animation(
         except MalformedError as error:
             raise MalformedError(f"{error} (at frame {whole + 1})") from None
 
-    return Artwork(numbered, count, notes=notes)
+    return Artwork(numbered, count, notes=notes, stops=stops)
 
 
 def upright(frame: Frame, orientation: object) -> Frame:

@@ -20,8 +20,9 @@ def recognises(head: bytes) -> bool:
 
 def read(request: Request) -> Artwork | None:
     with request.open() as file, decoding():
-        count = getattr(open_image(file), "n_frames", 1)
-    return animation(lambda: _frames(request, count), count) if count > 1 else None
+        image = open_image(file)
+        count, stops = getattr(image, "n_frames", 1), bool(image and image.info.get("loop"))
+    return animation(lambda: _frames(request, count), count, stops=stops) if count > 1 else None
 
 
 def _frames(request: Request, count: int) -> Iterator[Frame]:

@@ -22,7 +22,7 @@ from vgaquant.formats.fitting.keys import Key, checked_key, keyed
 from vgaquant.formats.identify import read_artwork
 from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE
 from vgaquant.formats.srgb import srgb_image
-from vgaquant.palette import Cycle
+from vgaquant.palette import Cycle, Palette
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import BLACK, Color, Rgb8, flatten
 
@@ -31,10 +31,11 @@ __all__ = ["FILTERS", "FITS", "MODE_13H", "Fitted", "Fitting", "Plan", "Size"]
 
 @dataclass(frozen=True)
 class Fitting:
-    """What the user asks for. The attributes are the arguments of `load`, and one more.
+    """What the user asks for. The attributes are the arguments of `load`, and two more.
 
     Attributes:
         use_mask: take a stencil or a spare channel for alpha, unless there is a `key`.
+        raw_palette: for bare pixels that have none beside them.
     """
 
     size: Size | None = None
@@ -46,6 +47,7 @@ class Fitting:
     background: Color | None = None
     raw_size: Size | None = None
     use_mask: bool = False
+    raw_palette: Palette | None = None
 
     def __post_init__(self) -> None:
         one_of("fit", self.fit, FITS)
@@ -67,7 +69,9 @@ class Fitting:
         if self.size and self.key is None and self.filter != "nearest":
             # Never so small that it could be taken for a picture drawn for mode 13h.
             least_side = 3 * max(*self.size, *MODE_13H) // 2
-        return read_artwork(path, least_side, self.raw_size)
+        return read_artwork(
+            path, least_side=least_side, raw_size=self.raw_size, raw_palette=self.raw_palette
+        )
 
     def plan(self, artwork: Artwork, samples: Iterable[Frame] = ()) -> "Plan":
         """Choose the place and the filter for all frames, by the first and any `samples`."""

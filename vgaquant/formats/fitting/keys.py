@@ -10,7 +10,8 @@ from vgaquant.checks import rgb_color, whole_number
 from vgaquant.depth import is_widened, stored_to_dac6
 from vgaquant.formats.artwork import Frame
 from vgaquant.formats.disk import MalformedError
-from vgaquant.pixels import Color
+from vgaquant.palette import Palette
+from vgaquant.pixels import Color, Mask
 
 Key: TypeAlias = int | Color
 
@@ -22,6 +23,13 @@ def checked_key(key: Any) -> Key:
     if isinstance(key, str) or np.ndim(key):
         return rgb_color("key", key, "an index, or ")
     return whole_number("key", key, 0, 255)
+
+
+def entries_of_color(palette: Palette, color: Color) -> Mask:
+    is_match: Mask = (palette.rgb8 == color).all(axis=1)
+    if not is_match.any() and is_widened(palette.rgb8):  # its ff00ff may be stored as fc00fc
+        is_match = (palette.dac6 == stored_to_dac6(color)).all(axis=1)
+    return is_match
 
 
 def keyed(frame: Frame, key: Key) -> Frame:
@@ -36,11 +44,10 @@ def keyed(frame: Frame, key: Key) -> Frame:
     elif isinstance(key, int):
         return replace(frame, palette=palette.keyed(key), alpha=frame.opacity)
     else:
-        is_key = (palette.rgb8 == key).all(axis=1)
-        if not is_key.any() and is_widened(palette.rgb8):  # its ff00ff may be stored as fc00fc
-            is_key = (palette.dac6 == stored_to_dac6(key)).all(axis=1)
-        is_solid = ~is_key[frame.pixels]
-        if not is_solid.all():
-            palette = palette.keyed(int(frame.pixels[~is_solid].min()))
+        is_solid = ~entries_of_color(palette, key)[frame.pixels]
+        used = np.unique(frame.pixels[~is_solid]).tolist()
+        if len(used) == 1:
+            return keyed(frame, used[0])
+        palette = palette.keyed(used[0]) if used else palette
     alpha = np.uint8(255) if frame.opacity is None else frame.opacity
     return replace(frame, palette=palette, alpha=alpha * is_solid)

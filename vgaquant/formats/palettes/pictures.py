@@ -20,7 +20,7 @@ def palette_of_picture(artwork: Artwork, bits: int | None = None) -> Parsed | No
     for frame in islice(artwork.frames(), 1, None):
         if (other := _of_frame(frame)) is None or not np.array_equal(other.rgb8, palette.rgb8):
             return None
-    notes = [CYCLES_DROPPED] * any(cycle.moves for cycle in artwork.cycles)
+    notes = [*artwork.notes, *[CYCLES_DROPPED] * any(cycle.moves for cycle in artwork.cycles)]
     if artwork.first.profile:
         notes.append(PROFILE_IGNORED)
     if bits == 6 and palette.bits == 8:  # some programs put DAC levels where 8 bits belong

@@ -1,7 +1,7 @@
 """Recognising a palette file: by signature first, and by size last."""
 
 from vgaquant.checks import one_of
-from vgaquant.formats.artwork import Artwork, Size
+from vgaquant.formats.artwork import Artwork, Note, Size
 from vgaquant.formats.disk import MalformedError, PathLike, blaming
 from vgaquant.formats.identify import identified
 from vgaquant.formats.palettes import binary, parsing, text
@@ -13,8 +13,6 @@ from vgaquant.formats.readers.request import Request
 from vgaquant.formats.signatures import seems_to_be
 from vgaquant.palette import Palette
 
-_LARGEST_FILE = 1 << 22
-_USUAL_RAW_SIZES = (48, 768, 772)
 _WE_READ = (
     "we read raw, JASC, GIMP, RIFF, ACT, ACO, ASE, COL, IFF, hex and MAP palettes, and pictures"
 )
@@ -34,10 +32,11 @@ def read_palette(path: PathLike, bits: int | None) -> Parsed:
         found = palette_or_picture(path, bits)
         if isinstance(found, Parsed):
             return found
-        own = palette_of_picture(Artwork.still(found.first), bits)
+        own = palette_of_picture(Artwork.still(found.first, *found.notes), bits)
         if own is None:
             raise MalformedError("the picture has more than 256 colours, so it is no palette")
-        return own
+        first_only = Note("only its first frame's palette is taken", f"{found.count} frames")
+        return Parsed(own.palette, own.notes + [first_only] * (found.count > 1))
 
 
 def palette_or_picture(
@@ -46,7 +45,7 @@ def palette_or_picture(
     if bits is not None:
         one_of("bits", bits, (6, 8))
     request = Request.of(path, raw_size=raw_size)
-    data = request.data() if request.length <= _LARGEST_FILE else b""
+    data = request.data() if request.length <= parsing.LARGEST_FILE else b""
     if bare.is_meant(request):
         return bare.read(request)
     if parsed := parsing.read_marked(data, bits):
@@ -57,7 +56,7 @@ def palette_or_picture(
         return identified(request, or_bare=not may_be_raw)
     except MalformedError as error:
         # A raw palette can start like a TGA or a PCX by chance.
-        is_chance = may_be_raw and len(data) in _USUAL_RAW_SIZES
+        is_chance = may_be_raw and len(data) in parsing.USUAL_RAW_SIZES
         if not (is_chance or isinstance(error, NotAPictureError)):
             raise
     if kind:

@@ -25,9 +25,10 @@ _THREE = r"(?:\s*[,;]\s*|\s+)".join([_NUMBER] * 3)
 _DECIMAL = re.compile(rf"{_THREE}(?:[\s;].*|,[,\s]*(?:[^\s,0-9].*)?)?")
 _DECIMAL_WITH_ALPHA = re.compile(rf"{_THREE}\s+{_NUMBER}(?:\s.*)?")
 _JASC_COLOR = re.compile(rf"{_THREE}(?:\s+{_NUMBER})?")
-_NUMBERS_AND_COMMAS = re.compile(r"[0-9]{1,9}(?:\s*,\s*[0-9]{1,9})+\s*,?")
+_ONLY_NUMBERS = re.compile(r"[0-9]{1,9}(?:(?:\s*,\s*|\s+)[0-9]{1,9})+[\s,]*")
+_TRIMMINGS = re.compile(r'^(?:db|data)\s+(?=[0-9])|["{}()]|\.0+\b')
 _HEX = re.compile(r"(?:#|0x)?([0-9a-f]{2})?([0-9a-f]{6}),*(?:\s*;.*)?")
-_COLUMN_NAMES = re.compile(r"r(ed)?\W+g(reen)?\W+b(lue)?(\W.*)?")
+_COLUMN_NAMES = re.compile(r"(\w+\W+)?r(ed)?\W+g(reen)?\W+b(lue)?(\W.*)?")
 _GIMP_HEADING = re.compile(r"(name|columns|channels)\s*:\s*(.*)")
 
 
@@ -52,18 +53,18 @@ def read(data: bytes, bits: int | None) -> Parsed | None:
         return _read_jasc(lines, bits)
     if lines[0].text.split() == ["gimp", "palette"]:
         return _read_gimp(lines[1:], bits)
-    # What a spreadsheet adds: quotes, decimal points, empty rows and the names of the columns.
+    # What source code or a spreadsheet adds: db, brackets, quotes, empty rows and column names.
+    lines = [_Line(number, _TRIMMINGS.sub("", text).strip()) for number, text in lines]
     lines = [
-        _Line(number, re.sub(r'"|\.0+\b', "", text)) for number, text in lines if text.strip(",;")
+        line for line in lines if line.text.strip(",;") and not line.text.startswith(_COMMENT_MARKS)
     ]
-    lines = [line for line in lines if not line.text.startswith(_COMMENT_MARKS)]
     if lines and _COLUMN_NAMES.fullmatch(lines[0].text):
         del lines[0]
     # Any good line tells the format, so that a bad first line is reported like the others.
     for line in lines:
         if _HEX.fullmatch(line.text):
             return _palette(lines, _hex_color, bits)
-        if _DECIMAL.fullmatch(line.text) or _NUMBERS_AND_COMMAS.fullmatch(line.text):
+        if _DECIMAL.fullmatch(line.text) or _ONLY_NUMBERS.fullmatch(line.text.partition(";")[0]):
             return _read_list(lines, bits)
     return None
 
@@ -121,25 +122,36 @@ def _read_gimp(lines: list[_Line], bits: int | None) -> Parsed:
 
 
 def _read_list(lines: list[_Line], bits: int | None) -> Parsed:
-    """Three numbers and any comment to a line, or with commas any number of colours."""
+    """Three numbers and any comment to a line, or numbers alone for any count of colours."""
     colors: list[list[int]] = []
     notes = []
-    for line in lines:
+    rows = [line.text.replace(",", " ").split() for line in lines]
+    is_numbered = len(lines) > 1 and all(
+        words[0] == str(index) and len(words) == 4 and all(map(str.isdecimal, words))
+        for index, words in enumerate(rows)
+    )
+    for line, words in zip(lines, rows, strict=True):
         if len(colors) >= 256:  # Fractint reads no further, so anything may follow
             notes.append(Note("only the first 256 colours are read"))
             break
-        numbers = (
-            re.findall("[0-9]+", line.text) if _NUMBERS_AND_COMMAS.fullmatch(line.text) else []
-        )
-        if len(numbers) % 3:
-            raise line.unexpected("three numbers to a colour")
-        triples = [" ".join(numbers[at : at + 3]) for at in range(0, len(numbers), 3)]
-        colors += [
-            _decimal_color(_Line(line.number, text), _DECIMAL) for text in triples or [line.text]
-        ]
+        if is_numbered:
+            colors.append(_decimal_color(_Line(line.number, " ".join(words[1:])), _DECIMAL))
+        else:
+            colors += _colors_in(line)
     rgb = [color[:3] for color in colors]
     # Only the guess that changes the colours is worth a note.
     return Parsed.of(rgb, bits, 8 if max(map(max, rgb)) > DAC_MAX + 1 else None, notes=notes)
+
+
+def _colors_in(line: _Line) -> list[list[int]]:
+    bare = line.text.partition(";")[0]
+    numbers = re.findall("[0-9]+", bare) if _ONLY_NUMBERS.fullmatch(bare) else []
+    if len(numbers) % 3 and "," in bare:
+        raise line.unexpected("three numbers to a colour")
+    if not numbers or len(numbers) % 3:  # Fractint takes a fourth number for a comment
+        return [_decimal_color(line, _DECIMAL)]
+    triples = (" ".join(numbers[at : at + 3]) for at in range(0, len(numbers), 3))
+    return [_decimal_color(_Line(line.number, text), _DECIMAL) for text in triples]
 
 
 def _decimal_color(line: _Line, form: re.Pattern[str]) -> list[int]:

@@ -28,6 +28,11 @@ def may_be(request: Request) -> bool:
     return is_screen or request.raw_size is not None or request.path.suffix.lower() == _SUFFIX
 
 
+def screen_size(request: Request) -> Size | None:
+    layout = _layout(request)
+    return layout[0] if layout else None
+
+
 def side_palette(path: Path) -> Path | None:
     sides = (path.with_suffix(suffix) for suffix in (".pal", ".PAL") if path.name)
     return next((side for side in sides if side != path and side.is_file()), None)
@@ -41,7 +46,7 @@ def read(request: Request) -> Artwork:
             cause = "are not {}x{}".format(*request.raw_size)
         raise MalformedError(f"{request.length} bytes of bare pixels {cause}")
     (width, height), is_planar = layout
-    palette, notes = _palette(request.path)
+    palette, notes = _palette(request)
     if is_planar:
         indices = join_planes(
             byte_rows(request.data(), 4, height, (width + 7) // 8).swapaxes(0, 1), width
@@ -63,9 +68,14 @@ def _layout(request: Request) -> tuple[Size, bool] | None:
     return None
 
 
-def _palette(path: Path) -> tuple[Palette, list[Note]]:
-    if (side := side_palette(path)) is None:
-        return Palette(BIOS_PALETTE), [Note("no .pal lies beside it, so it has the BIOS's palette")]
+def _palette(request: Request) -> tuple[Palette, list[Note]]:
+    if (side := side_palette(request.path)) is None:
+        if request.raw_palette:
+            return request.raw_palette, [
+                Note("no .pal lies beside it, so it has the given palette")
+            ]
+        text = "no .pal lies beside it, so it has the BIOS's palette (--palette gives another)"
+        return Palette(BIOS_PALETTE), [Note(text)]
     from vgaquant.formats.palettes import binary, parsing  # every conversion loads this module
 
     with blaming(side):

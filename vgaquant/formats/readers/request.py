@@ -5,10 +5,11 @@ import sys
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from vgaquant.formats.artwork import Size
 from vgaquant.formats.disk import STANDARD_STREAM, MalformedError, PathLike, as_path
+from vgaquant.palette import Palette
 
 _HEAD_SIZE = 128
 
@@ -21,23 +22,23 @@ class Request:
         piped: all that came through a pipe, which can be read only once.
         least_side: a photograph may come reduced, down to this many pixels each way.
         raw_size: of bare pixels.
+        raw_palette: of bare pixels that have none beside them.
     """
 
     path: Path
     piped: bytes | None = None
     least_side: int | None = None
     raw_size: Size | None = None
+    raw_palette: Palette | None = None
 
     @classmethod
-    def of(
-        cls, path: PathLike, least_side: int | None = None, raw_size: Size | None = None
-    ) -> "Request":
+    def of(cls, path: PathLike, **hints: Any) -> "Request":
         path = as_path(path)
         if path == STANDARD_STREAM:
             if sys.stdin is None or sys.stdin.isatty():
                 raise MalformedError("nothing is piped to standard input")
-            return cls(path, _all_of(sys.stdin.buffer), least_side, raw_size)
-        return cls(path, path.read_bytes() if path.is_fifo() else None, least_side, raw_size)
+            return cls(path, _all_of(sys.stdin.buffer), **hints)
+        return cls(path, path.read_bytes() if path.is_fifo() else None, **hints)
 
     def open(self) -> BinaryIO:
         return self.path.open("rb") if self.piped is None else io.BytesIO(self.piped)

@@ -31,6 +31,7 @@ class Format(NamedTuple):
     encode: Callable[[IndexedPicture, Target], bytes]
     has_side_palette: bool = False
     marks_transparency: bool = False
+    shows_clear_pixels: bool = False
     holds_cycles: bool = False
     cautions: Callable[[IndexedPicture, Target], Iterable[Note]] = lambda picture, target: ()
     encode_clip: ClipEncoder | None = None
@@ -78,8 +79,8 @@ FORMATS = {
     "h": Format(".h", source.c_header, marks_transparency=True, cautions=source.c_cautions),
     "inc": Format(".inc", source.nasm_include, marks_transparency=True, cautions=source.cautions),
     "asm": Format(".asm", source.nasm_include, marks_transparency=True, cautions=source.cautions),
-    "com": Format(".com", com.program),
-    "preview": Format(".png", preview.monitor),
+    "com": Format(".com", com.program, shows_clear_pixels=True),
+    "preview": Format(".png", preview.monitor, shows_clear_pixels=True),
 }
 
 
