@@ -7,7 +7,7 @@ enum { APART = 12, UNIT_BITS = 20 };
 
 /* By scale, and by the pixel's place between two nodes. */
 static const int TAPS[SCALES][4][3] = {
-    {{8, 16, 8}}, {{9, 22, 1}, {1, 22, 9}}, {{12, 20, 0}, {6, 24, 2}, {2, 24, 6}, {0, 20, 12}}};
+    {{4, 24, 4}}, {{9, 22, 1}, {1, 22, 9}}, {{12, 20, 0}, {6, 24, 2}, {2, 24, 6}, {0, 20, 12}}};
 
 typedef struct {
     int64_t weighted_error[3];

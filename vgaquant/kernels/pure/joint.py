@@ -15,7 +15,7 @@ _APART = 3 * SCALES[-1]  # pixels this far apart share no node, and can move tog
 _UNIT_BITS = 20  # of two products of two taps
 # In 32nds, by scale and by the pixel's place between two nodes.
 _TAPS = (
-    np.array([[8, 16, 8]]),
+    np.array([[4, 24, 4]]),
     np.array([[9, 22, 1], [1, 22, 9]]),
     np.array([[12, 20, 0], [6, 24, 2], [2, 24, 6], [0, 20, 12]]),
 )

@@ -12,7 +12,7 @@ _Plane = NDArray[np.floating]
 
 _UNIT = 512
 # A row for the plain error, then for each blurred copy. Lightness, red to green, yellow to blue.
-_WEIGHTS = np.array([[1, 0.37, 0.33], [0.44, 0.32, 0.36], [4, 0.65, 0.75], [2, 0.8, 1.8]])
+_WEIGHTS = np.array([[0.7, 0.34, 0.3], [1.4, 0.5, 0.5], [4, 0.65, 0.75], [2, 0.8, 1.8]])
 # Texture of variance v multiplies them by (1 + v / _CALM) ** -_MASKING.
 _CALM = 40.0
 _MASKING = np.array([[0.5, 0.1, 0.1], [0.43, 0.3, 0.3], [0.5, 0.05, 0.05], [0.42, 0.44, 0.44]])
