@@ -264,3 +264,8 @@ def test_theoras_empty_frames_lengthen_the_one_before(tmp_path):
     (tmp_path / "cut.ogv").write_bytes(path.read_bytes()[:-3])
     with pytest.raises(vq.FileError, match="cut off"):
         loaded(tmp_path / "cut.ogv")
+
+
+def test_a_leap_of_days_in_the_time_stamps_is_no_pause(tmp_path):
+    path = write_video(tmp_path / "a.mkv", sliding_patch(4), times=[0, 4, 10**8, 10**8 + 4])
+    assert durations(path)[:3] == pytest.approx([0.04] * 3)

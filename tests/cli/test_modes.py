@@ -79,3 +79,9 @@ def test_what_cannot_fit_is_refused_with_the_reason(command, arguments, reason):
     status, _, complaint = command("convert", LAMP, *arguments.split())
     assert (status, complaint.count("\n"), list(Path().iterdir())) == (2, 1, [])
     assert reason in complaint
+
+
+def test_a_modes_number_needs_no_h(command):
+    write_picture("a.png", noise(8, 8, 3))
+    assert "640x480" in command("convert", "a.png", "-o", "a.pcx", "--mode", "12").out
+    assert "text mode" in command("convert", "a.png", "-o", "a.pcx", "--mode", "3").err

@@ -63,7 +63,8 @@ def _graphics_mode(text: str) -> "Mode":
     modes = {name: mode for name, mode in ALL_MODES.items() if not mode.is_text}
     by_size = {"{}x{}".format(*mode.size): mode for mode in reversed(modes.values())}
     name = text.lower().removeprefix("mode").strip("- ")
-    if mode := modes.get(name) or modes.get(f"0{name}") or by_size.get(name):
+    number = name.removesuffix("h").zfill(2) + "h"
+    if mode := modes.get(name) or modes.get(number) or by_size.get(name):
         return mode
-    why = "is a text mode" if name.zfill(3) in ALL_MODES else "is no mode"
+    why = "is a text mode" if number in ALL_MODES else "is no mode"
     raise argparse.ArgumentTypeError(f"{text!r} {why}; pictures fit {', '.join(modes)}")

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from av.container import InputContainer
 
 _NO_PYAV = "video needs PyAV, the extra `video`: pip install av"
-_USUAL_SECONDS = 1 / 25
+_USUAL_SECONDS, _LONGEST_SECONDS = 1 / 25, 3600
 _HDR_CURVES = (16, 18)  # PQ and HLG
 _MOST_REORDERED = 4  # the frame that is stored last is among so many that are shown last
 _VGA_SIZE = (320, 200)
@@ -37,6 +37,19 @@ _ORIENTATIONS = {
     (0, -1, -1, 0): 7,
     (0, -1, 1, 0): 8,
 }
+
+
+class _Forgiving:
+    """A file whose failed seek gives FFmpeg's -1, as PyAV prints what a seek raises."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.read, self.tell, self._seek = file.read, file.tell, file.seek
+
+    def seek(self, offset: int, whence: int) -> int:
+        try:
+            return self._seek(offset, whence)
+        except (OSError, ValueError, OverflowError):
+            return -1
 
 
 def recognises(head: bytes) -> bool:
@@ -68,7 +81,7 @@ def _opened(request: Request) -> Iterator[tuple["InputContainer", "VideoStream"]
         raise MalformedError(_NO_PYAV) from None
     name = container_of(request.head)
     try:
-        with request.open() as file, av.open(file, "r", name) as container:
+        with request.open() as file, av.open(_Forgiving(file), "r", name) as container:
             stream = container.streams.best("video")
             if not isinstance(stream, av.VideoStream):
                 raise MalformedError("the file holds no video")
@@ -86,7 +99,8 @@ def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
     with _opened(request) as (container, stream):
         from av.video.reformatter import VideoReformatter
 
-        seconds = float(1 / stream.guessed_rate) if stream.guessed_rate else _USUAL_SECONDS
+        rate = stream.guessed_rate
+        seconds = _believable(float(1 / rate) if rate else 0) or _USUAL_SECONDS
         reformatter, held, held_time = VideoReformatter(), None, None
         were_patched = deque[bool](maxlen=_MOST_REORDERED)
         for decoded in _decoded(container, stream):
@@ -95,8 +109,8 @@ def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
                 size = _size_to_decode(decoded, stream.sample_aspect_ratio, request.least_side)
                 orientation = _orientation(decoded)
             else:
-                if held_time is not None and decoded.time is not None and decoded.time > held_time:
-                    seconds = decoded.time - held_time
+                if held_time is not None and decoded.time is not None:
+                    seconds = _believable(decoded.time - held_time) or seconds
                 yield replace(held, seconds=seconds)
             if decoded.format.name == "pal8" and size == (decoded.width, decoded.height):
                 indices, argb = decoded.to_ndarray()
@@ -107,7 +121,7 @@ def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
                 converted = reformatter.reformat(decoded, *size, layout, interpolation="LANCZOS")
                 held = Frame(converted.to_ndarray().astype(np.uint8, "C"))
             held, held_time = upright(held, orientation), decoded.time
-            own_seconds = float((decoded.duration or 0) * (decoded.time_base or 0))
+            own_seconds = _believable(float((decoded.duration or 0) * (decoded.time_base or 0)))
         if held is None:
             raise MalformedError("the video has no frame that can be decoded")
         if any(were_patched):  # where no length is stated, only the decoder notices a cut
@@ -115,6 +129,11 @@ def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
         yield replace(held, seconds=own_seconds or seconds)
     if not is_whole:
         raise MalformedError(CUT_OFF)
+
+
+def _believable(seconds: float) -> float:
+    """Return 0 for the jump in time stamps that a splice or damage leaves."""
+    return seconds if 0 < seconds <= _LONGEST_SECONDS else 0
 
 
 def _decoded(container: "InputContainer", stream: "VideoStream") -> Iterator["VideoFrame"]:
