@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from vgaquant.checks import byte_array
 
 DAC_MAX = 63
+_FEWEST_TO_TELL = 8  # levels: people also pick 63, 127 and 255 by hand
 
 
 def to_rgb8(dac6: ArrayLike) -> NDArray[np.uint8]:
@@ -34,16 +35,18 @@ def to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
 def stored_to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
     """Return the levels of a palette that a file holds in 8 bits.
 
-    Tools widen a level by `v * 4`, by repeating bits or by rounding. Only the shift undoes all
-    three: `to_dac6` would turn 252 into level 62.
+    Tools widen a level by `v * 4`, by repeating bits, by rounding or by `v * 4 + 3`. Only the
+    shift undoes them all: `to_dac6` would turn 252 into level 62.
     """
     return (byte_array("8-bit palette", rgb8) >> 2).astype(np.uint8)
 
 
 def is_widened(rgb8: ArrayLike) -> bool:
-    """Whether 8-bit values are DAC levels, all widened in one of those three ways."""
+    """Whether 8-bit values are DAC levels, all widened in one of those ways."""
     levels = stored_to_dac6(rgb8)
-    ways = (levels << 2, to_rgb8(levels), np.rint(levels * (255 / DAC_MAX)))
+    ways = [levels << 2, to_rgb8(levels), np.rint(levels * (255 / DAC_MAX))]
+    if len(set(levels.tobytes())) >= _FEWEST_TO_TELL:
+        ways.append((levels << 2 | 3) * (levels > 0))  # Deluxe Paint's
     return any(np.array_equal(way, rgb8) for way in ways)
 
 

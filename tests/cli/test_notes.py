@@ -51,6 +51,17 @@ def test_rounding_to_6_bits_is_said_and_not_called_exact(command, mode):
     assert "rounded to 6 bits" in command("palette", "a.png", "-o", "a.pal").out
 
 
+@pytest.mark.parametrize(
+    ("values", "is_rounded"), [([0, *range(7, 256, 8)], False), ([0, 127, 255], True)]
+)
+def test_levels_widened_by_deluxe_paint_are_not_called_rounded(command, values, is_rounded):
+    image = Image.fromarray(np.arange(len(values), dtype=np.uint8)[None])
+    image.putpalette(np.repeat(values, 3).tolist())
+    image.save("a.png")
+    said = command("convert", "a.png", "-o", "a.pcx", "--size", "keep").out
+    assert ("rounded" in said) == is_rounded
+
+
 def test_a_resampled_picture_is_never_exact(command):
     write_picture("a.png", filled((255, 255, 255), 999, 999))
     assert "exact" not in command("convert", "a.png", "-o", "a.pcx").out
