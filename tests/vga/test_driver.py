@@ -187,6 +187,15 @@ def test_scrolling_moves_by_single_pixels_above_a_still_split(vga, mode):
     assert_frame(vga, shown(vga)[canvas[300:500, 79:399]])
 
 
+@pytest.mark.parametrize("line_compare", [199, 200])
+def test_the_lower_screen_starts_on_the_row_that_holds_its_first_scan_line(vga, line_compare):
+    picture = noise(200, 320)
+    driver.blit(vga, picture)
+    driver.split_screen(vga, 100)
+    vga.outw(0x3D4, line_compare << 8 | 0x18)
+    assert_frame(vga, shown(vga)[np.vstack([picture[:100], picture[:100]])])
+
+
 def test_fade_moves_evenly_and_ends_on_its_target(strict_vga):
     reds = [
         driver.read_palette(strict_vga)[15, 0] for _ in driver.fade(strict_vga, (0, 0, 0), frames=9)

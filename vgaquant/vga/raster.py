@@ -17,7 +17,7 @@ class Raster:
         self._bands: list[Band] = []
         self._colors: list[Colors] = []
         self._colors_from: list[int] = []  # the first scan line of each
-        self._width = self._pixel_height = 0
+        self._width = self._pixel_height = self._split_line = 0
         self.frame = frame
         self.lines = 0
         self.is_behind = False  # some lines have been drawn, but not yet fetched
@@ -52,7 +52,7 @@ class Raster:
         self.catch_up()
         self.lines = scanout.crtc.lines
         self._width = scanout.pixels_per_column * scanout.crtc.columns
-        self._pixel_height = scanout.pixel_height
+        self._pixel_height, self._split_line = scanout.pixel_height, scanout.crtc.split_line
 
     def rgb(self, scan_lines: bool) -> NDArray[np.uint8]:
         """Return a finished frame: every scan line, or the first one of each row of pixels."""
@@ -77,19 +77,22 @@ class Raster:
         entries = np.frombuffer(self._colors[0].entries, np.uint8)
         return IndexedPicture(self.indices(scan_lines=False), entries.reshape(256, 3).copy())
 
-    def _lines(self, scan_lines: bool) -> range:
+    def _lines(self, scan_lines: bool) -> NDArray[np.intp]:
         step = 1 if scan_lines else self._pixel_height
-        return range(0, max(1, self.lines - step + 1), step)
+        lines = np.arange(0, max(1, self.lines - step + 1), step)
+        if self._split_line < self.lines:  # its rows start afresh, and replace one that it cuts
+            lines[self._split_line // step :] += self._split_line % step
+        return lines
 
-    def _pixels(self, lines: range) -> NDArray[np.uint8]:
+    def _pixels(self, lines: NDArray[np.intp]) -> NDArray[np.uint8]:
         pixels = np.zeros((self._counters.line, self._width), np.uint8)
         for first, rows, row_of_line in self._bands:
             width = min(self._width, rows.shape[1])  # they differ if the mode changed on the way
             pixels[first : first + len(row_of_line), :width] = rows[row_of_line, :width]
-        return pixels[: lines.stop : lines.step]
+        return pixels.take(lines, axis=0)
 
-    def _colors_on(self, lines: range) -> NDArray[np.intp]:
-        return np.searchsorted(self._colors_from, np.arange(0, lines.stop, lines.step), "right") - 1
+    def _colors_on(self, lines: NDArray[np.intp]) -> NDArray[np.intp]:
+        return np.searchsorted(self._colors_from, lines, "right") - 1
 
     def _dac_indices(
         self, pixels: NDArray[np.uint8], colors_of_row: NDArray[np.intp]
