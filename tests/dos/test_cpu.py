@@ -111,6 +111,15 @@ def test_addresses_wrap_at_a_megabyte_and_rom_ignores_writes():
     assert said(code) == [0x1234, 0xFC]
 
 
+@pytest.mark.parametrize("gate", ["outb 92h, {}", "outb 64h, 0D1h | outb 60h, 0DDh + {}"])
+def test_addresses_do_not_wrap_while_the_a20_gate_is_open(gate):
+    code = f"""
+        point es, 0FFFFh | point fs, 0 | mov word [fs:500h], 1
+        {gate.format(2)} | mov word [es:510h], 2 | say [es:510h], [fs:500h]
+        {gate.format(0)} | say [es:510h]"""
+    assert said(code) == [2, 1, 1]
+
+
 def test_no_interrupt_comes_between_loading_ss_and_sp():
     code = """
         hook 8, tick | outb 43h, 34h | outb 40h, 97 | outb 40h, 0

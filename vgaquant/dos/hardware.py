@@ -2,6 +2,7 @@
 
 import ctypes
 
+from vgaquant.dos.chips.a20 import A20Gate
 from vgaquant.dos.chips.cmos import Cmos
 from vgaquant.dos.chips.interrupt_controller import InterruptController
 from vgaquant.dos.chips.keyboard import Keyboard
@@ -26,10 +27,11 @@ class Hardware:
         self.clock = clock = Clock(instruction_time=round(MICROSECOND / mips), lap_address=-1)
         self.shortcuts = shortcuts = Shortcuts(clock=ctypes.addressof(clock))
         self.video = VideoSlot(vga, clock, shortcuts)
-        self.memory = Memory(self.video)
+        a20 = A20Gate()
+        self.memory = Memory(self.video, a20)
         self.interrupts = InterruptController(clock, first_vector=0x08, mask=0xF8)
         self.timer = Timer(clock, self.interrupts)
-        self.keyboard = Keyboard(clock, self.interrupts)
+        self.keyboard = Keyboard(clock, self.interrupts, a20)
         self.cmos = Cmos(clock)
         second = InterruptController(Clock(), first_vector=0x70, mask=0xFF)  # nothing leads to it
 
@@ -39,6 +41,7 @@ class Hardware:
         ports.connect((0x60, 0x64), self.keyboard.read, self.keyboard.write, is_steady=True)
         ports.connect((0x61,), self.timer.read_control, self.timer.write_control)
         ports.connect((0x70, 0x71), self.cmos.read, self.cmos.write)
+        ports.connect((0x92,), a20.read, a20.write)
         ports.connect((0xA0, 0xA1), second.read, second.write)
         ports.connect_card(range(0x3B0, 0x3E0), self.video.read_port, self.video.write_port)
 

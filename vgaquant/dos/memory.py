@@ -5,9 +5,11 @@ import struct
 from collections.abc import Callable
 from typing import Any
 
+from vgaquant.dos.chips.a20 import A20Gate
 from vgaquant.dos.chips.video_slot import VideoSlot
 
 VIDEO, ROM, TOP = 0xA0000, 0xC0000, 0x100000
+HIGH_SIZE = 0x10000  # what segment FFFFh reaches beyond the top
 
 
 def linear(segment: int, offset: int = 0) -> int:
@@ -17,10 +19,11 @@ def linear(segment: int, offset: int = 0) -> int:
 class Memory:
     """Addresses wrap at the top, as with the A20 line off."""
 
-    def __init__(self, video: VideoSlot) -> None:
+    def __init__(self, video: VideoSlot, a20: A20Gate) -> None:
         self.bytes = mmap.mmap(-1, TOP)  # the CPU works on these
         self.on_write: Callable[[int, int], None] = lambda start, stop: None
-        self._video = video
+        self._video, self._a20 = video, a20
+        self._high = bytearray(HIGH_SIZE)
 
     def read(self, address: int, count: int) -> bytes:
         if address + count <= VIDEO:
@@ -42,6 +45,18 @@ class Memory:
                 self.on_write(start, stop)
             elif start < ROM:
                 self._video.write_block(start, bytes(part))
+
+    def read_high(self, offset: int, count: int) -> bytes:
+        """Read beyond the top for the CPU, which alone minds the A20 gate."""
+        if self._a20.is_open:
+            return bytes(self._high[offset : offset + count])
+        return self.read(offset, count)
+
+    def write_high(self, offset: int, data: bytes) -> None:
+        if self._a20.is_open:
+            self._high[offset : offset + len(data)] = data
+        else:
+            self.write(offset, data)
 
     def burn(self, address: int, data: bytes) -> None:
         """Put bytes in ROM, before the CPU starts."""

@@ -1,10 +1,11 @@
 """The keyboard and its 8042 controller: scan codes of set 1 at port 60h, the status at 64h.
 
-Not modelled: the keyboard's own repeating, other scan code sets, the A20 line and reset.
+Not modelled: the keyboard's own repeating, other scan code sets, and reset.
 """
 
 from collections import deque
 
+from vgaquant.dos.chips.a20 import A20Gate
 from vgaquant.dos.chips.interrupt_controller import KEYBOARD_LINE, InterruptController
 from vgaquant.dos.clock import MILLISECOND, NEVER, Clock
 
@@ -17,20 +18,21 @@ _HOLD_TIME = 45 * MILLISECOND
 _HURRIED_HOLD_TIME = 15 * MILLISECOND  # when more keys wait: still longer than a frame
 _ACKNOWLEDGE = 0xFA
 _REPLIES = {0xEE: [0xEE], 0xF2: [_ACKNOWLEDGE, 0xAB, 0x41], 0xFF: [_ACKNOWLEDGE, 0xAA]}
-_CONTROLLER_REPLIES = {0x20: [0x45], 0xAA: [0x55], 0xAB: [0x00], 0xD0: [0xDD]}
-_CONTROLLER_COMMANDS_WITH_DATA = (0x60, 0xD1, 0xD2, 0xD3, 0xD4)
+_CONTROLLER_REPLIES = {0x20: [0x45], 0xAA: [0x55], 0xAB: [0x00]}
+_READ_OUTPUTS, _WRITE_OUTPUTS, _OTHER_OUTPUTS = 0xD0, 0xD1, 0xDD
+_CONTROLLER_COMMANDS_WITH_DATA = (0x60, _WRITE_OUTPUTS, 0xD2, 0xD3, 0xD4)
 
 
 class Keyboard:
-    def __init__(self, clock: Clock, interrupts: InterruptController) -> None:
-        self._clock, self._interrupts = clock, interrupts
+    def __init__(self, clock: Clock, interrupts: InterruptController, a20: A20Gate) -> None:
+        self._clock, self._interrupts, self._a20 = clock, interrupts, a20
         self._strokes: deque[tuple[bytes, bytes]] = deque()  # what to send, and then after a hold
         self._sending: deque[int] = deque()
         self._held = b""
         self._replies: deque[int] = deque(maxlen=16)
         self._data, self._is_full = 0x9C, False  # Enter was let go as the program started
         self._free_at = _FIRST_KEY_TIME
-        self._controller_wants_data = False
+        self._command = 0  # the controller's last, until it has had its data
 
     def send(self, codes: bytes, after_a_while: bytes = b"") -> None:
         self._strokes.append((codes, after_a_while))
@@ -66,10 +68,14 @@ class Keyboard:
 
     def write(self, port: int, value: int) -> None:
         if port != DATA_PORT:
-            self._controller_wants_data = value in _CONTROLLER_COMMANDS_WITH_DATA
+            self._command = value
+            if value == _READ_OUTPUTS:
+                self._replies.append(_OTHER_OUTPUTS | self._a20.read(port))
             self._replies.extend(_CONTROLLER_REPLIES.get(value, []))
-        elif self._controller_wants_data:
-            self._controller_wants_data = False
+        elif self._command in _CONTROLLER_COMMANDS_WITH_DATA:
+            if self._command == _WRITE_OUTPUTS:
+                self._a20.write(port, value)
+            self._command = 0
         else:
             self._replies.extend(_REPLIES.get(value, [_ACKNOWLEDGE]))
         self._clock.end_slice()

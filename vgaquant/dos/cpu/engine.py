@@ -22,7 +22,7 @@ from vgaquant.dos.cpu.registers import INTERRUPTS, NAMES, Registers
 from vgaquant.dos.cpu.shortcuts import REGISTERS, Shortcuts, address_of, native_callbacks
 from vgaquant.dos.cpu.stops import HALTED, INVALID_OPCODE, PAUSED, Stop
 from vgaquant.dos.errors import ProgramError
-from vgaquant.dos.memory import ROM, TOP, VIDEO, Memory, linear
+from vgaquant.dos.memory import HIGH_SIZE, ROM, TOP, VIDEO, Memory, linear
 
 _PAGE = 0x1000
 _UNKNOWN = 0  # where a read of video memory ends
@@ -166,15 +166,16 @@ class Engine:
         def wake_beam(_: int, fetches: int, __: int) -> None:
             video.wake_beam(bool(fetches))
 
-        def read_wrapped(_: int, offset: int, size: int, __: int) -> int:
-            return int.from_bytes(self._memory.read(offset, size), "little")
+        def read_high(_: int, offset: int, size: int, __: int) -> int:
+            return int.from_bytes(self._memory.read_high(offset, size), "little")
 
-        def write_wrapped(_: int, offset: int, size: int, value: int, __: int) -> None:
-            self._memory.write(offset, value.to_bytes(8, "little")[:size])
+        def write_high(_: int, offset: int, size: int, value: int, __: int) -> None:
+            self._clock.acted = True  # the search for idle loops does not look up here
+            self._memory.write_high(offset, value.to_bytes(8, "little")[:size])
 
         for start, size, read, write in (
             (VIDEO, ROM - VIDEO, read_video, write_video),
-            (TOP, 0x10000, read_wrapped, write_wrapped),
+            (TOP, HIGH_SIZE, read_high, write_high),
         ):
             reader = self._callback(read, c_uint64, c_uint64, c_uint32)
             writer = self._callback(write, None, c_uint64, c_uint32, c_uint64)
