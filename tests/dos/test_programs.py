@@ -31,6 +31,13 @@ def test_every_way_to_end(code, status):
     assert pc.run(frames=5).vga.time == time
 
 
+def test_the_last_frame_is_the_screen_that_a_program_leaves():
+    pc = PC(com("mov dl, 0DBh | dos 2")).run(frames=5)
+    assert pc.exit_code == 0
+    assert pc.vga.last_frame().shape == (400, 720, 3)
+    assert_frame(pc.vga.last_frame()[:16, :9], (170, 170, 170))
+
+
 def test_our_own_viewer_shows_its_picture_and_ends_on_a_key(strict_vga):
     picture = vq.quantize(asset("lamp", (320, 200)))
     vq.save(picture, "lamp.com")

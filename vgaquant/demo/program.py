@@ -54,9 +54,6 @@ class ProgramHarness:
             self._error = error
         self._frames += 1
         self.ended = self._error is not None or self._pc.exit_code is not None
-        if self.ended:  # the last frame stays, so it should not be one caught halfway
-            self._pc.vga.wait_retrace()
-            self._pc.vga.wait_retrace()
 
     def shoot(self) -> Shot:
         pc, name = self._pc, self._program.path.name.upper()

@@ -132,6 +132,8 @@ class PC:
         finally:
             machine.hardware.video.unplug()
             self._frames_ahead = max(0, vga.frames_drawn - goal)
+        if self.exit_code is not None or self._failure:
+            machine.hardware.video.hold_picture()
         if self.exit_code is not None:
             self._check_last_triplet()
         if isinstance(self._failure, DacMisuseError):

@@ -80,6 +80,12 @@ class Beam:
         raster.finish()
         return raster
 
+    def hold(self) -> None:
+        """Let the steady picture stand as the last frame, without any time passing."""
+        was_between_frames, self.last_raster = self.between_frames, self.steady_raster()
+        if was_between_frames:
+            self.raster = self.last_raster
+
     def wait_retrace(self) -> None:
         self._run_to(self.timing.retrace_start, 0)
 

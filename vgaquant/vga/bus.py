@@ -54,6 +54,10 @@ class Bus:
         """Have the beam fetch the lines that it has passed."""
         self._vga._beam.catch_up()
 
+    def hold(self) -> None:
+        """Make `last_frame` what the screen goes on showing once the CPU has stopped."""
+        self._vga._beam.hold()
+
     @property
     def timing(self) -> Timing:
         return self._vga._beam.timing

@@ -43,6 +43,9 @@ class VideoSlot:
         self._hand_to_card()
         self.move_beam()
 
+    def hold_picture(self) -> None:
+        self._bus.hold()
+
     def move_beam(self) -> None:
         self._bus.run_to(self._clock.now + self._lead)
 
