@@ -269,3 +269,15 @@ def test_theoras_empty_frames_lengthen_the_one_before(tmp_path):
 def test_a_leap_of_days_in_the_time_stamps_is_no_pause(tmp_path):
     path = write_video(tmp_path / "a.mkv", sliding_patch(4), times=[0, 4, 10**8, 10**8 + 4])
     assert durations(path)[:3] == pytest.approx([0.04] * 3)
+
+
+def test_wiping_a_solid_patch_of_a_transparent_gif_leaves_it_clear(tmp_path):
+    def dot(x, flags):
+        control = struct.pack("<3sBHBx", b"!\xf9\4", flags, 5, 0)
+        return control + struct.pack("<c4Hx", b",", x, 0, 1, 1) + b"\2\2\x4c\1\0"
+
+    screen = b"GIF89a" + struct.pack("<HHBBx", 3, 1, 0x80, 1) + bytes([0, 0, 0, 255, 0, 0])
+    has_key, wipes = 1, 2 << 2
+    (tmp_path / "a.gif").write_bytes(screen + dot(0, has_key) + dot(1, wipes) + dot(2, 0) + b";")
+    alphas = with_alpha(tmp_path / "a.gif")[:, 0, :, 3] // 255
+    assert alphas.tolist() == [[1, 0, 0], [1, 1, 0], [1, 0, 1]]

@@ -63,7 +63,8 @@ def _frames(request: Request) -> Iterator[Frame]:
         paper = Frame(np.full((1, 1), background, np.uint8), palette) if palette else CLEAR
 
         def ground(image: _Packed) -> Frame:
-            return paper if image.control.key is None else CLEAR
+            """A clip that starts on a clear ground gets it back from under a solid patch, too."""
+            return paper if (first.control.key, image.control.key) == (None, None) else CLEAR
 
         def layer(image: _Packed) -> Layer:
             disposal = image.control.disposal
