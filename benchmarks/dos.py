@@ -17,7 +17,7 @@ from vgaquant import VgaquantError, kernels
 from vgaquant.demo.program import BUNDLED_PROGRAM
 from vgaquant.dos import PC, UnsupportedServiceWarning
 
-_FRAMES = 210
+_FRAMES = 70
 _START = "org 100h | mov ax, 13h | int 10h | push 0A000h | pop es"
 _UNCHAIN = "mov dx, 3C4h | mov ax, 604h | out dx, ax"
 _LOOPS = {
@@ -28,6 +28,12 @@ _LOOPS = {
         and cl, 3 | shl ah, cl | out dx, ax | mov [es:di], bl | inc di | inc bx""",
     "Loading palettes": "mov dx, 3C9h | again: mov cx, 768 | rep outsb | and si, 0FFh | inc si",
     "Pixels through the BIOS": "again: mov ah, 0Ch | int 10h | inc cx | inc ax",
+    "Calling a handler of its own": """mov dx, own | mov ax, 2560h | int 21h | jmp again
+        own: iret | again: int 60h | inc bx""",
+    "Reading the timer's count": "again: mov al, 0 | out 43h, al | in al, 40h | in al, 40h",
+    "Printing and scrolling": "mov ax, 3 | int 10h | again: mov ah, 0Eh | inc al | int 10h",
+    "Writing to the CRTC": "mov dx, 3D4h | again: mov al, 0Dh | inc ah | out dx, ax",
+    "Rewriting its own loop": "again: inc byte [patch + 1] | patch: mov al, 0 | stosb",
 }
 
 

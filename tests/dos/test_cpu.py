@@ -120,6 +120,17 @@ def test_addresses_do_not_wrap_while_the_a20_gate_is_open(gate):
     assert said(code) == [2, 1, 1]
 
 
+@pytest.mark.parametrize("stack", ["0FFF0h", "buffer + 100h"], ids=["apart", "beside the code"])
+def test_a_handler_gets_its_callers_frame_with_interrupts_off(stack):
+    code = f"""
+        mov sp, {stack} | hook 60h, own | mov bx, 0FFFFh | add bx, 1 | int 60h
+        back: pushf | pop bx | and bx, 241h | say bx"""
+    handler = """
+        own: pushf | pop ax | and ax, 241h | mov bp, sp | mov bx, [bp] | sub bx, back
+        say ax, bx, [bp + 2] | iret"""
+    assert said(code, handler) == [0x041, 0, 0x192, 0x241]
+
+
 def test_no_interrupt_comes_between_loading_ss_and_sp():
     code = """
         hook 8, tick | outb 43h, 34h | outb 40h, 97 | outb 40h, 0

@@ -15,7 +15,7 @@ from vgaquant.dos import PC
 # Races the beam in an unchained mode with every kind of write, under a fast timer, with keys.
 BUSY = """
     video 13h | outw 3C4h, 0604h | outw 3D4h, 0014h | outw 3D4h, 0E317h
-    hook 8, tick | outb 43h, 34h | outb 40h, 0E8h | outb 40h, 3
+    hook 60h, own | hook 8, tick | outb 43h, 34h | outb 40h, 0E8h | outb 40h, 3
     point es, 0A000h | mov ebp, 1
 again:
     imul ebp, ebp, 69069 | inc ebp | mov ebx, ebp | shr ebx, 8 | mov ecx, ebp | shr ecx, 24
@@ -28,7 +28,7 @@ next:
     rep stosd | std | mov cl, 9 | es rep movsb | cld | mov cl, 9 | rep movsw | pop cx
 poke:
     and bx, 3FFFh | mov ax, [es:bx] | add [sum], ax | mov [es:bx + 3], ebp | xor [es:bx + 80], cl
-    mov dx, 3DAh | in al, dx | add [sum], al | test cl, 15 | jnz again
+    int 60h | mov dx, 3DAh | in al, dx | add [sum], al | test cl, 15 | jnz again
     inc byte [patch + 1] | patch: mov al, 0 | add [sum], al
     outb 3C7h, bh | mov dl, 0C9h | in al, dx | add [sum], al
     mov ax, [sum] | mov ah, 0Ch | mov dx, si | int 10h
@@ -39,6 +39,7 @@ no_key:
     mov al, ah | out dx, al | test bl, 127 | jnz again
     retrace | jmp again
 tick: push ax | in al, 40h | add [cs:sum], al | mov al, 20h | out 20h, al | pop ax | iret
+own: pushf | pop ax | mov si, sp | add ax, [si] | add ax, [si + 4] | add [sum], ax | iret
 sum: dw 0
 """
 

@@ -57,6 +57,7 @@ class Services:
         self.unsupported: dict[str, str] = {}  # where each was first asked for
         self._hardware, self._memory, self._r = hardware, hardware.memory, hardware.registers
         self._methods: dict[tuple[int, ...], tuple[Callable[[Registers], Steps | None], bool]] = {}
+        self._partly_served: set[tuple[int, ...]] = set()  # (vector, AH) that AL divides
         self._suspended: dict[tuple[int, int], Steps] = {}  # by SS:SP
         for vector in range(256):
             self._memory.burn(linear(ROM_SEGMENT, _stub(vector)), bytes([0xCD, vector, 0xCF]))
@@ -64,8 +65,7 @@ class Services:
                 self._memory.pack("<HH", 4 * vector, _stub(vector), ROM_SEGMENT)
         self._memory.burn(linear(ROM_SEGMENT, _SLEEP), _ROUTINES)
         shortcuts = hardware.shortcuts
-        shortcuts.video_stub = linear(ROM_SEGMENT, _stub(0x10))
-        shortcuts.keyboard_stub = linear(ROM_SEGMENT, _stub(0x16))
+        shortcuts.stubs = linear(ROM_SEGMENT, _STUBS)
         shortcuts.service_time = _INSTRUCTIONS_A_CALL * hardware.clock.instruction_time
 
     def install(self, *providers: object) -> None:
@@ -73,6 +73,7 @@ class Services:
             for name, method in vars(type(provider)).items():
                 for key, only_looks in getattr(method, "serves", {}).items():
                     self._methods[key] = (getattr(provider, name), only_looks)
+        self._partly_served = {key[:2] for key in self._methods if key[2:]}
 
     def is_hooked(self, vector: int) -> bool:
         offset, segment = _FAR_POINTER.unpack_from(self._memory.bytes, 4 * vector)
@@ -107,7 +108,7 @@ class Services:
     def _serve(self, vector: int) -> None:
         r, clock, methods = self._r, self._hardware.clock, self._methods
         found = methods.get((vector, r.ah, r.al)) or methods.get((vector, r.ah))
-        method, only_looks = found or methods.get((vector,)) or (None, False)
+        method, only_looks = found or methods.get((vector,)) or (None, True)
         clock.spend(_INSTRUCTIONS_A_CALL)
         clock.acted |= not only_looks
         try:
@@ -121,7 +122,7 @@ class Services:
 
     def _function_asked(self, vector: int) -> str:
         r = self._r
-        if vector == 0x33 or any(key[:2] == (vector, r.ah) for key in self._methods):
+        if vector == 0x33 or (vector, r.ah) in self._partly_served:
             return f"AX={r.ax:04X}h"
         return f"AH={r.ah:02X}h"
 

@@ -6,11 +6,12 @@
 #include <stdint.h>
 
 #define MEGABYTE 0x100000
+#define PAGE 0x1000
 #define VIDEO 0xA0000
 #define ROM 0xC0000
 
 enum { ZERO = 0x40, TRAP = 0x100, INTERRUPTS = 0x200, DOWNWARDS = 0x400 };
-enum { AX, CX, DX, SI, DI, IP, FLAGS, ES, CS, SS, DS, FS, GS, REGISTERS };
+enum { AX, CX, DX, SI, DI, SP, IP, FLAGS, ES, CS, SS, DS, FS, GS, REGISTERS };
 enum { MAP_MASK = 2, MEMORY_MODE = 4 };
 enum { SET_RESET, ENABLE_SET_RESET, COMPARE, ROTATE, READ_MAP, MODE, MISC, DONT_CARE, BIT_MASK };
 
@@ -23,7 +24,8 @@ typedef struct {
 typedef struct {
     Clock *clock;
     const uint32_t *blocks;
-    const uint8_t *ram;
+    uint8_t *ram;
+    const uint8_t *code_pages;
     int (*start)(void *cpu, uint64_t address, uint64_t end, uint64_t timeout, size_t count);
     int (*stop)(void *cpu);
     int (*read_register)(void *cpu, int id, void *value);
@@ -33,8 +35,8 @@ typedef struct {
     uint64_t (*slow_read_video)(void *cpu, uint64_t offset, unsigned size, void *data);
     void (*slow_wake_beam)(void *cpu, int fetches, void *data);
     void (*slow_interrupt)(void *cpu, uint32_t vector, void *data);
-    int64_t register_ids[REGISTERS], stopped, starts_again, read_end, wrote_video;
-    int64_t video_stub, keyboard_stub, service_time;
+    int64_t register_ids[REGISTERS], stopped, starts_again, calls_vector, read_end, wrote_video;
+    int64_t stubs, service_time;
     uint32_t *planes;
     uint8_t *sequencer, *graphics, *dac_entries, *dac_triplet;
     int64_t sequencer_index, graphics_index, latches, dac_address, dac_component, dac_state;

@@ -61,7 +61,7 @@ class _Channel:
     def latch_count(self, now: int) -> None:
         if not self._latched:
             high, low = divmod(self._count(now), 0x100)
-            self._latched = {_LOW: [low], _HIGH: [high], _BOTH: [low, high]}[self._access]
+            self._latched = [low] * (self._access != _HIGH) + [high] * (self._access != _LOW)
 
     def latch_status(self, now: int) -> None:
         status = self.output(now) << 7 | (self.start is None) << 6 | self._access << 4
@@ -118,23 +118,25 @@ class Timer:
         return self._channels[port & 3].read(self._now) if port & 3 < 3 else 0xFF
 
     def write(self, port: int, value: int) -> None:
+        if port & 3 == 3 and value >> 6 < 3 and not value & 0x30:  # delay loops do little else
+            self._channels[value >> 6].latch_count(self._now)
+            return
         self.update()
         now, due = self._now, self.due
         if port & 3 < 3:
             self._channels[port & 3].write(now, value)
         elif value >> 6 == 3:
             self._read_back(value)
-        elif value & 0x30:
-            self._channels[value >> 6].program(value)
         else:
-            self._channels[value >> 6].latch_count(now)
+            self._channels[value >> 6].program(value)
         self._schedule()
         if self.due < due:
             self._clock.end_slice()
 
     def read_control(self, port: int) -> int:
-        refresh = self._now // _REFRESH_PULSES & 1
-        return self._control | refresh << 4 | self._channels[2].output(self._now) << 5
+        now = self._now
+        refresh = now // _REFRESH_PULSES & 1
+        return self._control | refresh << 4 | self._channels[2].output(now) << 5
 
     def write_control(self, port: int, value: int) -> None:
         self._control = value & 0x0F

@@ -195,6 +195,7 @@ class Engine:
     def _add_hooks(self, ports: Ports) -> None:
         shortcuts, enter = self._shortcuts, self._blocks.enter
         shortcuts.blocks = address_of(self._blocks.table)
+        shortcuts.code_pages = address_of(self._code_pages)
         shortcuts.start = ctypes.cast(uclib.uc_emu_start, c_void_p)
         shortcuts.stop = ctypes.cast(uclib.uc_emu_stop, c_void_p)
         shortcuts.read_register = ctypes.cast(uclib.uc_reg_read, c_void_p)

@@ -4,7 +4,8 @@ import ctypes
 
 from vgaquant.kernels import BACKEND
 
-REGISTERS = ("eax", "cx", "dx", "si", "di", "eip", "eflags", "es", "cs", "ss", "ds", "fs", "gs")
+_SEGMENTS = ("es", "cs", "ss", "ds", "fs", "gs")
+REGISTERS = ("eax", "cx", "dx", "si", "di", "sp", "eip", "eflags", *_SEGMENTS)
 
 
 def native_callbacks() -> dict[str, int]:
@@ -34,12 +35,12 @@ class Shortcuts(ctypes.Structure):
     _fields_ = (
         ("clock", ctypes.c_void_p),
         # From the CPU. The slow ones are the callbacks in Python.
-        *_pointers("blocks ram start stop read_register write_register"),
+        *_pointers("blocks ram code_pages start stop read_register write_register"),
         *_pointers("slow_port_in slow_port_out slow_read_video slow_wake_beam slow_interrupt"),
         ("register_ids", ctypes.c_int64 * len(REGISTERS)),
-        *_numbers("stopped starts_again read_end wrote_video"),
-        # From the services: where INT 10h and 16h lead while nobody has hooked them.
-        *_numbers("video_stub keyboard_stub service_time"),
+        *_numbers("stopped starts_again calls_vector read_end wrote_video"),
+        # From the services: where the vectors lead, four bytes apart, until they are hooked.
+        *_numbers("stubs service_time"),
         # The card's own bytes, and then the state that is handed to and fro.
         *_pointers("planes sequencer graphics dac_entries dac_triplet"),
         *_numbers("sequencer_index graphics_index latches dac_address dac_component dac_state"),
