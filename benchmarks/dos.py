@@ -37,13 +37,15 @@ _LOOPS = {
 }
 
 
-def host_seconds_a_second(program, frames):
-    """Return None if the program ends early. Two spaces take it past its title screens."""
-    pc = PC(program).press("space").press("space")
+def host_seconds_a_second(program, frames, spaces=2):
+    """Return None if the program ends early. Spaces take it past its titles, unless they end it."""
+    pc = PC(program)
+    for _ in range(spaces):
+        pc.press("space")
     start, emulated_start = time.process_time(), pc.vga.time
     for _ in range(frames):
         if pc.run(frames=1).exit_code is not None:
-            return None
+            return host_seconds_a_second(program, frames, spaces - 1) if spaces else None
         pc.vga.last_frame()
     return (time.process_time() - start) / (pc.vga.time - emulated_start)
 

@@ -50,6 +50,11 @@ def test_files_open_by_names_in_any_case(data, path, contents):
     assert PC(com(PRINT_FILE.format(path))).run().output == contents
 
 
+def test_the_program_itself_is_found_in_any_case():
+    com("dosx 4C07h", name="fade.com")
+    assert PC("FADE.COM").run().exit_code == 7
+
+
 def test_the_programs_folder_is_the_drive_wherever_the_test_runs(data):
     assert PC(com(PRINT_FILE.format("\\logo.raw"), name="Art/SHOW.COM")).run().output == "logo"
 

@@ -39,11 +39,12 @@ class Processes:
     def start_first(self, program: Path, tail: bytes) -> None:
         drive = self._state.drive
         try:
-            if program.exists() and not program.is_file():
-                raise FileError(program, "it is not a file")
-            with program.open("rb") as stream:
-                executable = read_executable(stream.read(MOST_READ))
             entry = drive.child(drive.root, program.name)
+            host = entry.host if entry and entry.host and not program.exists() else program
+            if host.exists() and not host.is_file():
+                raise FileError(program, "it is not a file")
+            with host.open("rb") as stream:
+                executable = read_executable(stream.read(MOST_READ))
             path = entry.path if entry else names.alias(program.name, ())
             psp, start = self._load(executable, path, environment=0)
         except (OSError, ValueError) as error:
