@@ -4,6 +4,7 @@ import compileall
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -47,9 +48,9 @@ def run(options):
         if magick := shutil.which("magick") or shutil.which("convert"):
             command = [magick, large, "-resize", "320x200!", "-colors", "256", out]
             races.append(("12-megapixel JPEG to PCX", [large, "-o", out], "ImageMagick", [command]))
-        if shutil.which("pngquant"):
+        if pngquant := shutil.which("pngquant", path=sysconfig.get_path("scripts")):
             loop = [
-                ["pngquant", "--posterize", "2", "-f", "-o", folder / "out.png", path]
+                [pngquant, "--posterize", "2", "-f", "-o", folder / "out.png", path]
                 for path in small
             ]
             batch = [*small, "-o", folder / "batch", "--format", "png"]

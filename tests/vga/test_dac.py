@@ -107,3 +107,16 @@ def test_string_access_equals_its_bytes_one_at_a_time(port):
         lambda vga, n: bytes(vga.inb(port) for _ in range(n)),
     )
     assert in_blocks == singly
+
+
+@pytest.mark.parametrize("count", [0, 1, 3, 766, 767, 768, 769, 1535, 2000])
+@pytest.mark.parametrize("begun", range(3))
+def test_a_long_read_ends_where_single_reads_would(begun, count):
+    one, other = cards = vq.VGA(), vq.VGA()
+    for vga in cards:
+        vga.outb(0x3C7, 200)
+        for _ in range(begun):
+            vga.inb(0x3C9)
+    assert list(one.insb(0x3C9, count)) == [other.inb(0x3C9) for _ in range(count)]
+    ports = [0x3C8, *[0x3C9] * 5, 0x3C8]
+    assert [*map(one.inb, ports)] == [*map(other.inb, ports)]

@@ -106,12 +106,11 @@ class VGA:
 
     def insb(self, port: int, count: int) -> bytes:
         """Read one port `count` times, like REP INSB."""
-        reads = range(whole_number("count", count, 0, _LONGEST_READ))
+        count = whole_number("count", count, 0, _LONGEST_READ)
         if port != DAC_DATA or self._recordings:
-            return bytes([self.inb(port) for _ in reads])
-        read, beam = self._board.dac.read_data, self._beam
-        values = bytes([read() for _ in reads])
-        beam.now += len(reads) * PORT_ACCESS_TIME  # all at once: reading changes nothing on screen
+            return bytes([self.inb(port) for _ in range(count)])
+        values, beam = self._board.dac.read_many(count), self._beam
+        beam.now += count * PORT_ACCESS_TIME  # all at once: reading changes nothing on screen
         beam.settle()
         return values
 

@@ -67,6 +67,16 @@ class Dac:
             self._fetch()
         return value
 
+    def read_many(self, count: int) -> bytes:
+        """Do at once what `count` calls of `read_data` would."""
+        first, start = 3 * self.address, self.component
+        lap = self.entries[first:] + self.entries[:first]
+        stream = self.triplet + lap * (count // len(lap) + 1)
+        fetched, self.component = divmod(start + count, 3)
+        self.triplet[:] = stream[3 * fetched : 3 * fetched + 3]
+        self.address = (self.address + fetched) & 0xFF
+        return bytes(stream[start : start + count])
+
     def _fetch(self) -> None:
         first = 3 * self.address
         self.triplet[:] = self.entries[first : first + 3]

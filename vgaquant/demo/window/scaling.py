@@ -62,13 +62,14 @@ class Enlarger:
             words = _soften(words)
         if width % words.shape[1]:
             words = _stretch(words, *_samples(words.shape[1], width), axis=1)
-        image = _surface_of(_stretch(words, rows - rows[0], shares, axis=0))
+        image = target = self._image.subsurface(band)
+        if words.shape[1] != width:
+            image = Surface((words.shape[1], band.height), 0, 32)
+        _stretch(words, rows - rows[0], shares, axis=0, out=_words_of(image))
         if self._crt_lines:
             _draw_scan_lines(image, band.top, height, self._crt_lines)
-        if image.get_width() == width:
-            self._image.blit(image, band)
-        else:
-            pygame.transform.scale(image, band.size, self._image.subsurface(band))
+        if image is not target:
+            pygame.transform.scale(image, band.size, target)
 
 
 def as_surface(rgb8: Rgb8) -> Surface:
@@ -94,7 +95,9 @@ def _samples(length: int, count: int) -> tuple[_Numbers, _Numbers]:
     return first, 256 * (starts + length - (first + 1) * count).clip(0) // length
 
 
-def _stretch(words: _Words, first: _Numbers, shares: _Numbers, axis: int) -> _Words:
+def _stretch(
+    words: _Words, first: _Numbers, shares: _Numbers, axis: int, out: _Words | None = None
+) -> _Words:
     """Repeat rows or columns. One that straddles two mixes them by area, so none looks larger."""
     if axis == 0:  # in many modes every other scan line repeats the one above
         shares = shares * np.append((words[1:] != words[:-1]).any(axis=1), False)[first]
@@ -102,7 +105,7 @@ def _stretch(words: _Words, first: _Numbers, shares: _Numbers, axis: int) -> _Wo
     share = np.expand_dims(shares[mixed].astype(np.uint32), 1 - axis)
     blends = _mix(words.take(first[mixed], axis), words.take(first[mixed] + 1, axis), share)
     picks[mixed] = words.shape[axis] + np.arange(len(mixed))
-    return np.concatenate([words, blends], axis).take(picks, axis)
+    return np.concatenate([words, blends], axis).take(picks, axis, out, mode="clip")
 
 
 def _mix(one: _Words, other: _Words, share: _Words | int) -> _Words:
