@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 from typing import NamedTuple
 
@@ -11,6 +12,14 @@ class Outcome(NamedTuple):
     status: int
     out: str
     err: str
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_interrupts():
+    """A shell's background job starts with Ctrl+C ignored, and so would all that it runs."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture
