@@ -222,10 +222,7 @@ def start_batch(folder, count, **options):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs process groups")
 def test_ctrl_c_gives_one_line_and_leaves_only_whole_files(tmp_path):
-    def default_interrupt():  # a shell's background job inherits an ignored one
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    with start_batch(tmp_path, 400, stderr=subprocess.PIPE, preexec_fn=default_interrupt) as batch:
+    with start_batch(tmp_path, 400, stderr=subprocess.PIPE) as batch:
         eventually(lambda: list(tmp_path.glob("out/*.pcx")))
         os.killpg(batch.pid, signal.SIGINT)
         assert (batch.stderr.read(), batch.wait()) == (b"vgaquant: interrupted\n", 130)
