@@ -4,7 +4,6 @@ import compileall
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,6 +11,7 @@ from PIL import Image
 
 import vgaquant as vq
 from benchmarks.metrics import median_ms
+from benchmarks.peers import find_pngquant
 from benchmarks.report import print_table
 from benchmarks.scale import enlarged
 
@@ -48,7 +48,7 @@ def run(options):
         if magick := shutil.which("magick") or shutil.which("convert"):
             command = [magick, large, "-resize", "320x200!", "-colors", "256", out]
             races.append(("12-megapixel JPEG to PCX", [large, "-o", out], "ImageMagick", [command]))
-        if pngquant := shutil.which("pngquant", path=sysconfig.get_path("scripts")):
+        if pngquant := find_pngquant():
             loop = [
                 [pngquant, "--posterize", "2", "-f", "-o", folder / "out.png", path]
                 for path in small

@@ -38,9 +38,14 @@ def contenders(dither):
     return makers
 
 
+def find_pngquant():
+    """The one that the extra `bench` installs, as a system's own may be older."""
+    return shutil.which("pngquant", path=sysconfig.get_path("scripts"))
+
+
 def pngquant(rgb, colors=256, *, dither):
     """The program, at its slowest and best, with its own setting for a VGA."""
-    program = shutil.which("pngquant", path=sysconfig.get_path("scripts"))
+    program = find_pngquant()
     if not program:
         raise SystemExit("pngquant 3 is missing: install the extra `bench`")
     command = [program, "--speed=1", "--posterize=2", *["--nofs"] * (not dither), str(colors), "-"]
