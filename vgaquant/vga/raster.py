@@ -101,8 +101,7 @@ class Raster:
         if len(set(tables)) > 1:
             joined = np.frombuffer(b"".join(tables), np.uint8)
             return joined.take(pixels + 256 * colors_of_row[:, None])
-        translated = bytearray(pixels.tobytes()).translate(tables[0])
-        return np.frombuffer(translated, np.uint8).reshape(pixels.shape)
+        return _translated(pixels, tables[0])
 
     def _colored(
         self, pixels: NDArray[np.uint8], colors_of_row: NDArray[np.intp]
@@ -111,5 +110,11 @@ class Raster:
         entries = np.frombuffer(b"".join(colors.entries for colors in self._colors), np.uint8)
         rgb8, indices = to_rgb8(entries).reshape(-1, 3), self._dac_indices(pixels, colors_of_row)
         if len(self._colors) == 1:
-            return rgb8.take(indices, axis=0)
+            return np.dstack([_translated(indices, channel.tobytes()) for channel in rgb8.T])
         return rgb8.take(indices + 256 * colors_of_row[:, None], axis=0)
+
+
+def _translated(values: NDArray[np.uint8], table: bytes) -> NDArray[np.uint8]:
+    """Look bytes up without `take`, which first copies them to eight times their size."""
+    translated = bytearray(values.tobytes()).translate(table)
+    return np.frombuffer(translated, np.uint8).reshape(values.shape)
