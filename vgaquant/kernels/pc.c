@@ -1,5 +1,6 @@
 /* Running the CPU: counting its time, and the interrupts that need no Python. */
 #include <Python.h>
+#include <string.h>
 
 #include "pc.h"
 
