@@ -57,7 +57,9 @@ class Desk:
         pixels = self.part(self.layout.screen)
         rows, columns = (
             (2 * np.arange(count) + 1) * length // (2 * count)
-            for count, length in zip(self.playlist.shot.frame.shape[:2], pixels.shape, strict=False)
+            for count, length in zip(
+                self.playlist.capture.frame.shape[:2], pixels.shape, strict=False
+            )
         )
         return pixels[rows][:, columns]
 

@@ -71,15 +71,15 @@ def test_a_scene_can_be_paused_and_stepped_a_frame_at_a_time(open_desk):
     desk = open_desk(scene="cycle")
     desk.playlist.work_ahead()
     desk.press("p")
-    before = desk.playlist.shot.dac
+    before = desk.playlist.capture.dac
     desk.tick(5)
-    assert np.array_equal(desk.playlist.shot.dac, before)
+    assert np.array_equal(desk.playlist.capture.dac, before)
     desk.press("n", "n")
     desk.tick(5)
-    assert np.array_equal(desk.playlist.shot.dac, np.roll(before, 2, axis=0))
+    assert np.array_equal(desk.playlist.capture.dac, np.roll(before, 2, axis=0))
     desk.click("go on")
     desk.tick(5)
-    assert np.array_equal(desk.playlist.shot.dac, np.roll(before, 8, axis=0))
+    assert np.array_equal(desk.playlist.capture.dac, np.roll(before, 8, axis=0))
 
 
 def test_a_users_scene_gets_its_keys_unless_the_modifier_is_held(open_desk):
@@ -91,5 +91,5 @@ def test_a_users_scene_gets_its_keys_unless_the_modifier_is_held(open_desk):
     desk.press("space", "p", "c", "r")
     desk.key(pygame.KEYUP, "r")
     desk.press("p", mod=HELD)
-    assert desk.playlist.shot.stage.log == ["space", "p", "r"]
+    assert desk.playlist.capture.stage.log == ["space", "p", "r"]
     assert desk.playlist.paused

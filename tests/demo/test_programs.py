@@ -55,7 +55,7 @@ def assembled(source, name="TEST.COM"):
 
 
 def pixels_set(desk):
-    return desk.playlist.shot.picture.indices.tobytes().rstrip(b"\0")
+    return desk.playlist.capture.picture.indices.tobytes().rstrip(b"\0")
 
 
 def test_arguments_go_in_and_the_output_and_exit_code_come_out(command):
@@ -195,13 +195,13 @@ def test_the_keyboard_comes_back_when_the_program_ends(open_desk):
     desk.press("escape")
     desk.tick(3)
     assert desk.window.is_open
-    assert "exit code 0" in desk.playlist.shot.stage.caption
+    assert "exit code 0" in desk.playlist.capture.stage.caption
     desk.press("escape")
     assert not desk.window.is_open
 
 
 def test_the_bundled_program_leaves_the_keys_to_the_window_among_the_scenes(desk):
     desk.press("r")
-    assert desk.playlist.shot.stage.facts["program"].endswith(".COM")
+    assert desk.playlist.capture.stage.facts["program"].endswith(".COM")
     desk.press("tab")
     assert desk.playlist.scene == "picture"

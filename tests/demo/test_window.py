@@ -80,10 +80,10 @@ def test_dragging_divides_original_from_vga(desk):
 
 def test_zoom_keeps_the_pixel_under_the_pointer(desk):
     desk.point(300, 500)
-    before = desk.window.view.pixel_pointed_at(desk.layout, desk.playlist.shot)
+    before = desk.window.view.pixel_pointed_at(desk.layout, desk.playlist.capture)
     for _ in range(3):
         desk.send(pygame.MOUSEWHEEL, y=1)
-    after = desk.window.view.pixel_pointed_at(desk.layout, desk.playlist.shot)
+    after = desk.window.view.pixel_pointed_at(desk.layout, desk.playlist.capture)
     assert after == pytest.approx(before, abs=1)
     assert count_colors(desk.screen()[:100]) < 60
 
@@ -197,7 +197,7 @@ def test_a_dropped_folder_is_shown_and_a_bad_file_is_a_message(desk):
 
 def test_tabs_can_be_clicked(desk):
     desk.click("modex")
-    assert desk.playlist.shot.frame.shape == (240, 320, 3)
+    assert desk.playlist.capture.frame.shape == (240, 320, 3)
 
 
 def test_the_tour_visits_every_scene_and_comes_home(desk, monkeypatch):

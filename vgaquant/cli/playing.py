@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from vgaquant.cli import options
-from vgaquant.demo.loop import Options
+from vgaquant.demo.loop import LoopOptions
 from vgaquant.errors import UsageError
 from vgaquant.formats.disk import format_name
 from vgaquant.formats.writers import FORMATS
@@ -37,9 +37,9 @@ def add_window_options(parser: argparse.ArgumentParser, headless_frames: int) ->
     add("--record", type=Path, metavar="OUT.gif", help="record the window")
 
 
-def window_options(args: argparse.Namespace, inputs: Iterable[Path]) -> Options:
+def window_options(args: argparse.Namespace, inputs: Iterable[Path]) -> LoopOptions:
     """Return them, if the files that they name can be told apart from each other and `inputs`."""
-    chosen = Options(**{field.name: getattr(args, field.name) for field in fields(Options)})
+    chosen = LoopOptions(**{field.name: getattr(args, field.name) for field in fields(LoopOptions)})
     outputs = {}
     for name, path in chosen.files.items():
         if name not in _SUFFIXES:

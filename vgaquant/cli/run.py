@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     playlist = Playlist(program=Program(path, " ".join(args.passed_on), args.mips, args.strict))
 
     def say(note: str) -> None:
-        if note in playlist.shot.stage.notes:  # about the program; the others are about the run
+        if note in playlist.capture.stage.notes:  # about the program; the others are about the run
             complain(f"{path.name}: {note}")
         elif args.program:  # standard output is the program's
             complain(note)
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         Loop(playlist, chosen, say).run()
     finally:
-        print(playlist.shot.outcome.output, end="", flush=True)
-    if exit_code := playlist.shot.outcome.exit_code:
+        print(playlist.capture.outcome.output, end="", flush=True)
+    if exit_code := playlist.capture.outcome.exit_code:
         complain(f"{path.name}: ended with exit code {exit_code}")
     return exit_code or DONE

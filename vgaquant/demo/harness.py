@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import NamedTuple, Protocol, TypeAlias
 
 from vgaquant.checks import whole_number
-from vgaquant.demo.shot import Shot
+from vgaquant.demo.capture import Capture
 from vgaquant.demo.stage import Stage
 from vgaquant.errors import FileError, VgaquantError
 from vgaquant.formats.disk import PathLike, as_path, blaming
@@ -36,7 +36,7 @@ class Harness(Protocol):
 
     def advance(self, keys: Sequence[Keystroke] = (), is_seen: bool = True) -> None: ...
 
-    def shoot(self) -> Shot: ...
+    def capture(self) -> Capture: ...
 
 
 class SceneHarness:
@@ -59,8 +59,8 @@ class SceneHarness:
         if self.ended:  # the last frame stays, so it should not be one caught halfway
             self.vga.wait_retrace()
 
-    def shoot(self) -> Shot:
-        return Shot(self.vga, self.stage)
+    def capture(self) -> Capture:
+        return Capture(self.vga, self.stage)
 
 
 def run_scene(

@@ -23,7 +23,7 @@ _MOST_FRAMES_BEHIND = 14  # time lost beyond this is not made up
 
 
 @dataclass(frozen=True)
-class Options:
+class LoopOptions:
     window: tuple[int, int] | None = None
     crt: bool = False
     headless: bool = False
@@ -41,7 +41,9 @@ class Options:
 class Loop:
     """Plays a playlist. Notes go to `say`, each once."""
 
-    def __init__(self, playlist: Playlist, options: Options, say: Callable[[str], None]) -> None:
+    def __init__(
+        self, playlist: Playlist, options: LoopOptions, say: Callable[[str], None]
+    ) -> None:
         self._playlist, self._options, self._say = playlist, options, say
         self._first_program = playlist.program
         self._said: set[str] = set()
@@ -79,7 +81,7 @@ class Loop:
         is_watched = on_screen and not (options.frames or self._is_on_first_program)
         error = None if is_watched else playlist.error
         # Where a program was stopped is worth seeing. Other errors leave nothing to save.
-        if error is None or error is playlist.shot.outcome.error:
+        if error is None or error is playlist.capture.outcome.error:
             self._save_files()
         if error:
             raise error
@@ -112,7 +114,7 @@ class Loop:
         while self._window.is_open and self._frames < last and not self._has_program_finished():
             passed = playlist.advance(_PATIENCE)
             self._frames += 0 if playlist.paused else passed
-            seconds, now = playlist.shot.seconds, time.perf_counter()
+            seconds, now = playlist.capture.seconds, time.perf_counter()
             due = max(due + passed * seconds, now - _MOST_FRAMES_BEHIND * seconds)
             if self._frames < last:
                 behind = max(0, int((now - due) / seconds) + 1)
@@ -128,26 +130,26 @@ class Loop:
         return is_over and bool(self._playlist.error or self._options.frames)
 
     def _show(self, frames: int, *, draw: bool) -> None:
-        shot = self._playlist.shot
-        for note in shot.stage.notes:
+        capture = self._playlist.capture
+        for note in capture.stage.notes:
             if note not in self._said:
                 self._said.add(note)
                 self._say(note)
         if draw or self._recorder:
             self._window.draw()
         if self._recorder and frames:
-            self._recorder.add(self._window.pixels(), frames * shot.seconds)
+            self._recorder.add(self._window.pixels(), frames * capture.seconds)
 
     def _save_files(self) -> None:
-        options, shot = self._options, self._playlist.shot
+        options, capture = self._options, self._playlist.capture
         if self._recorder:
             self._recorder.finish()
         if options.dump:
-            save_true_color(shot.frame, options.dump)
+            save_true_color(capture.frame, options.dump)
         if options.screenshot:
             self._save_screenshot(options.screenshot)
         if options.dump_indexed:
-            save(shot.picture, options.dump_indexed)
+            save(capture.picture, options.dump_indexed)
 
     def _speak_for_the_window(self) -> None:
         options = self._options

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from vgaquant.demo.capture import Capture
 from vgaquant.demo.harness import Harness, Keystroke, Scene, SceneHarness, load_scene
 from vgaquant.demo.program import Program, ProgramHarness
 from vgaquant.demo.scenes import PICTURE, SCENES
 from vgaquant.demo.settings import Settings
-from vgaquant.demo.shot import Shot
 from vgaquant.demo.stage import Stage, bundled_pictures
 from vgaquant.demo.worker import Worker
 from vgaquant.driver import set_mode
@@ -52,7 +52,7 @@ class Playlist:
             self.scene_file = Path(self.scene)
             self.scene = str(self.scene_file)
         self.touring = self.paused = False
-        self.shot = Shot(VGA(), Stage(()))
+        self.capture = Capture(VGA(), Stage(()))
         self.error: VgaquantError | None = None
         self._keys: list[Keystroke] = []
         self._start()
@@ -139,7 +139,7 @@ class Playlist:
         self._worker.request(self._keys)
         if (result := self._worker.result(patience)) is None:
             return 0
-        self.shot, self.error = result.shot or self.shot, result.error
+        self.capture, self.error = result.capture or self.capture, result.error
         self._frames += result.frames
         self._steps_owed = max(0, self._steps_owed - 1)
         return result.frames

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from vgaquant.demo.capture import Capture, Outcome
 from vgaquant.demo.harness import Keystroke
-from vgaquant.demo.shot import Outcome, Shot
 from vgaquant.demo.stage import BUNDLED, Stage
 from vgaquant.errors import VgaquantError
 from vgaquant.vga import VGA
@@ -55,7 +55,7 @@ class ProgramHarness:
         self._frames += 1
         self.ended = self._error is not None or self._pc.exit_code is not None
 
-    def shoot(self) -> Shot:
+    def capture(self) -> Capture:
         pc, name = self._pc, self._program.path.name.upper()
         stage = Stage((), caption=f"{name} is running on a 386 PC")
         if pc.exit_code is not None:
@@ -74,7 +74,7 @@ class ProgramHarness:
             "frame": f"{self._frames:,}",
             "CS:IP": pc.location,
         }
-        return Shot(pc.vga, stage, Outcome(pc.output, pc.exit_code, self._error))
+        return Capture(pc.vga, stage, Outcome(pc.output, pc.exit_code, self._error))
 
     def _type(self, keys: Sequence[Keystroke]) -> None:
         pc, now = self._pc, self._pc.vga.time

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from vgaquant.demo.shot import Shot
+from vgaquant.demo.capture import Capture
 from vgaquant.formats.disk import unused_name, write_files
 from vgaquant.formats.encoding import encoded
 from vgaquant.formats.writers import save
@@ -29,9 +29,9 @@ def save_true_color(rgb8: Rgb8, path: Path) -> None:
     write_files({path: encoded(Image.fromarray(rgb8), "PNG")})
 
 
-def save_shot(shot: Shot, path: Path) -> None:
+def save_capture(capture: Capture, path: Path) -> None:
     """Save the card's picture: indexed, unless the beam drew what no one palette can."""
-    if np.array_equal(shot.picture.to_rgb(), shot.frame):
-        save(shot.picture, path)
+    if np.array_equal(capture.picture.to_rgb(), capture.frame):
+        save(capture.picture, path)
     else:
-        save_true_color(shot.frame, path)
+        save_true_color(capture.frame, path)

@@ -8,22 +8,22 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from vgaquant.demo.capture import Capture
 from vgaquant.demo.harness import Harness, Keystroke, explained
-from vgaquant.demo.shot import Shot
 from vgaquant.errors import VgaquantError
 
 _LONGEST_SPURT = 0.025  # seconds: what cannot catch up should at least be seen often
 
 
 class Result(NamedTuple):
-    shot: Shot | None
+    capture: Capture | None
     error: VgaquantError | None
     frames: int
     is_last: bool
 
 
 class Worker:
-    """Makes one shot for each request. It is `finished` once the harness has ended or failed."""
+    """Makes one capture for each request. It is `finished` once the harness has ended or failed."""
 
     def __init__(self, make_harness: Callable[[], Harness], users_file: Path | None) -> None:
         self.finished = False
@@ -63,8 +63,8 @@ class Worker:
             harness = make_harness()
             while not harness.ended and (request := self._requests.get()):
                 frames = _spurt(harness, *request)
-                shot = harness.shoot()
-                self._results.put(Result(shot, shot.outcome.error, frames, harness.ended))
+                capture = harness.capture()
+                self._results.put(Result(capture, capture.outcome.error, frames, harness.ended))
         except BaseException as error:  # a scene may raise anything, even SystemExit
             self._results.put(Result(None, explained(error, self._users_file), 1, True))
 

@@ -4,8 +4,8 @@ import numpy as np
 import pygame
 
 from vgaquant.demo.playlist import Playlist
-from vgaquant.demo.window import chrome, controls, dac_panel, desktop, footer, sidebar
-from vgaquant.demo.window.layout import DEFAULT_SIZE, Layout
+from vgaquant.demo.window import controls, dac_panel, desktop, footer, overlays, sidebar
+from vgaquant.demo.window.layout import DEFAULT_SIZE, WindowLayout
 from vgaquant.demo.window.monitor import Monitor
 from vgaquant.demo.window.style import PAPER, Pen
 from vgaquant.demo.window.view import View
@@ -57,7 +57,7 @@ class Window:
         if playlist.scene != self._scene:
             self._scene, view.zoom, view.corner = playlist.scene, 1, (0, 0)
         state = (
-            playlist.shot,
+            playlist.capture,
             playlist.error,
             playlist.is_busy,
             view.notice,
@@ -73,11 +73,11 @@ class Window:
             canvas.fill(PAPER, margin)
         pen = self._pen.on(canvas, layout.text_size)
         self._monitor.draw(
-            pen, layout, playlist.shot, view, playlist.paused and not playlist.is_still
+            pen, layout, playlist.capture, view, playlist.paused and not playlist.is_still
         )
         sidebar.draw(pen, layout, playlist, view)
         footer.draw(pen, layout.buttons, playlist.scene, view.pointer)
-        chrome.draw(pen, layout, playlist, view)
+        overlays.draw(pen, layout, playlist, view)
         if is_cramped:
             self._surface.blit(canvas, (0, 0))
         if self._on_screen:
@@ -88,8 +88,8 @@ class Window:
         rgb = pygame.image.tobytes(self._surface, "RGB")
         return np.frombuffer(rgb, np.uint8).reshape(height, width, 3)
 
-    def _lay_out(self) -> Layout:
-        return Layout.of(self._surface.get_size(), self.playlist, self._pen)
+    def _lay_out(self) -> WindowLayout:
+        return WindowLayout.of(self._surface.get_size(), self.playlist, self._pen)
 
     def _switch_full_screen(self) -> None:
         if self._windowed_size:

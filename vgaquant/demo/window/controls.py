@@ -11,11 +11,11 @@ from pygame.event import Event
 from vgaquant.demo.playlist import PROGRAM, Playlist
 from vgaquant.demo.program import is_program
 from vgaquant.demo.scenes import PICTURE
-from vgaquant.demo.screenshots import new_name, save_shot
+from vgaquant.demo.screenshots import new_name, save_capture
 from vgaquant.demo.settings import Settings
 from vgaquant.demo.window import keyboard
-from vgaquant.demo.window.layout import Layout
-from vgaquant.demo.window.legend import LEFT_TO_OWN_SCENES, scene_keys
+from vgaquant.demo.window.key_help import LEFT_TO_OWN_SCENES, scene_keys
+from vgaquant.demo.window.layout import WindowLayout
 from vgaquant.demo.window.monitor import original_of
 from vgaquant.demo.window.view import MOST_ZOOM, View
 from vgaquant.driver import PICTURE_MODES
@@ -40,7 +40,7 @@ _GRIP_EMS = 1.5
 _Choice = TypeVar("_Choice")
 
 
-def handle(event: Event, playlist: Playlist, view: View, layout: Layout) -> None:
+def handle(event: Event, playlist: Playlist, view: View, layout: WindowLayout) -> None:
     match event.type:
         case pygame.QUIT:
             view.quitting = True
@@ -72,7 +72,7 @@ def handle(event: Event, playlist: Playlist, view: View, layout: Layout) -> None
                 playlist.add_pictures(pictures)
 
 
-def _key_down(event: Event, playlist: Playlist, view: View, layout: Layout) -> None:
+def _key_down(event: Event, playlist: Playlist, view: View, layout: WindowLayout) -> None:
     key, is_ours = keyboard.keystroke(event), keyboard.has_modifier(event)
     is_for_desktop = keyboard.is_for_desktop(event)
     if playlist.program_has_keyboard and not is_ours and not (view.help and key.name == "escape"):
@@ -87,7 +87,7 @@ def _key_down(event: Event, playlist: Playlist, view: View, layout: Layout) -> N
         playlist.send(key)
 
 
-def _click(point: tuple[int, int], playlist: Playlist, view: View, layout: Layout) -> None:
+def _click(point: tuple[int, int], playlist: Playlist, view: View, layout: WindowLayout) -> None:
     for hint, area, scene in layout.buttons:
         if area.collidepoint(point) and scene:
             playlist.choose_scene(scene)
@@ -97,7 +97,7 @@ def _click(point: tuple[int, int], playlist: Playlist, view: View, layout: Layou
         view.by_hue = not view.by_hue
 
 
-def _press(key: str, direction: int, playlist: Playlist, view: View, layout: Layout) -> bool:
+def _press(key: str, direction: int, playlist: Playlist, view: View, layout: WindowLayout) -> bool:
     """Return whether the key is one of the window's."""
     if settings := _changed_settings(key, direction, playlist.settings):
         if playlist.scene != PROGRAM:
@@ -143,8 +143,8 @@ def _change_playlist(key: str, direction: int, playlist: Playlist) -> bool:
     return True
 
 
-def _change_view(key: str, playlist: Playlist, view: View, layout: Layout) -> bool:
-    if key in ("o", "w", "x") and original_of(playlist.shot) is None:
+def _change_view(key: str, playlist: Playlist, view: View, layout: WindowLayout) -> bool:
+    if key in ("o", "w", "x") and original_of(playlist.capture) is None:
         view.tell("This scene has no original to compare with")
     elif key in _SWITCHES:
         setattr(view, _SWITCHES[key], not getattr(view, _SWITCHES[key]))
@@ -165,7 +165,7 @@ def _change_view(key: str, playlist: Playlist, view: View, layout: Layout) -> bo
     elif key == "s":
         try:
             with new_name() as path:
-                save_shot(playlist.shot, path)
+                save_capture(playlist.capture, path)
             view.tell(f"Saved {path}")
         except VgaquantError as error:
             view.tell(error)
@@ -174,7 +174,7 @@ def _change_view(key: str, playlist: Playlist, view: View, layout: Layout) -> bo
     return True
 
 
-def _drag(event: Event, playlist: Playlist, view: View, layout: Layout) -> None:
+def _drag(event: Event, playlist: Playlist, view: View, layout: WindowLayout) -> None:
     """Move the divider; but when zoomed in, the picture, unless the divider was gripped."""
     screen = layout.screen
     if view.pointer is None or not screen.collidepoint(view.pointer):
@@ -185,7 +185,7 @@ def _drag(event: Event, playlist: Playlist, view: View, layout: Layout) -> None:
     )
     if view.zoom > 1 and not is_gripped:
         view.pan(-right / screen.width / view.zoom, -down / screen.height / view.zoom)
-    elif original_of(playlist.shot) is not None:
+    elif original_of(playlist.capture) is not None:
         view.divider = min(max((event.pos[0] - screen.x) / screen.width, 0), 1)
 
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from pygame import Rect
 
 from vgaquant.bios_palette import BIOS_PALETTE
-from vgaquant.demo.shot import Shot
+from vgaquant.demo.capture import Capture
 from vgaquant.demo.window.scaling import as_surface
 from vgaquant.demo.window.style import INK, PAPER, RULE, Pen
 from vgaquant.depth import to_rgb8
@@ -22,43 +22,45 @@ def icon() -> pygame.Surface:
     return pygame.transform.scale(_swatches(BIOS_PALETTE), (64, 64))
 
 
-def arrangement(shot: Shot, by_hue: bool) -> NDArray[np.intp]:
+def arrangement(capture: Capture, by_hue: bool) -> NDArray[np.intp]:
     """Return the entry in each cell. By hue, a row holds like hues from dark to light."""
     if not by_hue:
         return np.arange(256)
-    levels, is_unused = shot.dac.astype(int), ~shot.entries_in_use
+    levels, is_unused = capture.dac.astype(int), ~capture.entries_in_use
     red, green, blue = levels.T
     hue = (np.arctan2(np.sqrt(3) * (green - blue), 2 * red - green - blue) + np.pi / 6) % (
         2 * np.pi
     )
     is_colored, luma = np.ptp(levels, axis=1) > _GREYEST, levels @ _LUMA
     order = np.lexsort((luma, hue * is_colored, is_colored, is_unused))
-    if np.count_nonzero(shot.entries_in_use) <= _FEW:
+    if np.count_nonzero(capture.entries_in_use) <= _FEW:
         return order
     rows = np.arange(256) // _SIDE
     return order[np.lexsort((luma[order], is_unused[order], rows))]
 
 
-def entry_at(point: tuple[int, int] | None, area: Rect, shot: Shot, by_hue: bool) -> int | None:
+def entry_at(
+    point: tuple[int, int] | None, area: Rect, capture: Capture, by_hue: bool
+) -> int | None:
     if not point or not area.collidepoint(point):
         return None
     cell = area.width // _SIDE
     row, column = (point[1] - area.y) // cell, (point[0] - area.x) // cell
-    return int(arrangement(shot, by_hue)[row * _SIDE + column])
+    return int(arrangement(capture, by_hue)[row * _SIDE + column])
 
 
-def draw(pen: Pen, area: Rect, shot: Shot, by_hue: bool, pointed_at: int | None) -> None:
-    entries, cell = arrangement(shot, by_hue), area.width // _SIDE
-    pen.surface.blit(pygame.transform.scale(_swatches(shot.dac[entries]), area.size), area)
+def draw(pen: Pen, area: Rect, capture: Capture, by_hue: bool, pointed_at: int | None) -> None:
+    entries, cell = arrangement(capture, by_hue), area.width // _SIDE
+    pen.surface.blit(pygame.transform.scale(_swatches(capture.dac[entries]), area.size), area)
     inset = max(1, round(_UNUSED_INSET * cell))
-    for place in np.flatnonzero(~shot.entries_in_use[entries]).tolist():
+    for place in np.flatnonzero(~capture.entries_in_use[entries]).tolist():
         pygame.draw.rect(pen.surface, PAPER, _box(area, place), inset)
     for offset in range(cell, area.width, cell):
         pen.surface.fill(PAPER, (area.x + offset, area.y, 1, area.height))
         pen.surface.fill(PAPER, (area.x, area.y + offset, area.width, 1))
     pygame.draw.rect(pen.surface, RULE, area.inflate(2, 2), 1)
 
-    for marked in shot.stage.marks:
+    for marked in capture.stage.marks:
         _outline(pen, area, np.isin(entries, marked).reshape(_SIDE, _SIDE))
     if pointed_at is not None:
         box = _box(area, entries.tolist().index(pointed_at))

@@ -7,9 +7,9 @@ import pygame
 from pygame import Rect
 
 from vgaquant.demo.playlist import Playlist
-from vgaquant.demo.window import legend
+from vgaquant.demo.window import key_help
+from vgaquant.demo.window.key_help import Hint
 from vgaquant.demo.window.keyboard import MODIFIER
-from vgaquant.demo.window.legend import Hint
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, RULE, Pen
 
 _LONGEST_NAME = 12
@@ -29,11 +29,11 @@ def buttons(pen: Pen, area: Rect, playlist: Playlist) -> list[Button]:
     def width(hint: Hint) -> int:
         return pen.width(" ".join(hint).strip()) + pen.size
 
-    hints, placed, left = legend.hints(playlist), [], area.left
+    hints, placed, left = key_help.hints(playlist), [], area.left
     if playlist.program_has_keyboard:
         tabs: dict[str | None, Hint] = {None: Hint(f"{MODIFIER} +", "")}
     else:
-        keys = legend.scene_keys(playlist)
+        keys = key_help.scene_keys(playlist)
         tabs = {scene: Hint(key, Path(scene).name[:_LONGEST_NAME]) for scene, key in keys.items()}
         if sum(map(width, [*tabs.values(), *hints[-_HINTS_KEPT:]])) > area.width:
             tabs = {

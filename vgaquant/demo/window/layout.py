@@ -19,7 +19,7 @@ _USUAL_COLUMNS, _MOST_CRISP_COLUMNS = 320, 400
 
 
 @dataclass(frozen=True)
-class Layout:
+class WindowLayout:
     window: Rect
     text_size: int
     caption: Rect
@@ -41,19 +41,19 @@ class Layout:
         ]
 
     @classmethod
-    def of(cls, size: tuple[int, int], playlist: Playlist, pen: Pen) -> "Layout":
+    def of(cls, size: tuple[int, int], playlist: Playlist, pen: Pen) -> "WindowLayout":
         width, height = map(max, size, _SMALLEST_SIZE)
         scale = min(width / DEFAULT_SIZE[0], height / DEFAULT_SIZE[1])
         em = max(_SMALLEST_TEXT, round(_TEXT_SIZE * scale))
         pen.size = em
         gap, bar = round(0.66 * em), round(2.4 * em)
-        has_figure = playlist.shot.stage.figure is not None
+        has_figure = playlist.capture.stage.figure is not None
 
         least_sidebar = round(_FIGURE_SHARE * width if has_figure else _SIDEBAR_EMS * em)
         room = min(width - least_sidebar - 3 * gap, (height - 2 * bar) * 4 // 3)
         # Each column of pixels gets the same whole number of the window's, if that is 2 or more.
         # Finer modes take mode 13h's room, so the screen stands still as a program leaves text.
-        columns = playlist.shot.scan_lines.shape[1]
+        columns = playlist.capture.scan_lines.shape[1]
         columns = columns if columns <= _MOST_CRISP_COLUMNS else _USUAL_COLUMNS
         screen_width = room // columns * columns if room >= 2 * columns else room // 4 * 4
         screen_height = screen_width * 3 // 4

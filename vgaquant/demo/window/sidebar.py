@@ -7,12 +7,12 @@ import numpy as np
 import pygame
 from pygame import Rect
 
+from vgaquant.demo.capture import Capture
 from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.scenes import PICTURE
-from vgaquant.demo.shot import Shot
 from vgaquant.demo.stage import Figure
 from vgaquant.demo.window import dac_panel
-from vgaquant.demo.window.layout import Layout
+from vgaquant.demo.window.layout import WindowLayout
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, RULE, Color, Pen
 from vgaquant.demo.window.view import View
 from vgaquant.driver import PICTURE_MODES
@@ -20,27 +20,27 @@ from vgaquant.driver import PICTURE_MODES
 _ROOMY_EMS = 16  # a narrower sidebar leaves out the keys
 
 
-def draw(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
-    shot, rows = playlist.shot, _rows(pen, layout.details)
-    stage, is_roomy = shot.stage, layout.details.width >= _ROOMY_EMS * pen.size
-    entry = view.entry_pointed_at(layout, shot)
-    if pixel := view.pixel_pointed_at(layout, shot):
-        entry = int(shot.picture.indices[pixel[1], pixel[0]])
-    dac_panel.draw(pen, layout.palette, shot, view.by_hue, entry)
+def draw(pen: Pen, layout: WindowLayout, playlist: Playlist, view: View) -> None:
+    capture, rows = playlist.capture, _rows(pen, layout.details)
+    stage, is_roomy = capture.stage, layout.details.width >= _ROOMY_EMS * pen.size
+    entry = view.entry_pointed_at(layout, capture)
+    if pixel := view.pixel_pointed_at(layout, capture):
+        entry = int(capture.picture.indices[pixel[1], pixel[0]])
+    dac_panel.draw(pen, layout.palette, capture, view.by_hue, entry)
     if stage.figure is not None:
         height = layout.palette.top - pen.size // 2 - layout.sidebar.top
         _draw_figure(
             pen, Rect(layout.sidebar.topleft, (layout.sidebar.width, height)), stage.figure
         )
     else:
-        _draw_palette_title(pen, layout.palette_title, shot, view)
+        _draw_palette_title(pen, layout.palette_title, capture, view)
         _draw_rule(pen, next(rows, None))
 
     if playlist.scene == PICTURE:
         for (label, value, key), row in zip(_settings(playlist), rows, strict=False):
             _draw_pair(pen, row, label, value, key if is_roomy else "")
         _draw_rule(pen, next(rows, None))
-    if playlist.error and not shot.outcome.error:
+    if playlist.error and not capture.outcome.error:
         return  # the rest would be about the last good picture
     for (label, fact), row in zip(stage.facts.items(), rows, strict=False):
         _draw_pair(pen, row, str(label), str(fact))
@@ -53,8 +53,8 @@ def draw(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
             _draw_pair(pen, row, text, remark, colors=(INK, FAINT))
 
 
-def _draw_palette_title(pen: Pen, row: Rect, shot: Shot, view: View) -> None:
-    title = f"DAC: {np.count_nonzero(shot.entries_in_use)} in use"
+def _draw_palette_title(pen: Pen, row: Rect, capture: Capture, view: View) -> None:
+    title = f"DAC: {np.count_nonzero(capture.entries_in_use)} in use"
     order = "by hue" if view.by_hue else "by index"
     used = pen.write(title, row, FAINT)
     if used + pen.width(f"  A {order}") <= row.width:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from pygame import Rect
 
-from vgaquant.demo.shot import Shot
+from vgaquant.demo.capture import Capture
 from vgaquant.demo.window import dac_panel
-from vgaquant.demo.window.layout import Layout
+from vgaquant.demo.window.layout import WindowLayout
 
 Point = tuple[int, int]
 
@@ -63,15 +63,15 @@ class View:
         x, y = self.corner
         self.corner = min(max(x + right, 0), most), min(max(y + down, 0), most)
 
-    def pixel_pointed_at(self, layout: Layout, shot: Shot) -> Point | None:
+    def pixel_pointed_at(self, layout: WindowLayout, capture: Capture) -> Point | None:
         screen = layout.screen
         if self.help or not self.pointer or not screen.collidepoint(self.pointer):
             return None
-        part = self.in_sight(*shot.picture.indices.shape[::-1])
+        part = self.in_sight(*capture.picture.indices.shape[::-1])
         return (
             part.x + (self.pointer[0] - screen.x) * part.width // screen.width,
             part.y + (self.pointer[1] - screen.y) * part.height // screen.height,
         )
 
-    def entry_pointed_at(self, layout: Layout, shot: Shot) -> int | None:
-        return dac_panel.entry_at(self.pointer, layout.palette, shot, self.by_hue)
+    def entry_pointed_at(self, layout: WindowLayout, capture: Capture) -> int | None:
+        return dac_panel.entry_at(self.pointer, layout.palette, capture, self.by_hue)

@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     error: VgaquantError | None = None
 
 
-class Shot:
+class Capture:
     """It looks into a copy of the card, so the clock is not moved, and only when it is asked."""
 
     def __init__(self, vga: VGA, stage: Stage, outcome: Outcome | None = None) -> None:

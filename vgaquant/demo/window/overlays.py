@@ -6,16 +6,16 @@ from pygame import Rect
 
 from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.scenes import PICTURE
-from vgaquant.demo.window.layout import Layout
-from vgaquant.demo.window.legend import Hint, help_lines
+from vgaquant.demo.window.key_help import Hint, help_lines
+from vgaquant.demo.window.layout import WindowLayout
 from vgaquant.demo.window.style import ACCENT, ALARM, Color, Pen
 from vgaquant.demo.window.view import View
 
 _MOST_MESSAGE_LINES = 8
 
 
-def draw(pen: Pen, layout: Layout, playlist: Playlist, view: View) -> None:
-    pen.write(str(playlist.shot.stage.caption), layout.caption)
+def draw(pen: Pen, layout: WindowLayout, playlist: Playlist, view: View) -> None:
+    pen.write(str(playlist.capture.stage.caption), layout.caption)
     explanation = playlist.settings.explanation if playlist.scene == PICTURE else ""
     waiting = "waiting for the scene to yield…" if playlist.is_own_scene else "working…"
     if view.help:
