@@ -110,11 +110,13 @@ def build_palette(
     return quantizer.layout.palette(quantizer.choose_for_all(images))
 
 
-def median_cut_steps(image: Picture, colors: int = 256) -> Iterator[Step]:
-    """Yield median cut's state after each cut, from one box to `colors`, before any refining."""
-    return steps(
-        Source(_as_array(image), cut_out=False).rgb8, whole_number("colors", colors, 1, 256)
-    )
+def median_cut_steps(
+    image: Picture, colors: int = 256, method: str = "median-cut"
+) -> Iterator[Step]:
+    """Yield a median-cut method's state after each cut, from one box on, before any refining."""
+    one_of("method", method, METHODS)
+    rgb8 = Source(_as_array(image), cut_out=False).rgb8
+    return steps(rgb8, whole_number("colors", colors, 1, 256), method)
 
 
 class Quantizer:

@@ -18,22 +18,30 @@ from numpy.typing import NDArray
 
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.colormap import ColorMap, Request
-from vgaquant.quantizers.histogram import Grid, count_cells
-from vgaquant.quantizers.methods.common.boxes import BLUE, GREEN, RED, Box, box_of_each_cell
+from vgaquant.quantizers.histogram import Grid, Histogram, count_cells
+from vgaquant.quantizers.methods.common.boxes import (
+    BLUE,
+    GREEN,
+    RED,
+    Box,
+    Partition,
+    box_of_each_cell,
+)
 
 _LEVELS = Grid.of_top_bits(5, 5, 5).levels.astype(int)
-_GRID = Grid.of(_LEVELS, _LEVELS << np.array([[0], [5], [10]]))  # blue is the top of the key
+GRID = Grid.of(_LEVELS, _LEVELS << np.array([[0], [5], [10]]))  # blue is the top of the key
 
 
 def design(pixels: Iterable[Rgb8], request: Request) -> ColorMap:
-    cells = count_cells(pixels, _GRID)
-    cubes = _split_cubes(Box.around(cells), request.colors)
-    colors = np.array([8 * _centroid(cube) for cube in cubes]).astype(np.uint8)
-    return ColorMap(colors, _GRID, box_of_each_cell(cubes), cells.keys)
+    cells = count_cells(pixels, GRID)
+    cubes = partition(cells, request.colors).boxes
+    colors = np.array([color_of(cube) for cube in cubes])
+    return ColorMap(colors, GRID, box_of_each_cell(cubes), cells.keys)
 
 
-def _split_cubes(whole: Box, count: int) -> list[Box]:
-    cubes = [whole]
+def partition(cells: Histogram, count: int) -> Partition:
+    parts = Partition(cells)
+    cubes = parts.boxes
     level = deque[int]()  # the cubes of the lowest level that are still to be split
     while len(cubes) < count:
         if not level:
@@ -41,21 +49,20 @@ def _split_cubes(whole: Box, count: int) -> list[Box]:
             if not level:
                 break
         place = level.popleft()
-        cubes[place], upper = _split(cubes[place])
-        cubes.append(upper)
-    return cubes
+        parts.split(place, "it is the first of those cut least often", *_split(cubes[place]))
+    return parts
 
 
-def _centroid(cube: Box) -> NDArray[np.float32]:
-    """The mean level, summed in order in single precision as the listing does."""
+def color_of(cube: Box) -> NDArray[np.uint8]:
+    """Eight times the mean level, summed in order in single precision as the listing does."""
     sums = np.cumsum(cube.table[:3] * cube.counts, axis=1, dtype=np.float32)
-    return sums[:, -1] / np.float32(cube.pixels)
+    return (8 * (sums[:, -1] / np.float32(cube.pixels))).astype(np.uint8)
 
 
-def _split(cube: Box) -> tuple[Box, Box]:
+def _split(cube: Box) -> tuple[int, Box, Box]:
     axis = max((BLUE, GREEN, RED), key=cube.sides.__getitem__)
     order = cube.table[axis].argsort(kind="stable")
     reaching_half = int(cube.counts.take(order).cumsum().searchsorted(cube.pixels // 2))
     median = min(reaching_half + 1, cube.occupied - 1)
     table = cube.table.take(order, axis=1)
-    return Box.tight(table[:, :median]), Box.tight(table[:, median:])
+    return axis, Box.tight(table[:, :median]), Box.tight(table[:, median:])

@@ -21,13 +21,15 @@ from vgaquant.checks import one_of
 from vgaquant.errors import UsageError
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.colormap import ColorMap, Request
-from vgaquant.quantizers.histogram import Grid, count_cells
-from vgaquant.quantizers.methods.common.boxes import Box, centre_means
+from vgaquant.quantizers.histogram import Grid, Histogram, count_cells
+from vgaquant.quantizers.methods.common.boxes import Box, Partition, centre_means
 from vgaquant.quantizers.methods.common.ends import snap_ends
+
+_FRACTION = 0.85
 
 
 def design(
-    pixels: Iterable[Rgb8], request: Request, *, fraction: float = 0.85, bits: int = 5
+    pixels: Iterable[Rgb8], request: Request, *, fraction: float = _FRACTION, bits: int = 5
 ) -> ColorMap:
     one_of("bits", bits, (5, 6))
     if not isinstance(fraction, int | float) or not 0 <= fraction <= 1:
@@ -36,32 +38,39 @@ def design(
     if len(cells) <= request.colors:
         return ColorMap(cells.levels << 8 - bits, cells.grid, np.arange(len(cells)), cells.keys)
 
-    boxes = _cut_until([Box.around(cells)], int(fraction * request.colors), lambda box: box.pixels)
-    boxes = _cut_until(boxes, request.colors, lambda box: box.pixels * _volume(box))
-    boxes.sort(key=lambda box: -box.pixels)
+    boxes = sorted(partition(cells, request.colors, fraction).boxes, key=lambda box: -box.pixels)
     colormap = centre_means(cells, boxes, (bits, bits, bits))
     return colormap._replace(colors=snap_ends(colormap.colors.astype(np.int64)))
 
 
-def _cut_until(boxes: list[Box], count: int, priority: Callable[[Box], int]) -> list[Box]:
+def partition(cells: Histogram, count: int, fraction: float = _FRACTION) -> Partition:
+    parts = Partition(cells)
+    _cut_until(parts, int(fraction * count), lambda box: box.pixels, "it has the most pixels")
+    _cut_until(
+        parts, count, lambda box: box.pixels * _volume(box), "it has the most pixels times volume"
+    )
+    return parts
+
+
+def _cut_until(parts: Partition, count: int, priority: Callable[[Box], int], reason: str) -> None:
+    boxes = parts.boxes
+
     def ranked(place: int) -> tuple[int, int]:
         return -priority(boxes[place]) if any(boxes[place].sides) else 0, place
 
     queue = sorted(map(ranked, range(len(boxes))))
     while len(boxes) < count and queue[0][0]:
         place = queue[0][1]
-        boxes[place], upper = _cut_beside_median(boxes[place])
-        boxes.append(upper)
+        parts.split(place, reason, *_cut_beside_median(boxes[place]))
         heapq.heapreplace(queue, ranked(place))
         heapq.heappush(queue, ranked(len(boxes) - 1))
-    return boxes
 
 
 def _volume(box: Box) -> int:
     return math.prod(side + 1 for side in box.sides)
 
 
-def _cut_beside_median(box: Box) -> tuple[Box, Box]:
+def _cut_beside_median(box: Box) -> tuple[int, Box, Box]:
     sides = box.sides
     axis = sides.index(max(sides))
     low, high = box.low[axis], box.high[axis]
@@ -70,4 +79,4 @@ def _cut_beside_median(box: Box) -> tuple[Box, Box]:
         last_level = min(high - 1, median + (high - median) // 2)
     else:
         last_level = max(low, median - 1 - (median - low) // 2)
-    return box.cut(axis, last_level, shrink=False)
+    return axis, *box.cut(axis, last_level, shrink=False)

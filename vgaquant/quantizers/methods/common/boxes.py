@@ -1,6 +1,7 @@
 """Boxes in colour space, for the methods that cut them by a simple rule."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,11 @@ class Box:
         return self.table[_COUNT]
 
     @property
+    def cells(self) -> NDArray[np.int64]:
+        """Their places in the histogram."""
+        return self.table[_CELL]
+
+    @property
     def occupied(self) -> int:
         return self.table.shape[1]
 
@@ -62,8 +68,31 @@ class Box:
         )
 
 
+class Split(NamedTuple):
+    """The box at `place` was cut across `axis`, for the `reason` that it was chosen."""
+
+    place: int
+    reason: str
+    axis: int
+    lower: Box
+    upper: Box
+
+
+class Partition:
+    """Boxes, and the splits that made them. A lower half keeps its place; an upper goes last."""
+
+    def __init__(self, cells: Histogram) -> None:
+        self.boxes = [Box.around(cells)]
+        self.splits: list[Split] = []
+
+    def split(self, place: int, reason: str, axis: int, lower: Box, upper: Box) -> None:
+        self.splits.append(Split(place, reason, axis, lower, upper))
+        self.boxes[place] = lower
+        self.boxes.append(upper)
+
+
 def box_of_each_cell(boxes: list[Box]) -> NDArray[np.intp]:
-    places = np.concatenate([box.table[_CELL] for box in boxes])
+    places = np.concatenate([box.cells for box in boxes])
     numbers = np.empty(len(places), np.intp)
     numbers[places] = np.repeat(np.arange(len(boxes)), [box.occupied for box in boxes])
     return numbers
