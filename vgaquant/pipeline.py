@@ -243,7 +243,7 @@ def _as_array(image: Picture) -> Rgb8:
     if isinstance(image, IndexedPicture):
         return image.to_rgb() if image.transparent is None else image.to_rgba()
     if hasattr(image, "getbands"):
-        from vgaquant.formats.srgb import pixels_of  # Pillow is loaded already
+        from vgaquant.formats.images import pixels_of  # Pillow is loaded already
 
         image = pixels_of(image)  # type: ignore[arg-type]
     array = byte_array("image", image)

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from vgaquant.animation.steady import Steady
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Size
-from vgaquant.formats.clips.reel import Reel, Shot, in_natural_order
+from vgaquant.formats.clips.frame_source import FrameSource, SourceFrame, in_natural_order
 from vgaquant.formats.disk import PathLike, as_path, format_name, write_files
 from vgaquant.formats.fitting import Fitting
 from vgaquant.formats.paths import find_pictures
@@ -40,7 +40,7 @@ def load_frames(
         raise UsageError("an animation needs at least one file")
     fitting = Fitting(size, fit, use_mask=options.get("alpha", False), **options)
 
-    def picture(shot: Shot) -> IndexedPicture | Rgb8:
+    def picture(shot: SourceFrame) -> IndexedPicture | Rgb8:
         fitted, palette = shot.fitted, shot.fitted.frame.palette
         is_keyed = fitting.alpha or fitting.key is not None
         key = palette.transparent if palette and is_keyed else None
@@ -49,7 +49,7 @@ def load_frames(
         kept = fitted.art(key, flatten_key=fitting.background is not None)
         return kept.picture if kept else fitted.pixels
 
-    shots = Reel(in_natural_order(paths), fitting, fps).shots()
+    shots = FrameSource(in_natural_order(paths), fitting, fps).frames()
     return ((picture(shot), shot.seconds) for shot in shots)
 
 

@@ -20,7 +20,7 @@ from vgaquant.cli.sharing import on_one_palette
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Note
 from vgaquant.formats.clips import Timed
-from vgaquant.formats.clips.reel import FASTEST_FPS, SLOWEST_FPS, Reel, Shot
+from vgaquant.formats.clips.frame_source import FASTEST_FPS, SLOWEST_FPS, FrameSource, SourceFrame
 from vgaquant.formats.disk import STANDARD_STREAM, write_files
 from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.formats.writers import FORMATS
@@ -82,7 +82,7 @@ class Job:
     protected: tuple[Path, ...]
 
     def __call__(self, source: Path) -> Report:
-        reel = Reel(self.joined or [source], self.conversion.fitting, self.fps)
+        reel = FrameSource(self.joined or [source], self.conversion.fitting, self.fps)
         if self.each_frame:
             return self._numbered_stills(reel, source)
         is_animation = reel.source_count > 1 or self.fps is not None
@@ -90,10 +90,10 @@ class Job:
             return self._clip(reel, source)
         return self._still(reel, source)
 
-    def _still(self, reel: Reel, source: Path) -> Report:
-        shot = next(reel.shots(skip=(self.frame or 1) - 1), None)
+    def _still(self, reel: FrameSource, source: Path) -> Report:
+        shot = next(reel.frames(skip=(self.frame or 1) - 1), None)
         if shot is None:
-            count = sum(1 for _ in reel.shots()) if self.fps else reel.source_count
+            count = sum(1 for _ in reel.frames()) if self.fps else reel.source_count
             raise FileError(source, f"there is no frame {self.frame}; it has {_frames(count)}")
         report = self.conversion.still(shot.artwork, shot.fitted, source)
         if reel.source_count > 1:
@@ -101,7 +101,7 @@ class Job:
             report.notes.insert(0, Note(text, _frames(reel.source_count)))
         return report
 
-    def _clip(self, reel: Reel, source: Path) -> Report:
+    def _clip(self, reel: FrameSource, source: Path) -> Report:
         run = _Run(*_with_own_key(self.conversion, reel), source)
         output, encode = self.conversion.output_for(source), run.format.encode_clip
         assert encode is not None
@@ -109,7 +109,7 @@ class Job:
         write_files({output: encode(one_ahead(run.frames()), notes, reel.known_count)})
         return Report(f"{output}: {run.summary()}", run.notes() + notes)
 
-    def _numbered_stills(self, reel: Reel, source: Path) -> Report:
+    def _numbered_stills(self, reel: FrameSource, source: Path) -> Report:
         conversion, reel = _with_own_key(self.conversion, reel)
         conversion, count = _on_one_palette(conversion, reel)
         run, output = _Run(conversion, reel, source), conversion.output_for(source)
@@ -130,7 +130,7 @@ class Job:
 class _Run:
     """One pass through a reel's frames, and what there is to say of it afterwards."""
 
-    def __init__(self, conversion: Conversion, reel: Reel, source: Path) -> None:
+    def __init__(self, conversion: Conversion, reel: FrameSource, source: Path) -> None:
         from vgaquant.animation import Steady  # a still has no need of it
 
         self.format = FORMATS[conversion.format]
@@ -145,7 +145,7 @@ class _Run:
         conversion, reel = self._conversion, self._reel
         last = None
         for shot in one_ahead(
-            reel.shots(partial(with_progress, label="converting", unit="frames"))
+            reel.frames(partial(with_progress, label="converting", unit="frames"))
         ):
             if shot is not last:
                 picture, quality, notes = conversion.indexed(shot.fitted, self._quantize)
@@ -174,14 +174,14 @@ class _Run:
         """A GIF's frames need not agree on their key, which is the one setting that can vary."""
         return self._steady(image, settings["transparent"])
 
-    def _other_notes(self, shot: Shot, picture: IndexedPicture) -> list[Note]:
+    def _other_notes(self, shot: SourceFrame, picture: IndexedPicture) -> list[Note]:
         output = self._conversion.output_for(self._source)
         target = self._conversion.target(self._source, output)
         in_writing = losses.in_writing(shot.artwork, picture, self.format, target, output)
         return [*shot.artwork.notes, *in_writing]
 
 
-def _with_own_key(conversion: Conversion, reel: Reel) -> tuple[Conversion, Reel]:
+def _with_own_key(conversion: Conversion, reel: FrameSource) -> tuple[Conversion, FrameSource]:
     """The first frame's key is kept in all of them, also in those that are quantized."""
     if (palette := reel.first.palette) is None or palette.transparent is None:
         return conversion, reel
@@ -189,14 +189,14 @@ def _with_own_key(conversion: Conversion, reel: Reel) -> tuple[Conversion, Reel]
     return conversion, replace(reel, fitting=conversion.fitting)
 
 
-def _on_one_palette(conversion: Conversion, reel: Reel) -> tuple[Conversion, int]:
+def _on_one_palette(conversion: Conversion, reel: FrameSource) -> tuple[Conversion, int]:
     """Return a conversion that gives every frame the same palette, and how many there are."""
     settings, count = conversion.settings, 0
 
     def counted() -> Iterator[Fitted]:
         nonlocal count
         count = 0
-        for shot in reel.shots(partial(with_progress, label="counting colours", unit="frames")):
+        for shot in reel.frames(partial(with_progress, label="counting colours", unit="frames")):
             count += 1
             yield shot.fitted
 

@@ -14,7 +14,7 @@ from vgaquant.formats.disk import STANDARD_STREAM
 from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.formats.fitting.keeping import Kept
 from vgaquant.formats.writers import FORMATS, Format
-from vgaquant.formats.writers.target import Target
+from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.palette import Cycle
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
@@ -79,9 +79,9 @@ class Conversion:
         palette[picture.transparent] = stored_to_dac6(background)
         return IndexedPicture(picture.indices, palette)
 
-    def target(self, source: Path, output: Path) -> Target:
+    def target(self, source: Path, output: Path) -> WriteOptions:
         name = (source if output == STANDARD_STREAM else output).stem
-        return Target(name, self.bits, self.fitting.pixel_aspect)
+        return WriteOptions(name, self.bits, self.fitting.pixel_aspect)
 
     def with_own_key(self, fitted: Fitted) -> "Conversion":
         """Return the conversion that keeps this frame's key in those without a palette, too."""

@@ -21,7 +21,7 @@ from vgaquant.cli.notes import Notes
 from vgaquant.cli.sharing import share_palette
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Note
-from vgaquant.formats.clips.reel import in_natural_order
+from vgaquant.formats.clips.frame_source import in_natural_order
 from vgaquant.formats.disk import STANDARD_STREAM, as_path, blaming, format_name, is_device
 from vgaquant.formats.fitting import FILTERS, FITS
 from vgaquant.formats.paths import find_pictures, is_wildcard

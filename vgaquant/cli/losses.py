@@ -10,9 +10,9 @@ from vgaquant.formats.artwork import Artwork, Frame, Note
 from vgaquant.formats.disk import STANDARD_STREAM
 from vgaquant.formats.fitting import Fitted, Plan
 from vgaquant.formats.fitting.keeping import NEAREST_MARGINS, ROUNDED, Kept
-from vgaquant.formats.srgb import PROFILE_IGNORED
+from vgaquant.formats.images import PROFILE_IGNORED
 from vgaquant.formats.writers import Format
-from vgaquant.formats.writers.target import Target
+from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.measure import psnr, worst_error
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import BLACK, LEAST_OPAQUE_ALPHA, Rgb8
@@ -91,7 +91,7 @@ def in_quantizing(
 
 
 def in_writing(
-    artwork: Artwork, picture: IndexedPicture, format: Format, target: Target, output: Path
+    artwork: Artwork, picture: IndexedPicture, format: Format, target: WriteOptions, output: Path
 ) -> Iterator[Note]:
     written = {cycle[:2] for cycle in picture.cycles if cycle.last < 1 << target.bits}
     moving = {cycle[:2] for cycle in artwork.cycles if cycle.moves}

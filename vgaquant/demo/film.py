@@ -10,12 +10,12 @@ import numpy as np
 
 from vgaquant.animation import Steady
 from vgaquant.formats.artwork import Frame, Note
-from vgaquant.formats.clips.reel import Reel
+from vgaquant.formats.clips.frame_source import FrameSource
 from vgaquant.formats.clips.writing import USUAL_SECONDS
 from vgaquant.formats.disk import blaming
 from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.formats.fitting.keeping import Kept
-from vgaquant.formats.srgb import PROFILE_IGNORED
+from vgaquant.formats.images import PROFILE_IGNORED
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
 from vgaquant.pixels import Rgb8
@@ -30,7 +30,7 @@ class Film:
     """A file, fitted. Of a still only the fitted frame is held, and an animation streams."""
 
     def __init__(self, path: Path, fitting: Fitting) -> None:
-        first, _, artwork = next(Reel([path], fitting).shots())
+        first, _, artwork = next(FrameSource([path], fitting).frames())
         self.path, self.count, self.notes = path, artwork.count, list(artwork.notes)
         self.is_indexed = artwork.palette is not None
         self.cycles = any(cycle.moves for cycle in artwork.cycles)

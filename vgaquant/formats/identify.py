@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from vgaquant.formats.artwork import Artwork, Frame
-from vgaquant.formats.clips import apng_reader, flic_reader, gif_reader, video_reader, webp_reader
+from vgaquant.formats.clips import apng, flic, gif, video, webp
 from vgaquant.formats.disk import MalformedError, PathLike, blaming
 from vgaquant.formats.readers import bare, bmp, cel, colorix, iff, pcx, pillow, tga
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import NotAPictureError
-from vgaquant.formats.readers.request import Request
 from vgaquant.formats.signatures import seems_to_be
 
 # Each `recognises` a file by its first 128 bytes. Its `read` may still pass the file on, with None.
 READERS = (
-    *(apng_reader, gif_reader, webp_reader, flic_reader, video_reader),
+    *(apng, gif, webp, flic, video),
     *(bmp, cel, colorix, iff, pcx, tga),
 )
 _WE_READ = "we read PNG, JPEG, GIF, BMP, PCX, TGA, IFF, CEL, ColoRIX, FLC and most other rasters"
@@ -23,10 +23,10 @@ _WE_READ = "we read PNG, JPEG, GIF, BMP, PCX, TGA, IFF, CEL, ColoRIX, FLC and mo
 def read_artwork(path: PathLike, **hints: Any) -> Artwork:
     """Read a file, or standard input for `-`. Its frames, too, fail with a `FileError`.
 
-    The `hints` are attributes of `Request`.
+    The `hints` are attributes of `InputFile`.
     """
     with blaming(path):
-        artwork = identified(Request.of(path, **hints))
+        artwork = identified(InputFile.of(path, **hints))
 
     def frames() -> Iterator[Frame]:
         with blaming(path):
@@ -35,33 +35,33 @@ def read_artwork(path: PathLike, **hints: Any) -> Artwork:
     return replace(artwork, frames=frames)
 
 
-def identified(request: Request, *, or_bare: bool = True) -> Artwork:
-    if not request.head:
+def identified(source: InputFile, *, or_bare: bool = True) -> Artwork:
+    if not source.head:
         raise MalformedError("the file is empty")
     # Bare pixels can start like anything, so what the user or a .pal says of them comes first.
-    if bare.is_meant(request):
-        return bare.read(request)
+    if bare.is_meant(source):
+        return bare.read(source)
     for reader in READERS:
-        if reader.recognises(request.head) and (artwork := reader.read(request)):
+        if reader.recognises(source.head) and (artwork := reader.read(source)):
             return artwork
-    if artwork := pillow.read(request):
+    if artwork := pillow.read(source):
         return artwork
-    if kind := seems_to_be(request.head):
+    if kind := seems_to_be(source.head):
         raise NotAPictureError(f"not a picture that we read: {kind.described}; {_WE_READ}")
-    if or_bare and bare.may_be(request):
-        return bare.read(request)
-    raise NotAPictureError(f"not a picture in a known format{_likeness(request)}; {_WE_READ}")
+    if or_bare and bare.may_be(source):
+        return bare.read(source)
+    raise NotAPictureError(f"not a picture in a known format{_likeness(source)}; {_WE_READ}")
 
 
-def _likeness(request: Request) -> str:
+def _likeness(source: InputFile) -> str:
     """What a file with no signature seems to be."""
     from vgaquant.formats.palettes import parsing
 
-    if size := bare.screen_size(request):
+    if size := bare.screen_size(source):
         return ": it has the length of bare pixels (--raw-size {}x{} reads them)".format(*size)
-    return ": it seems to be a palette file" * parsing.seems_a_palette(request)
+    return ": it seems to be a palette file" * parsing.seems_a_palette(source)
 
 
-def is_picture(request: Request) -> bool:
+def is_picture(source: InputFile) -> bool:
     """Whether a file has a picture's header. It may still be damaged."""
-    return any(reader.recognises(request.head) for reader in READERS) or pillow.recognises(request)
+    return any(reader.recognises(source.head) for reader in READERS) or pillow.recognises(source)

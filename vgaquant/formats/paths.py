@@ -7,11 +7,11 @@ from pathlib import Path
 
 from vgaquant.errors import FileError
 from vgaquant.formats.artwork import Size
-from vgaquant.formats.clips import video_reader
+from vgaquant.formats.clips import video
 from vgaquant.formats.disk import as_path, blaming
 from vgaquant.formats.identify import is_picture
 from vgaquant.formats.readers import bare
-from vgaquant.formats.readers.request import Request
+from vgaquant.formats.readers.input_file import InputFile
 
 # In a folder, a file with such a name counts even if it is damaged, so that it gets reported.
 _PICTURE_SUFFIXES = {
@@ -70,23 +70,25 @@ def _readings(wildcard: str) -> list[str]:
 
 
 def _pictures_in(folder: Path, raw_size: Size | None, videos: bool) -> list[Path]:
-    def is_wanted(request: Request) -> bool:
-        return videos if video_reader.recognises(request.head) else is_picture(request)
+    def is_wanted(source: InputFile) -> bool:
+        return videos if video.recognises(source.head) else is_picture(source)
 
     files = [path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")]
     pictures = [
         path
         for path in files
-        if path.suffix.lower() in _PICTURE_SUFFIXES or _passes(is_wanted, Request(path))
+        if path.suffix.lower() in _PICTURE_SUFFIXES or _passes(is_wanted, InputFile(path))
     ]
     # Bare pixels beside a picture of the same name were made from it.
     stems = {path.stem.lower() for path in pictures}
-    others = (Request(path, raw_size=raw_size) for path in files if path.stem.lower() not in stems)
+    others = (
+        InputFile(path, raw_size=raw_size) for path in files if path.stem.lower() not in stems
+    )
     return sorted(pictures + [other.path for other in others if _passes(bare.is_meant, other)])
 
 
-def _passes(test: Callable[[Request], bool], request: Request) -> bool:
+def _passes(test: Callable[[InputFile], bool], source: InputFile) -> bool:
     try:
-        return test(request)
+        return test(source)
     except OSError:
         return False

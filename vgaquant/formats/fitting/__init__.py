@@ -20,8 +20,8 @@ from vgaquant.formats.fitting.geometry import FITS, MODE_13H, Placement, usual_p
 from vgaquant.formats.fitting.keeping import NEAREST_MARGINS, Keeper, Kept
 from vgaquant.formats.fitting.keys import Key, checked_key, keyed
 from vgaquant.formats.identify import read_artwork
+from vgaquant.formats.images import srgb_image
 from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE
-from vgaquant.formats.srgb import srgb_image
 from vgaquant.palette import Cycle, Palette
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import BLACK, Color, Rgb8, flatten

@@ -6,9 +6,9 @@ import numpy as np
 from PIL import Image
 
 from vgaquant.formats.artwork import Artwork, Frame
+from vgaquant.formats.images import PROFILE_IGNORED
 from vgaquant.formats.palettes.parsed import Parsed
 from vgaquant.formats.readers.iff_chunks import CYCLES_DROPPED
-from vgaquant.formats.srgb import PROFILE_IGNORED
 from vgaquant.palette import Palette
 from vgaquant.pixels import flatten, pack, unpack
 

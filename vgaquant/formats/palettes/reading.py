@@ -8,8 +8,8 @@ from vgaquant.formats.palettes import binary, parsing, text
 from vgaquant.formats.palettes.parsed import Parsed
 from vgaquant.formats.palettes.pictures import palette_of_picture
 from vgaquant.formats.readers import bare
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import NotAPictureError
-from vgaquant.formats.readers.request import Request
 from vgaquant.formats.signatures import seems_to_be
 from vgaquant.palette import Palette
 
@@ -44,16 +44,16 @@ def palette_or_picture(
 ) -> Parsed | Artwork:
     if bits is not None:
         one_of("bits", bits, (6, 8))
-    request = Request.of(path, raw_size=raw_size)
-    data = request.data() if request.length <= parsing.LARGEST_FILE else b""
-    if bare.is_meant(request):
-        return bare.read(request)
+    source = InputFile.of(path, raw_size=raw_size)
+    data = source.data() if source.length <= parsing.LARGEST_FILE else b""
+    if bare.is_meant(source):
+        return bare.read(source)
     if parsed := parsing.read_marked(data, bits):
         return parsed
-    kind = seems_to_be(request.head)
+    kind = seems_to_be(source.head)
     may_be_raw = binary.may_be_raw(data) and not kind
     try:
-        return identified(request, or_bare=not may_be_raw)
+        return identified(source, or_bare=not may_be_raw)
     except MalformedError as error:
         # A raw palette can start like a TGA or a PCX by chance.
         is_chance = may_be_raw and len(data) in parsing.USUAL_RAW_SIZES
@@ -65,4 +65,4 @@ def palette_or_picture(
         raise MalformedError(f"line 1: not a colour, nor the start of a palette; {_WE_READ}")
     if not may_be_raw:
         raise MalformedError(f"not a palette or picture in a known format; {_WE_READ}")
-    return binary.read_raw(data, request.path.suffix.lower(), bits)
+    return binary.read_raw(data, source.path.suffix.lower(), bits)

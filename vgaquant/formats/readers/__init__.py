@@ -1,1 +1,1 @@
-"""One module a format, with `recognises(head)` and `read(request)`. `identify` lists them."""
+"""One module a format, with `recognises(head)` and `read(source)`. `identify` lists them."""

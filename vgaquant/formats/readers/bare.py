@@ -5,8 +5,8 @@ from pathlib import Path
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.formats.artwork import Artwork, Frame, Note, Size
 from vgaquant.formats.disk import MalformedError, blaming
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import byte_rows, join_planes
-from vgaquant.formats.readers.request import Request
 from vgaquant.formats.signatures import seems_to_be
 from vgaquant.palette import Palette
 
@@ -14,22 +14,22 @@ _SUFFIX = ".raw"
 _SCREENS = ((320, 200), (320, 240), (320, 400), (360, 480), (640, 350), (640, 480))
 
 
-def is_meant(request: Request) -> bool:
+def is_meant(source: InputFile) -> bool:
     """Whether the user, or the file's name and the palette beside it, say that it is bare."""
-    if not _layout(request) or request.path.suffix.lower() == ".pal":
+    if not _layout(source) or source.path.suffix.lower() == ".pal":
         return False
-    is_named = request.path.suffix.lower() == _SUFFIX and side_palette(request.path) is not None
-    return (is_named or request.raw_size is not None) and not seems_to_be(request.head)
+    is_named = source.path.suffix.lower() == _SUFFIX and side_palette(source.path) is not None
+    return (is_named or source.raw_size is not None) and not seems_to_be(source.head)
 
 
-def may_be(request: Request) -> bool:
+def may_be(source: InputFile) -> bool:
     """For a file that is in no other format."""
-    is_screen = _layout(request) is not None and side_palette(request.path) is not None
-    return is_screen or request.raw_size is not None or request.path.suffix.lower() == _SUFFIX
+    is_screen = _layout(source) is not None and side_palette(source.path) is not None
+    return is_screen or source.raw_size is not None or source.path.suffix.lower() == _SUFFIX
 
 
-def screen_size(request: Request) -> Size | None:
-    layout = _layout(request)
+def screen_size(source: InputFile) -> Size | None:
+    layout = _layout(source)
     return layout[0] if layout else None
 
 
@@ -38,42 +38,40 @@ def side_palette(path: Path) -> Path | None:
     return next((side for side in sides if side != path and side.is_file()), None)
 
 
-def read(request: Request) -> Artwork:
-    if (layout := _layout(request)) is None:
-        if request.raw_size is None:
+def read(source: InputFile) -> Artwork:
+    if (layout := _layout(source)) is None:
+        if source.raw_size is None:
             cause = "are no whole screen; give their size with --raw-size WxH"
         else:
-            cause = "are not {}x{}".format(*request.raw_size)
-        raise MalformedError(f"{request.length} bytes of bare pixels {cause}")
+            cause = "are not {}x{}".format(*source.raw_size)
+        raise MalformedError(f"{source.length} bytes of bare pixels {cause}")
     (width, height), is_planar = layout
-    palette, notes = _palette(request)
+    palette, notes = _palette(source)
     if is_planar:
         indices = join_planes(
-            byte_rows(request.data(), 4, height, (width + 7) // 8).swapaxes(0, 1), width
+            byte_rows(source.data(), 4, height, (width + 7) // 8).swapaxes(0, 1), width
         )
         notes.append(Note("read as four bit planes, by its length", f"{width}x{height}"))
     else:
-        indices = byte_rows(request.data(), height, width)
+        indices = byte_rows(source.data(), height, width)
         text = "read as a whole screen of bare pixels, row by row (--raw-size WxH overrides)"
-        notes += [Note(text, f"{width}x{height}")] * (request.raw_size is None)
+        notes += [Note(text, f"{width}x{height}")] * (source.raw_size is None)
     return Artwork.still(Frame(indices, palette), *notes)
 
 
-def _layout(request: Request) -> tuple[Size, bool] | None:
+def _layout(source: InputFile) -> tuple[Size, bool] | None:
     """Return the size that has the file's length, and whether it takes bit planes to have it."""
     for is_planar in (False, True):
-        for width, height in [request.raw_size] if request.raw_size else _SCREENS:
-            if height * ((width + 7) // 8 * 4 if is_planar else width) == request.length:
+        for width, height in [source.raw_size] if source.raw_size else _SCREENS:
+            if height * ((width + 7) // 8 * 4 if is_planar else width) == source.length:
                 return (width, height), is_planar
     return None
 
 
-def _palette(request: Request) -> tuple[Palette, list[Note]]:
-    if (side := side_palette(request.path)) is None:
-        if request.raw_palette:
-            return request.raw_palette, [
-                Note("no .pal lies beside it, so it has the given palette")
-            ]
+def _palette(source: InputFile) -> tuple[Palette, list[Note]]:
+    if (side := side_palette(source.path)) is None:
+        if source.raw_palette:
+            return source.raw_palette, [Note("no .pal lies beside it, so it has the given palette")]
         text = "no .pal lies beside it, so it has the BIOS's palette (--palette gives another)"
         return Palette(BIOS_PALETTE), [Note(text)]
     from vgaquant.formats.palettes import binary, parsing  # every conversion loads this module

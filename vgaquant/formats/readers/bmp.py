@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from vgaquant.formats.artwork import Artwork, Frame, Plane
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields, unpack_pixels
-from vgaquant.formats.readers.request import Request
 from vgaquant.palette import Palette
 
 _FILE_HEADER_SIZE = 14
@@ -27,9 +27,9 @@ def recognises(head: bytes) -> bool:
     return head.startswith(b"BM") and int.from_bytes(head[14:18], "little") in sizes
 
 
-def read(request: Request) -> Artwork | None:
-    start, header_size = fields("<II", request.head, 10)
-    header = request.head[18 : _FILE_HEADER_SIZE + header_size].ljust(32, b"\0")
+def read(source: InputFile) -> Artwork | None:
+    start, header_size = fields("<II", source.head, 10)
+    header = source.head[18 : _FILE_HEADER_SIZE + header_size].ljust(32, b"\0")
     layout = "<HH2xHI12xI" if header_size == _OS2_HEADER_SIZE else "<ii2xHI12xI"
     width, height, depth, compression, count = fields(layout, header)
     has_masks = (
@@ -39,7 +39,7 @@ def read(request: Request) -> Artwork | None:
     if not (has_masks or is_packed or (compression == _PLAIN and depth in (1, 2, 4, 8))):
         return None
     check_size(width, abs(height))
-    data, order = request.data(), slice(None, None, -1 if height > 0 else 1)
+    data, order = source.data(), slice(None, None, -1 if height > 0 else 1)
 
     def rows() -> Plane:
         padding = -((width * depth + 7) // 8) % 4  # some programs leave out the last row's

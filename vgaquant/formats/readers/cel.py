@@ -2,8 +2,8 @@
 
 from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import byte_rows, check_size, dac_palette, fields, offsets_note
-from vgaquant.formats.readers.request import Request
 
 _HEADER_SIZE, _PALETTE_SIZE = 32, 768
 
@@ -12,8 +12,8 @@ def recognises(head: bytes) -> bool:
     return head[:2] == b"\x19\x91" and head[10:11] in (b"\0", b"\x08")
 
 
-def read(request: Request) -> Artwork:
-    data = request.data()
+def read(source: InputFile) -> Artwork:
+    data = source.data()
     width, height, left, top, compression = fields("<2xHHhhxB", data)
     check_size(width, height)
     if compression:

@@ -10,6 +10,7 @@ import numpy as np
 
 from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import (
     CUT_OFF,
     byte_rows,
@@ -18,7 +19,6 @@ from vgaquant.formats.readers.raster import (
     fields,
     join_planes,
 )
-from vgaquant.formats.readers.request import Request
 
 _COLOR_COUNTS = {0xAB: 16, 0xAF: 256}
 _COMPRESSED, _HAS_EXTENSION = 0x80, 0x40
@@ -31,8 +31,8 @@ def recognises(head: bytes) -> bool:
     return head.startswith(b"RIX3")
 
 
-def read(request: Request) -> Artwork:
-    data = request.data()
+def read(source: InputFile) -> Artwork:
+    data = source.data()
     width, height, palette_kind, storage = fields("<4xHHBB", data)
     check_size(width, height)
     layout = storage & ~(_COMPRESSED | _HAS_EXTENSION)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from vgaquant.formats.artwork import Artwork, Frame, Note
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.iff_chunks import Chunks, color_map, read_cycles
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import (
     CUT_OFF,
     byte_rows,
@@ -21,7 +22,6 @@ from vgaquant.formats.readers.raster import (
     join_planes,
     offsets_note,
 )
-from vgaquant.formats.readers.request import Request
 from vgaquant.palette import Palette
 
 _MASK_PLANE, _TRANSPARENT_COLOR = 1, 2
@@ -34,8 +34,8 @@ def recognises(head: bytes) -> bool:
     return head[:4] == b"FORM" and head[8:12] in (b"ILBM", b"PBM ", b"ACBM", b"ANIM")
 
 
-def read(request: Request) -> Artwork:
-    chunks = Chunks(request.data())
+def read(source: InputFile) -> Artwork:
+    chunks = Chunks(source.data())
     if chunks.is_only_palette:
         raise MalformedError("this IFF holds a palette but no picture")
     width, height, depth, masking, compression, key = fields(">HH4xBBBxH", chunks.need(b"BMHD"))

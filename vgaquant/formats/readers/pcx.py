@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.formats.artwork import Artwork, Frame, Note, Size
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import (
     CUT_OFF,
     byte_rows,
@@ -17,7 +18,6 @@ from vgaquant.formats.readers.raster import (
     grey_palette,
     unpack_pixels,
 )
-from vgaquant.formats.readers.request import Request
 from vgaquant.palette import Palette
 
 _HEADER_SIZE = 128
@@ -37,8 +37,8 @@ def recognises(head: bytes) -> bool:
     return mark == 10 and version <= 5 and encoding <= 1 and bits in (1, 2, 4, 8) and head[65] > 0
 
 
-def read(request: Request) -> Artwork:
-    data = request.data()
+def read(source: InputFile) -> Artwork:
+    data = source.data()
     version, compressed, bits, left, top, right, bottom = fields("<3B4H", data, 1)
     planes, stride, interpretation = fields("<BHH", data, 65)
     width, height = right - left + 1, bottom - top + 1

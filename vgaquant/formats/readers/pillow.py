@@ -10,9 +10,9 @@ from PIL import Image, ImageFile, ImageOps
 
 from vgaquant.formats.artwork import Artwork, Note
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.images import decoding, frame_of
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import check_size, offsets_note
-from vgaquant.formats.readers.request import Request
-from vgaquant.formats.srgb import decoding, frame_of
 
 # Pillow has these ready; loading the others takes longer than converting a small picture.
 _COMMON_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM")
@@ -24,20 +24,20 @@ _GREY_SCALES = {"L;2": 85, "L;4": 17}
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
 
-def recognises(request: Request) -> bool:
-    with request.open() as file:
+def recognises(source: InputFile) -> bool:
+    with source.open() as file:
         try:
             return open_image(file) is not None
         except MalformedError:
             return True
 
 
-def read(request: Request) -> Artwork | None:
-    with request.open() as file, decoding():
+def read(source: InputFile) -> Artwork | None:
+    with source.open() as file, decoding():
         if (image := open_image(file)) is None:
             return None
-        if request.least_side:
-            image.draft(None, (request.least_side, request.least_side))
+        if source.least_side:
+            image.draft(None, (source.least_side, source.least_side))
         pages = _count_pages(image)
         frame = frame_of(upright(image))
         return Artwork.still(frame, *_notes(image, pages))

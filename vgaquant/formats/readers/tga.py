@@ -11,9 +11,9 @@ from PIL import Image
 
 from vgaquant.formats.artwork import Artwork, Frame, Plane
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.images import decoding
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields
-from vgaquant.formats.readers.request import Request
-from vgaquant.formats.srgb import decoding
 from vgaquant.palette import Palette
 
 _HEADER_SIZE = 18
@@ -56,8 +56,8 @@ def recognises(head: bytes) -> bool:
     )
 
 
-def read(request: Request) -> Artwork:
-    data = request.data()
+def read(source: InputFile) -> Artwork:
+    data = source.data()
     header = _Header.of(data)
     check_size(header.width, header.height)
     map_start, entry_size = _HEADER_SIZE + header.name_length, (header.entry_depth + 7) // 8

@@ -20,7 +20,7 @@ from vgaquant.formats.disk import (
     write_files,
 )
 from vgaquant.formats.writers import com, indexed, lbm, preview, raw, source
-from vgaquant.formats.writers.target import Target
+from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.picture import IndexedPicture
 
 ClipEncoder = Callable[[Iterable[Timed], list[Note], int], Iterator[bytes]]
@@ -28,19 +28,19 @@ ClipEncoder = Callable[[Iterable[Timed], list[Note], int], Iterator[bytes]]
 
 class Format(NamedTuple):
     suffix: str
-    encode: Callable[[IndexedPicture, Target], bytes]
+    encode: Callable[[IndexedPicture, WriteOptions], bytes]
     has_side_palette: bool = False
     marks_transparency: bool = False
     shows_clear_pixels: bool = False
     holds_cycles: bool = False
-    cautions: Callable[[IndexedPicture, Target], Iterable[Note]] = lambda picture, target: ()
+    cautions: Callable[[IndexedPicture, WriteOptions], Iterable[Note]] = lambda picture, options: ()
     encode_clip: ClipEncoder | None = None
 
     @classmethod
     def of_clips(cls, suffix: str, encode_clip: ClipEncoder) -> "Format":
         """A format in which a still is an animation of one frame."""
 
-        def encode(picture: IndexedPicture, target: Target) -> bytes:
+        def encode(picture: IndexedPicture, options: WriteOptions) -> bytes:
             return b"".join(encode_clip([(picture, 0)], [], 1))
 
         return cls(suffix, encode, encode_clip=encode_clip)
@@ -51,13 +51,15 @@ class Format(NamedTuple):
             return [path]
         return [path, path.with_suffix(".PAL" if path.suffix.isupper() else ".pal")]
 
-    def write(self, picture: IndexedPicture, path: Path, target: Target) -> None:
-        write_files(self.contents(picture, path, target))
+    def write(self, picture: IndexedPicture, path: Path, options: WriteOptions) -> None:
+        write_files(self.contents(picture, path, options))
 
-    def contents(self, picture: IndexedPicture, path: Path, target: Target) -> dict[Path, bytes]:
+    def contents(
+        self, picture: IndexedPicture, path: Path, options: WriteOptions
+    ) -> dict[Path, bytes]:
         with blaming(path):
-            picture = _within_16_colors(picture) if target.bits == 4 else picture
-            contents = {path: self.encode(picture, target)}
+            picture = _within_16_colors(picture) if options.bits == 4 else picture
+            contents = {path: self.encode(picture, options)}
         for side in self.paths(path)[1:]:
             if side == path:
                 raise UsageError(f"{path}: the pixels and the palette would be the same file")
@@ -95,7 +97,7 @@ def save(
         raise UsageError(f"save needs an IndexedPicture, not {type(picture).__name__}")
     one_of("bits", bits, (4, 8))
     path = as_path(path)
-    FORMATS[format_name(path, format, FORMATS)].write(picture, path, Target(path.stem, bits))
+    FORMATS[format_name(path, format, FORMATS)].write(picture, path, WriteOptions(path.stem, bits))
 
 
 def _within_16_colors(picture: IndexedPicture) -> IndexedPicture:

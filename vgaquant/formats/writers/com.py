@@ -1,8 +1,8 @@
 """A DOS program that shows the picture on a real VGA: viewer.asm, the palette, the pixels."""
 
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.formats.writers.raw import dac_table, planar
-from vgaquant.formats.writers.target import Target
 from vgaquant.picture import IndexedPicture, centred, over_black
 
 _VIEWER = bytes.fromhex(
@@ -16,12 +16,12 @@ _PLANAR_VIEWER = bytes.fromhex(
 )
 
 
-def program(picture: IndexedPicture, target: Target) -> bytes:
+def program(picture: IndexedPicture, options: WriteOptions) -> bytes:
     height, width = picture.indices.shape
     if width > 320 or height > 200:
         raise MalformedError(f"a .com shows at most 320x200 pixels, not {width}x{height}")
     picture = over_black(picture)
     screen = IndexedPicture(centred(picture, 320, 200), picture.palette_dac6)
-    if target.bits == 4:
-        return _PLANAR_VIEWER + dac_table(screen)[:48] + planar(screen, target)
+    if options.bits == 4:
+        return _PLANAR_VIEWER + dac_table(screen)[:48] + planar(screen, options)
     return _VIEWER + dac_table(screen) + screen.indices.tobytes()

@@ -10,21 +10,21 @@ from PIL import PcxImagePlugin, TgaImagePlugin
 
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.encoding import encoded, indexed_image
+from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.formats.writers.raw import bit_planes
-from vgaquant.formats.writers.target import Target
 from vgaquant.picture import IndexedPicture
 
 _LONGEST_SHORT_SIDE = 0xFFFE  # sizes are 16-bit words, and PCX rounds its rows up
 _PCX_RUN = re.compile(rb"(.)\1{1,62}|[\xc0-\xff]", re.DOTALL)
 
 
-def pcx(picture: IndexedPicture, target: Target) -> bytes:
+def pcx(picture: IndexedPicture, options: WriteOptions) -> bytes:
     width, height = short_sides(picture)
-    if target.bits == 8:
-        return _encode(picture, target, PcxImagePlugin.PcxImageFile.format)
+    if options.bits == 8:
+        return _encode(picture, options, PcxImagePlugin.PcxImageFile.format)
     rows = bit_planes(picture, alignment=2)
     header = struct.pack("<4B6H", 10, 5, 1, 1, 0, 0, width - 1, height - 1, 100, 100)
-    header += struct.pack("<48sxBHH58x", color_table(picture, target), 4, rows.shape[2], 1)
+    header += struct.pack("<48sxBHH58x", color_table(picture, options), 4, rows.shape[2], 1)
     # No run crosses from one plane into the next, which the simplest loaders could not follow.
     return header + b"".join(
         _PCX_RUN.sub(lambda run: bytes([0xC0 + len(run[0]), run[0][0]]), plane.tobytes())
@@ -32,37 +32,37 @@ def pcx(picture: IndexedPicture, target: Target) -> bytes:
     )
 
 
-def tga(picture: IndexedPicture, target: Target) -> bytes:
+def tga(picture: IndexedPicture, options: WriteOptions) -> bytes:
     short_sides(picture)
     # Orientation 1 is top row first.
-    return _encode(picture, target, TgaImagePlugin.TgaImageFile.format, orientation=1)
+    return _encode(picture, options, TgaImagePlugin.TgaImageFile.format, orientation=1)
 
 
-def bmp(picture: IndexedPicture, target: Target) -> bytes:
-    if target.bits == 8:
-        return _encode(picture, target, "BMP")
+def bmp(picture: IndexedPicture, options: WriteOptions) -> bytes:
+    if options.bits == 8:
+        return _encode(picture, options, "BMP")
     height, width = picture.indices.shape
     indices = np.pad(picture.indices[::-1], ((0, 0), (0, -width % 8)))
     rows = (indices[:, ::2] << 4 | indices[:, 1::2]).tobytes()
-    colors = np.frombuffer(color_table(picture, target), np.uint8).reshape(16, 3)
+    colors = np.frombuffer(color_table(picture, options), np.uint8).reshape(16, 3)
     header = struct.pack("<IiiHHIIiiII", 40, width, height, 1, 4, 0, len(rows), 3780, 3780, 16, 16)
     header += np.pad(colors[:, ::-1], ((0, 0), (0, 1))).tobytes()
     start = 14 + len(header)
     return b"BM" + struct.pack("<I4xI", start + len(rows), start) + header + rows
 
 
-def gif(picture: IndexedPicture, target: Target) -> bytes:
+def gif(picture: IndexedPicture, options: WriteOptions) -> bytes:
     short_sides(picture)
     # Pillow's optimiser would renumber the entries.
-    return _encode(picture, target, "GIF", optimize=False, interlace=False)
+    return _encode(picture, options, "GIF", optimize=False, interlace=False)
 
 
-def png(picture: IndexedPicture, target: Target) -> bytes:
-    return _encode(picture, target, "PNG")
+def png(picture: IndexedPicture, options: WriteOptions) -> bytes:
+    return _encode(picture, options, "PNG")
 
 
-def color_table(picture: IndexedPicture, target: Target) -> bytes:
-    return picture.palette_rgb8.tobytes().ljust(3 << target.bits, b"\0")
+def color_table(picture: IndexedPicture, options: WriteOptions) -> bytes:
+    return picture.palette_rgb8.tobytes().ljust(3 << options.bits, b"\0")
 
 
 def short_sides(picture: IndexedPicture) -> tuple[int, int]:
@@ -73,8 +73,8 @@ def short_sides(picture: IndexedPicture) -> tuple[int, int]:
     return width, height
 
 
-def _encode(picture: IndexedPicture, target: Target, format: str, **options: object) -> bytes:
-    image = indexed_image(picture.indices, color_table(picture, target))
+def _encode(picture: IndexedPicture, options: WriteOptions, format: str, **extras: object) -> bytes:
+    image = indexed_image(picture.indices, color_table(picture, options))
     if picture.transparent is not None and format in ("GIF", "PNG"):
-        options["transparency"] = int(picture.transparent)
-    return encoded(image, format, **options)
+        extras["transparency"] = int(picture.transparent)
+    return encoded(image, format, **extras)

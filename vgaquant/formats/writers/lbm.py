@@ -8,8 +8,8 @@ import numpy as np
 from vgaquant.formats.fitting.geometry import MODE_13H, is_screen, usual_pixel_aspect
 from vgaquant.formats.readers.iff_chunks import ACTIVE, RATE_OF_ONE_STEP, REVERSE
 from vgaquant.formats.writers.indexed import color_table, short_sides
+from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.formats.writers.raw import bit_planes
-from vgaquant.formats.writers.target import Target
 from vgaquant.palette import Cycle
 from vgaquant.picture import IndexedPicture
 
@@ -17,26 +17,26 @@ _TRANSPARENT_COLOR, _BYTE_RUNS = 2, 1
 _RUN_OR_LITERALS = re.compile(rb"(.)\1{2,127}|(?:(?!(.)\2\2).){1,128}", re.DOTALL)
 
 
-def lbm(picture: IndexedPicture, target: Target) -> bytes:
+def lbm(picture: IndexedPicture, options: WriteOptions) -> bytes:
     size = short_sides(picture)
-    if target.bits == 8:
+    if options.bits == 8:
         # FFmpeg overlooks the padding only if it shares a run with the last pixel.
         kind, rows = b"PBM ", np.pad(picture.indices, ((0, 0), (0, size[0] % 2)), "edge")
     else:
         kind, rows = b"ILBM", bit_planes(picture, alignment=2).reshape(4 * size[1], -1)
     masking = 0 if picture.transparent is None else _TRANSPARENT_COLOR
-    aspect = target.pixel_aspect or usual_pixel_aspect(size)
+    aspect = options.pixel_aspect or usual_pixel_aspect(size)
     height = min(
         range(1, 49), key=lambda height: round(abs(aspect - round(aspect * height) / height), 6)
     )
     header = struct.pack(
-        ">HH4xBBBxH", *size, target.bits, masking, _BYTE_RUNS, picture.transparent or 0
+        ">HH4xBBBxH", *size, options.bits, masking, _BYTE_RUNS, picture.transparent or 0
     )
     header += bytes([min(max(round(aspect * height), 1), 255), height])  # the shape of a pixel
     header += struct.pack(">HH", *(size if is_screen(size) else MODE_13H))
     chunks = [
         _chunk(b"BMHD", header),
-        _chunk(b"CMAP", color_table(picture, target)),
+        _chunk(b"CMAP", color_table(picture, options)),
         *(_chunk(b"CRNG", _range(cycle)) for cycle in picture.cycles),
         _chunk(b"BODY", b"".join(_RUN_OR_LITERALS.sub(_packed, row.tobytes()) for row in rows)),
     ]

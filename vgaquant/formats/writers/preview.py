@@ -4,23 +4,24 @@ import numpy as np
 
 from vgaquant.formats.fitting.geometry import usual_pixel_aspect
 from vgaquant.formats.writers.indexed import png
-from vgaquant.formats.writers.target import Target
+from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.picture import IndexedPicture, centred, over_black
 
 _WIDTH, _HEIGHT = 1600, 1200
 _MODE_13H_PIXEL_HEIGHT = 6
 
 
-def monitor(picture: IndexedPicture, target: Target) -> bytes:
+def monitor(picture: IndexedPicture, options: WriteOptions) -> bytes:
     """A whole screen of any mode fills the preview. A sprite lies in the middle of mode 13h."""
     height, width = picture.indices.shape
-    aspect = target.pixel_aspect or usual_pixel_aspect((width, height))
+    aspect = options.pixel_aspect or usual_pixel_aspect((width, height))
     pixel_height = min(_MODE_13H_PIXEL_HEIGHT, _HEIGHT / height, _WIDTH / (width * aspect))
     rows = _samples(height, pixel_height)
     columns = _samples(width, pixel_height * aspect)
     enlarged = IndexedPicture(picture.indices[rows][:, columns], over_black(picture).palette_dac6)
     return png(
-        IndexedPicture(centred(enlarged, _WIDTH, _HEIGHT), enlarged.palette), Target(target.name)
+        IndexedPicture(centred(enlarged, _WIDTH, _HEIGHT), enlarged.palette),
+        WriteOptions(options.name),
     )
 
 

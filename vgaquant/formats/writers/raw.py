@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.formats.palettes.writing import raw_6_bit
-from vgaquant.formats.writers.target import Target
+from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.palette import Palette
 from vgaquant.picture import IndexedPicture
 
@@ -14,16 +14,16 @@ def dac_table(picture: IndexedPicture) -> bytes:
     return raw_6_bit(Palette(picture.palette_dac6))
 
 
-def linear(picture: IndexedPicture, target: Target) -> bytes:
+def linear(picture: IndexedPicture, options: WriteOptions) -> bytes:
     return picture.indices.tobytes()
 
 
-def planar(picture: IndexedPicture, target: Target) -> bytes:
+def planar(picture: IndexedPicture, options: WriteOptions) -> bytes:
     """All of plane 0, then planes 1, 2 and 3.
 
     In 256 colours plane 0 has columns 0, 4, 8..., and in 16 colours every pixel's lowest bit.
     """
-    if target.bits == 4:
+    if options.bits == 4:
         return bit_planes(picture).transpose(1, 0, 2).tobytes()
     return _filled_up(picture, 4).reshape(len(picture.indices), -1, 4).transpose(2, 0, 1).tobytes()
 

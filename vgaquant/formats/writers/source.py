@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterator
 
 from vgaquant.formats.artwork import Note
+from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.formats.writers.raw import dac_table
-from vgaquant.formats.writers.target import Target
 from vgaquant.picture import IndexedPicture
 
 _VALUES_A_LINE = 24
@@ -16,9 +16,9 @@ _LARGEST_ARRAY = 0xFFFF
 _NOTE = "Made by vgaquant. Palette: 256 x red, green, blue, 0..63. Pixels: row by row."
 
 
-def c_header(picture: IndexedPicture, target: Target) -> bytes:
+def c_header(picture: IndexedPicture, options: WriteOptions) -> bytes:
     """C89, so that the compilers of the time accept it."""
-    name = _identifier(target.name)
+    name = _identifier(options.name)
     guard = f"{name.upper()}_PICTURE_H"
     lines = [f"/* {_NOTE} */", f"#ifndef {guard}", f"#define {guard}", ""]
     lines += [f"/* Define {_FAR} as far, __far or huge to move the arrays out of near data. */"]
@@ -31,8 +31,8 @@ def c_header(picture: IndexedPicture, target: Target) -> bytes:
     return _text([*lines, "", "#endif"])
 
 
-def nasm_include(picture: IndexedPicture, target: Target) -> bytes:
-    name = _identifier(target.name)
+def nasm_include(picture: IndexedPicture, options: WriteOptions) -> bytes:
+    name = _identifier(options.name)
     lines = [f"; {_NOTE}"]
     lines += [f"{name}_{key} equ {value}" for key, value in _constants(picture)]
     for key, data in _arrays(picture):
@@ -40,16 +40,16 @@ def nasm_include(picture: IndexedPicture, target: Target) -> bytes:
     return _text(lines)
 
 
-def cautions(picture: IndexedPicture, target: Target) -> Iterator[Note]:
+def cautions(picture: IndexedPicture, options: WriteOptions) -> Iterator[Note]:
     if picture.indices.size > _LARGEST_ARRAY:
         text = "the pixels pass 64 KiB, a 16-bit segment (use huge data, or --format raw)"
         yield Note(text, f"{picture.indices.size} bytes")
 
 
-def c_cautions(picture: IndexedPicture, target: Target) -> Iterator[Note]:
-    yield from cautions(picture, target)
+def c_cautions(picture: IndexedPicture, options: WriteOptions) -> Iterator[Note]:
+    yield from cautions(picture, options)
     # The guard, NAME_PICTURE_H, is upper case, so the closest pair is name_palette and name_pixels.
-    if len(f"{_identifier(target.name)}_p") >= _SIGNIFICANT_CHARACTERS:
+    if len(f"{_identifier(options.name)}_p") >= _SIGNIFICANT_CHARACTERS:
         yield Note("the C names do not differ within 31 characters (give -o a shorter name)")
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Target(NamedTuple):
+class WriteOptions(NamedTuple):
     name: str
     """What the picture is called in source code."""
     bits: int = 8

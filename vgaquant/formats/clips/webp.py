@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from vgaquant.formats.artwork import Artwork, Frame
-from vgaquant.formats.clips.canvas import shown_for
+from vgaquant.formats.clips.compositing import shown_for
 from vgaquant.formats.clips.reading import animation, upright
+from vgaquant.formats.images import decoding, frame_of
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.pillow import open_image
-from vgaquant.formats.readers.request import Request
-from vgaquant.formats.srgb import decoding, frame_of
 
 _ORIENTATION = 0x0112
 
@@ -18,15 +18,15 @@ def recognises(head: bytes) -> bool:
     return bool(re.match(rb"RIFF....WEBPVP8X|....ftyp(....){0,8}avis", head, re.DOTALL))
 
 
-def read(request: Request) -> Artwork | None:
-    with request.open() as file, decoding():
+def read(source: InputFile) -> Artwork | None:
+    with source.open() as file, decoding():
         image = open_image(file)
         count, stops = getattr(image, "n_frames", 1), bool(image and image.info.get("loop"))
-    return animation(lambda: _frames(request, count), count, stops=stops) if count > 1 else None
+    return animation(lambda: _frames(source, count), count, stops=stops) if count > 1 else None
 
 
-def _frames(request: Request, count: int) -> Iterator[Frame]:
-    with request.open() as file, decoding():
+def _frames(source: InputFile, count: int) -> Iterator[Frame]:
+    with source.open() as file, decoding():
         image, orientation = open_image(file), None
         assert image is not None
         with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels

@@ -11,12 +11,12 @@ from PIL import Image
 
 from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.clips import gif_layout as gif
-from vgaquant.formats.clips.canvas import CLEAR, Layer, composed, shown_for
+from vgaquant.formats.clips.compositing import CLEAR, Layer, composed, shown_for
 from vgaquant.formats.clips.reading import animation, count_frames, take
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.images import decoding
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import check_size, grey_palette
-from vgaquant.formats.readers.request import Request
-from vgaquant.formats.srgb import decoding
 from vgaquant.palette import Palette
 
 
@@ -41,8 +41,8 @@ def recognises(head: bytes) -> bool:
     return head.startswith((b"GIF87a", b"GIF89a"))
 
 
-def read(request: Request) -> Artwork | None:
-    with request.open() as file:
+def read(source: InputFile) -> Artwork | None:
+    with source.open() as file:
         _read_screen(file)
         start, stops = file.tell(), True
         with suppress(MalformedError):
@@ -50,11 +50,11 @@ def read(request: Request) -> Artwork | None:
                 stops = gif.EXTENSION + take(file, 1) + _read_blocks(file) != gif.LOOP_FOREVER
         file.seek(start)
         count, notes = count_frames(_images(file))
-    return animation(lambda: _frames(request), count, notes, stops=stops) if count > 1 else None
+    return animation(lambda: _frames(source), count, notes, stops=stops) if count > 1 else None
 
 
-def _frames(request: Request) -> Iterator[Frame]:
-    with request.open() as file:
+def _frames(source: InputFile) -> Iterator[Frame]:
+    with source.open() as file:
         (width, height), palette, background = _read_screen(file)
         images = _images(file)
         first = next(images)

@@ -10,13 +10,13 @@ from typing import BinaryIO, NamedTuple
 from PIL import Image
 
 from vgaquant.formats.artwork import Artwork, Frame
-from vgaquant.formats.clips.canvas import CLEAR, Layer, composed, shown_for
+from vgaquant.formats.clips.compositing import CLEAR, Layer, composed, shown_for
 from vgaquant.formats.clips.reading import animation, count_frames, take, upright
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.images import frame_of
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.pillow import open_image
 from vgaquant.formats.readers.raster import check_size, fields
-from vgaquant.formats.readers.request import Request
-from vgaquant.formats.srgb import frame_of
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _FOR_EVERY_FRAME = (b"PLTE", b"tRNS", b"iCCP")
@@ -33,8 +33,8 @@ def recognises(head: bytes) -> bool:
     return head.startswith(_SIGNATURE)
 
 
-def read(request: Request) -> Artwork | None:
-    with request.open() as file:
+def read(source: InputFile) -> Artwork | None:
+    with source.open() as file:
         try:
             header = _read_header(file)
         except MalformedError:
@@ -43,7 +43,7 @@ def read(request: Request) -> Artwork | None:
             return None
         count, notes = count_frames(_packed_frames(file))
     stops = any(header[b"acTL"][4:])
-    return animation(lambda: _frames(request, header), count, notes, stops=stops) if count else None
+    return animation(lambda: _frames(source, header), count, notes, stops=stops) if count else None
 
 
 def _read_header(file: BinaryIO) -> dict[bytes, bytes]:
@@ -79,13 +79,13 @@ def _packed_frames(file: BinaryIO) -> Iterator[_Packed]:
             frame.data.append(take(file, length)[4 * (name == b"fdAT") :])
 
 
-def _frames(request: Request, header: dict[bytes, bytes]) -> Iterator[Frame]:
+def _frames(source: InputFile, header: dict[bytes, bytes]) -> Iterator[Frame]:
     size = fields(">II", header[b"IHDR"])
     check_size(*size)
     exif = Image.Exif()
     with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels
         exif.load(header[b"eXIf"])
-    with request.open() as file:
+    with source.open() as file:
         for frame in composed(size, (_layer(packed, header) for packed in _packed_frames(file))):
             yield upright(frame, exif.get(_ORIENTATION))
 

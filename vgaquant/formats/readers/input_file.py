@@ -15,7 +15,7 @@ _HEAD_SIZE = 128
 
 
 @dataclass(frozen=True)
-class Request:
+class InputFile:
     """A file to read.
 
     Attributes:
@@ -32,7 +32,7 @@ class Request:
     raw_palette: Palette | None = None
 
     @classmethod
-    def of(cls, path: PathLike, **hints: Any) -> "Request":
+    def of(cls, path: PathLike, **hints: Any) -> "InputFile":
         path = as_path(path)
         if path == STANDARD_STREAM:
             if sys.stdin is None or sys.stdin.isatty():

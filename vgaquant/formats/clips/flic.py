@@ -13,8 +13,8 @@ from vgaquant.formats.clips import flic_layout as flic
 from vgaquant.formats.clips.flic_layout import Chunk
 from vgaquant.formats.clips.reading import animation, count_frames, take
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import check_size
-from vgaquant.formats.readers.request import Request
 from vgaquant.palette import Palette
 
 _DAMAGED = "the animation is damaged"
@@ -29,31 +29,29 @@ def recognises(head: bytes) -> bool:
     return magic in (flic.FLI, flic.FLC) and depth in (0, 8)
 
 
-def read(request: Request) -> Artwork:
-    length, magic, count, width, height, _, _, speed, *_, start, _ = flic.HEADER.unpack(
-        request.head
-    )
+def read(source: InputFile) -> Artwork:
+    length, magic, count, width, height, _, _, speed, *_, start, _ = flic.HEADER.unpack(source.head)
     if magic == flic.FLI:
         width, height = (width, height) if width and height else flic.FLI_SIZE
         speed, start = speed & 0xFFFF, 0
     check_size(width, height)
     if not count:
         raise MalformedError("the animation has no frames")
-    start = start if flic.HEADER.size <= start < request.length else flic.HEADER.size
+    start = start if flic.HEADER.size <= start < source.length else flic.HEADER.size
     # At speed 0 Animator shows a frame at each retrace.
     seconds = speed / flic.TICKS_A_SECOND[magic] or 1 / flic.TICKS_A_SECOND[flic.FLI]
 
     def frames() -> Iterator[Frame]:
         screen = _Screen(width, height)
-        with request.open() as file:
+        with source.open() as file:
             for body in _frame_bodies(file, start, count):
                 screen.update(body)
                 own_seconds = flic.FRAME_HEADER.unpack_from(body)[1] / 1000 * (magic == flic.FLC)
                 yield screen.frame(own_seconds or seconds)
-            if file.tell() < request.length < length:  # the ring frame may be absent, but not cut
+            if file.tell() < source.length < length:  # the ring frame may be absent, but not cut
                 next(_frame_bodies(file, file.tell(), 1))
 
-    with request.open() as file:
+    with source.open() as file:
         first = next(_frame_bodies(file, start, count))
         notes = count_frames(_frame_bodies(file, start, count))[1]
     if not {kind for kind, _ in _chunks(first)} & {Chunk.COLOR_64, Chunk.COLOR_256}:

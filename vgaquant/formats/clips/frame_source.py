@@ -21,7 +21,7 @@ SLOWEST_FPS, FASTEST_FPS = 0.02, 1000
 _MOST_SAMPLES = 250  # frames that have a say in the filter
 
 
-class Shot(NamedTuple):
+class SourceFrame(NamedTuple):
     fitted: Fitted
     seconds: float
     artwork: Artwork
@@ -38,7 +38,7 @@ Watcher = Callable[[Iterable[_Read], int], Iterable[_Read]]
 
 
 @dataclass(frozen=True)
-class Reel:
+class FrameSource:
     """With `fps` a still lasts for one frame, and a clip's frames are dropped or repeated."""
 
     paths: Sequence[Path]
@@ -66,7 +66,9 @@ class Reel:
         """How many frames are sure to come."""
         return 1 if self.fps and self.first.count > 1 else self.source_count
 
-    def shots(self, watch: Watcher = lambda reads, count: reads, skip: int = 0) -> Iterator[Shot]:
+    def frames(
+        self, watch: Watcher = lambda reads, count: reads, skip: int = 0
+    ) -> Iterator[SourceFrame]:
         """Yield each frame after the first `skip`. A repeated one is the same object again."""
         plan, planned_size, clock, made = None, None, 0.0, 0
         for path, artwork, frame in watch(self._reads(self.paths), self.source_count):
@@ -80,7 +82,7 @@ class Reel:
             with blaming(path):
                 if plan is None or frame.size != planned_size:
                     plan, planned_size = self._plan(path, artwork, plan), frame.size
-                shots = [Shot(plan.fit(frame), seconds, artwork)] if copies > 0 else []
+                shots = [SourceFrame(plan.fit(frame), seconds, artwork)] if copies > 0 else []
             yield from shots * copies
 
     def _reads(self, paths: Sequence[Path]) -> Iterator[_Read]:

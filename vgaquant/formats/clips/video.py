@@ -12,8 +12,8 @@ from vgaquant.formats.artwork import Artwork, Frame, Note, Size
 from vgaquant.formats.clips.containers import container_of, is_cut_off
 from vgaquant.formats.clips.reading import DAMAGED, animation, upright
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import CUT_OFF, check_size
-from vgaquant.formats.readers.request import Request
 from vgaquant.palette import Palette
 
 if TYPE_CHECKING:
@@ -56,32 +56,32 @@ def recognises(head: bytes) -> bool:
     return container_of(head) is not None
 
 
-def read(request: Request) -> Artwork:
-    with _opened(request) as (container, stream):
+def read(source: InputFile) -> Artwork:
+    with _opened(source) as (container, stream):
         notes = [Note("the sound is left out")] * bool(container.streams.audio)
         if stream.codec_context.color_trc in _HDR_CURVES:
             notes.append(Note("HDR video is not tone-mapped, so it looks pale"))
-        count, is_whole, name = 0, True, container_of(request.head)
+        count, is_whole, name = 0, True, container_of(source.head)
         for packet in filter(lambda packet: packet.size, container.demux(stream)):
             count, is_whole = count + (not packet.is_discard), not packet.is_corrupt
             if name == "yuv4mpegpipe":  # FFmpeg drops its last, partial frame without a word
-                is_whole = (packet.pos or 0) + packet.size >= request.length
-    with request.open() as file:
-        is_whole = is_whole and not is_cut_off(file, name, request.length)
+                is_whole = (packet.pos or 0) + packet.size >= source.length
+    with source.open() as file:
+        is_whole = is_whole and not is_cut_off(file, name, source.length)
     notes += [DAMAGED] * (not is_whole)
     # What is left of a cut-off clip is no still, even if it is one frame.
-    return animation(lambda: _frames(request, is_whole), max(count, 2 - is_whole), tuple(notes))
+    return animation(lambda: _frames(source, is_whole), max(count, 2 - is_whole), tuple(notes))
 
 
 @contextmanager
-def _opened(request: Request) -> Iterator[tuple["InputContainer", "VideoStream"]]:
+def _opened(source: InputFile) -> Iterator[tuple["InputContainer", "VideoStream"]]:
     try:
         import av
     except ImportError:
         raise MalformedError(_NO_PYAV) from None
-    name = container_of(request.head)
+    name = container_of(source.head)
     try:
-        with request.open() as file, av.open(_Forgiving(file), "r", name) as container:
+        with source.open() as file, av.open(_Forgiving(file), "r", name) as container:
             stream = container.streams.best("video")
             if not isinstance(stream, av.VideoStream):
                 raise MalformedError("the file holds no video")
@@ -94,9 +94,9 @@ def _opened(request: Request) -> Iterator[tuple["InputContainer", "VideoStream"]
         raise MalformedError(f"the video is damaged or cut off: {cause}") from None
 
 
-def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
+def _frames(source: InputFile, is_whole: bool) -> Iterator[Frame]:
     """A frame lasts until the next one starts, so each is held back until then."""
-    with _opened(request) as (container, stream):
+    with _opened(source) as (container, stream):
         from av.video.reformatter import VideoReformatter
 
         rate = stream.guessed_rate
@@ -106,7 +106,7 @@ def _frames(request: Request, is_whole: bool) -> Iterator[Frame]:
         for decoded in _decoded(container, stream):
             were_patched.append(decoded.is_corrupt)
             if held is None:
-                size = _size_to_decode(decoded, stream.sample_aspect_ratio, request.least_side)
+                size = _size_to_decode(decoded, stream.sample_aspect_ratio, source.least_side)
                 orientation = _orientation(decoded)
             else:
                 if held_time is not None and decoded.time is not None:
