@@ -19,8 +19,8 @@ from vgaquant.cli.conversion import Conversion, Report
 from vgaquant.cli.sharing import on_one_palette
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Note
-from vgaquant.formats.clips import Timed
 from vgaquant.formats.clips.frame_source import FASTEST_FPS, SLOWEST_FPS, FrameSource, SourceFrame
+from vgaquant.formats.clips.writing import Timed
 from vgaquant.formats.disk import STANDARD_STREAM, write_files
 from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.formats.writers import FORMATS

@@ -14,9 +14,8 @@ from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Artwork, Note
 from vgaquant.formats.disk import as_path, blaming, format_name
 from vgaquant.formats.fitting.keys import entries_of_color
-from vgaquant.formats.palettes.parsed import Parsed
-from vgaquant.formats.palettes.pictures import palette_of_picture
-from vgaquant.formats.palettes.reading import palette_or_picture
+from vgaquant.formats.palettes import Parsed
+from vgaquant.formats.palettes.reading import palette_of_picture, palette_or_picture
 from vgaquant.formats.palettes.writing import FORMATS, save_palette
 from vgaquant.formats.paths import find_pictures
 from vgaquant.palette import Palette

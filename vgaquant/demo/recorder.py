@@ -7,7 +7,7 @@ import numpy as np
 from PIL import GifImagePlugin, Image
 
 from vgaquant.formats.disk import blaming, write_files
-from vgaquant.formats.encoding import indexed_image
+from vgaquant.formats.images import indexed_image
 from vgaquant.pipeline import quantize
 from vgaquant.pixels import Mask, Rgb8
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 from vgaquant.demo.capture import Capture
 from vgaquant.formats.disk import unused_name, write_files
-from vgaquant.formats.encoding import encoded
+from vgaquant.formats.images import encoded
 from vgaquant.formats.writers import save
 from vgaquant.pixels import Rgb8
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from vgaquant.formats.encoding import encoded
+from vgaquant.formats.images import encoded
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 

@@ -55,11 +55,11 @@ def identified(source: InputFile, *, or_bare: bool = True) -> Artwork:
 
 def _likeness(source: InputFile) -> str:
     """What a file with no signature seems to be."""
-    from vgaquant.formats.palettes import parsing
+    from vgaquant.formats.palettes import reading
 
     if size := bare.screen_size(source):
         return ": it has the length of bare pixels (--raw-size {}x{} reads them)".format(*size)
-    return ": it seems to be a palette file" * parsing.seems_a_palette(source)
+    return ": it seems to be a palette file" * reading.seems_a_palette(source)
 
 
 def is_picture(source: InputFile) -> bool:

@@ -1,4 +1,4 @@
-"""From a Pillow image of any mode to a `Frame`, and from a frame's colours to sRGB."""
+"""Pillow images: from any mode to a `Frame`, from a frame to sRGB, and to a file's bytes."""
 
 import io
 from collections.abc import Iterator
@@ -144,3 +144,15 @@ def _through_profile(image: Image.Image, profile: bytes | None) -> Image.Image:
         return image if image.mode == "RGB" else image.convert("RGB")
     except ValueError:
         raise MalformedError(f"pixels of the kind {image.mode} are not supported") from None
+
+
+def indexed_image(indices: NDArray[np.uint8], palette: bytes) -> Image.Image:
+    image = Image.fromarray(indices)
+    image.putpalette(palette)
+    return image
+
+
+def encoded(image: Image.Image, format: str, **options: object) -> bytes:
+    file = io.BytesIO()
+    image.save(file, format, **options)
+    return file.getvalue()

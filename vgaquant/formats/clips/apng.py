@@ -24,7 +24,7 @@ _WIPE, _RESTORE = 1, 2
 _ORIENTATION = 0x0112
 
 
-class _Packed(NamedTuple):
+class _StoredFrame(NamedTuple):
     control: bytes
     data: list[bytes]
 
@@ -67,14 +67,14 @@ def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
         position += length + 12
 
 
-def _packed_frames(file: BinaryIO) -> Iterator[_Packed]:
+def _packed_frames(file: BinaryIO) -> Iterator[_StoredFrame]:
     """Pixels that come before any frame control are a default image, which is not a frame."""
     frame = None
     for name, length in dropwhile(lambda chunk: chunk[0] != b"fcTL", _chunks(file)):
         if name in (b"fcTL", b"IEND"):
             if frame:
                 yield frame
-            frame = _Packed(take(file, length), [])
+            frame = _StoredFrame(take(file, length), [])
         elif frame and name in (b"IDAT", b"fdAT"):
             frame.data.append(take(file, length)[4 * (name == b"fdAT") :])
 
@@ -90,7 +90,7 @@ def _frames(source: InputFile, header: dict[bytes, bytes]) -> Iterator[Frame]:
             yield upright(frame, exif.get(_ORIENTATION))
 
 
-def _layer(packed: _Packed, header: dict[bytes, bytes]) -> Layer:
+def _layer(packed: _StoredFrame, header: dict[bytes, bytes]) -> Layer:
     left, top, numerator, denominator, disposal, blends = fields(">12xIIHHBB", packed.control)
     chunks = [
         (b"IHDR", packed.control[4:12] + header[b"IHDR"][8:]),

@@ -1,7 +1,12 @@
-"""FLI, FLC, and Animator Pro's CEL, which is an FLC with a prefix chunk."""
+"""Jim Kent's FLI (Animator) and FLC (Animator Pro), and Animator Pro's CEL, which is an FLC.
+
+A file is a header, perhaps a prefix chunk, the frames, and a ring frame that leads from the last
+back to the first. A frame is a list of chunks, each of which changes the palette or the pixels.
+"""
 
 import struct
 from collections.abc import Iterator
+from enum import IntEnum
 from typing import BinaryIO
 
 import numpy as np
@@ -9,13 +14,35 @@ import numpy as np
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.depth import DAC_MAX, stored_to_dac6, to_rgb8
 from vgaquant.formats.artwork import Artwork, Frame, Note
-from vgaquant.formats.clips import flic_layout as flic
-from vgaquant.formats.clips.flic_layout import Chunk
 from vgaquant.formats.clips.reading import animation, count_frames, take
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import check_size
 from vgaquant.palette import Palette
+
+FLI, FLC = 0xAF11, 0xAF12
+FLI_SIZE = (320, 200)
+TICKS_A_SECOND = {FLI: 70, FLC: 1000}
+
+HEADER = struct.Struct("<IHHHHHHI18xHH38xII40x")
+"""Length, magic, frames, width, height, depth, flags and speed. FLC adds the two numbers of the
+screen's aspect, and where frames 1 and 2 start."""
+CHUNK_HEADER = struct.Struct("<IH")
+"""Length, with this header, and kind."""
+FRAME_HEADER = struct.Struct("<HH6x")
+"""After a frame's chunk header: how many chunks it has, and milliseconds in place of the speed."""
+
+
+class Chunk(IntEnum):
+    COLOR_256 = 4
+    WORD_DELTA = 7
+    COLOR_64 = 11
+    BYTE_DELTA = 12
+    BLACK = 13
+    BYTE_RUN = 15
+    COPY = 16
+    FRAME = 0xF1FA
+
 
 _DAMAGED = "the animation is damaged"
 _SKIP_LINES, _LAST_PIXEL = 0xC000, 0x8000
@@ -23,30 +50,30 @@ _NO_PALETTE = Note("the first frame has no palette, so it gets the BIOS's")
 
 
 def recognises(head: bytes) -> bool:
-    if len(head) < flic.HEADER.size:
+    if len(head) < HEADER.size:
         return False
-    _, magic, _, _, _, depth, *_ = flic.HEADER.unpack_from(head)
-    return magic in (flic.FLI, flic.FLC) and depth in (0, 8)
+    _, magic, _, _, _, depth, *_ = HEADER.unpack_from(head)
+    return magic in (FLI, FLC) and depth in (0, 8)
 
 
 def read(source: InputFile) -> Artwork:
-    length, magic, count, width, height, _, _, speed, *_, start, _ = flic.HEADER.unpack(source.head)
-    if magic == flic.FLI:
-        width, height = (width, height) if width and height else flic.FLI_SIZE
+    length, magic, count, width, height, _, _, speed, *_, start, _ = HEADER.unpack(source.head)
+    if magic == FLI:
+        width, height = (width, height) if width and height else FLI_SIZE
         speed, start = speed & 0xFFFF, 0
     check_size(width, height)
     if not count:
         raise MalformedError("the animation has no frames")
-    start = start if flic.HEADER.size <= start < source.length else flic.HEADER.size
+    start = start if HEADER.size <= start < source.length else HEADER.size
     # At speed 0 Animator shows a frame at each retrace.
-    seconds = speed / flic.TICKS_A_SECOND[magic] or 1 / flic.TICKS_A_SECOND[flic.FLI]
+    seconds = speed / TICKS_A_SECOND[magic] or 1 / TICKS_A_SECOND[FLI]
 
     def frames() -> Iterator[Frame]:
         screen = _Screen(width, height)
         with source.open() as file:
             for body in _frame_bodies(file, start, count):
                 screen.update(body)
-                own_seconds = flic.FRAME_HEADER.unpack_from(body)[1] / 1000 * (magic == flic.FLC)
+                own_seconds = FRAME_HEADER.unpack_from(body)[1] / 1000 * (magic == FLC)
                 yield screen.frame(own_seconds or seconds)
             if file.tell() < source.length < length:  # the ring frame may be absent, but not cut
                 next(_frame_bodies(file, file.tell(), 1))
@@ -63,9 +90,9 @@ def _frame_bodies(file: BinaryIO, start: int, count: int) -> Iterator[bytes]:
     """Pass over the prefix and other chunks between frames, and stop before the ring frame."""
     file.seek(start)
     while count:
-        length, kind = flic.CHUNK_HEADER.unpack(take(file, flic.CHUNK_HEADER.size))
-        length -= flic.CHUNK_HEADER.size
-        if length < flic.FRAME_HEADER.size * (kind == Chunk.FRAME):
+        length, kind = CHUNK_HEADER.unpack(take(file, CHUNK_HEADER.size))
+        length -= CHUNK_HEADER.size
+        if length < FRAME_HEADER.size * (kind == Chunk.FRAME):
             raise MalformedError(_DAMAGED)
         body = take(file, length - 1) + file.read(1) if length else b""  # some omit the padding
         if kind == Chunk.FRAME:
@@ -75,14 +102,14 @@ def _frame_bodies(file: BinaryIO, start: int, count: int) -> Iterator[bytes]:
 
 def _chunks(body: bytes) -> Iterator[tuple[int, memoryview]]:
     """Yield each chunk's kind, and the frame from its data on: Animator misstates some lengths."""
-    position = flic.FRAME_HEADER.size
-    for _ in range(flic.FRAME_HEADER.unpack_from(body)[0]):
-        if position + flic.CHUNK_HEADER.size > len(body):
+    position = FRAME_HEADER.size
+    for _ in range(FRAME_HEADER.unpack_from(body)[0]):
+        if position + CHUNK_HEADER.size > len(body):
             return
-        length, kind = flic.CHUNK_HEADER.unpack_from(body, position)
-        if length < flic.CHUNK_HEADER.size:
+        length, kind = CHUNK_HEADER.unpack_from(body, position)
+        if length < CHUNK_HEADER.size:
             raise MalformedError(_DAMAGED)
-        yield kind, memoryview(body)[position + flic.CHUNK_HEADER.size :]
+        yield kind, memoryview(body)[position + CHUNK_HEADER.size :]
         position += length
 
 

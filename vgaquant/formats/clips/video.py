@@ -1,5 +1,6 @@
 """Video, decoded by PyAV, which the extra `video` installs."""
 
+import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +10,6 @@ from typing import TYPE_CHECKING, BinaryIO
 import numpy as np
 
 from vgaquant.formats.artwork import Artwork, Frame, Note, Size
-from vgaquant.formats.clips.containers import container_of, is_cut_off
 from vgaquant.formats.clips.reading import DAMAGED, animation, upright
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.input_file import InputFile
@@ -22,6 +22,25 @@ if TYPE_CHECKING:
     from av import VideoFrame, VideoStream
     from av.container import InputContainer
 
+# By the names of FFmpeg's readers. Naming one keeps FFmpeg from following a playlist elsewhere.
+_SIGNATURES = {
+    "mov": rb"....(ftyp(?!avi[fs]|hei[cx]|mif1|crx )|moov|mdat|wide|free)",
+    "matroska": rb"\x1a\x45\xdf\xa3",
+    "avi": rb"RIFF....AVI ",
+    "mpeg": rb"\0\0\x01\xba",
+    "mpegvideo": rb"\0\0\x01\xb3",
+    "mpegts": rb"(....)?G\x40[\0\x11][\x10-\x1f]\0[\0\x42]",
+    "ogg": rb"OggS.{24}(\x80theora|fishead)",
+    "flv": rb"FLV\x01",
+    "asf": rb"\x30\x26\xb2\x75\x8e\x66",
+    "yuv4mpegpipe": rb"YUV4MPEG2 ",
+    "nut": rb"nut/multimedia",
+    "ivf": rb"DKIF\0\0",
+    "smk": rb"SMK[24]",
+    "bink": rb"BIK[bdfghi]",
+}
+_TRANSPORT_PACKET_SIZES = (188, 192, 204)
+_LONGEST_HEADER = 27 + 255  # an Ogg page's
 _NO_PYAV = "video needs PyAV, the extra `video`: pip install av"
 _USUAL_SECONDS, _LONGEST_SECONDS = 1 / 25, 3600
 _HDR_CURVES = (16, 18)  # PQ and HLG
@@ -53,7 +72,7 @@ class _Forgiving:
 
 
 def recognises(head: bytes) -> bool:
-    return container_of(head) is not None
+    return _container_of(head) is not None
 
 
 def read(source: InputFile) -> Artwork:
@@ -61,13 +80,13 @@ def read(source: InputFile) -> Artwork:
         notes = [Note("the sound is left out")] * bool(container.streams.audio)
         if stream.codec_context.color_trc in _HDR_CURVES:
             notes.append(Note("HDR video is not tone-mapped, so it looks pale"))
-        count, is_whole, name = 0, True, container_of(source.head)
+        count, is_whole, name = 0, True, _container_of(source.head)
         for packet in filter(lambda packet: packet.size, container.demux(stream)):
             count, is_whole = count + (not packet.is_discard), not packet.is_corrupt
             if name == "yuv4mpegpipe":  # FFmpeg drops its last, partial frame without a word
                 is_whole = (packet.pos or 0) + packet.size >= source.length
     with source.open() as file:
-        is_whole = is_whole and not is_cut_off(file, name, source.length)
+        is_whole = is_whole and not _is_cut_off(file, name, source.length)
     notes += [DAMAGED] * (not is_whole)
     # What is left of a cut-off clip is no still, even if it is one frame.
     return animation(lambda: _frames(source, is_whole), max(count, 2 - is_whole), tuple(notes))
@@ -79,7 +98,7 @@ def _opened(source: InputFile) -> Iterator[tuple["InputContainer", "VideoStream"
         import av
     except ImportError:
         raise MalformedError(_NO_PYAV) from None
-    name = container_of(source.head)
+    name = _container_of(source.head)
     try:
         with source.open() as file, av.open(_Forgiving(file), "r", name) as container:
             stream = container.streams.best("video")
@@ -161,3 +180,49 @@ def _orientation(frame: "VideoFrame") -> int:
     terms = np.frombuffer(bytes(matrix), np.int32)[[0, 1, 3, 4]]
     a, b, c, d = np.sign(terms) * (np.abs(terms) > np.abs(terms).max() / 2)
     return _ORIENTATIONS.get((a, b, c, d), 1)
+
+
+def _container_of(head: bytes) -> str | None:
+    found = (name for name, start in _SIGNATURES.items() if re.match(start, head, re.DOTALL))
+    return next(found, None)
+
+
+def _is_cut_off(file: BinaryIO, container: str | None, length: int) -> bool:
+    """Whether an outermost box runs past the end. FFmpeg plays such a file without complaint."""
+    if container == "mpegts":
+        return all(length % size for size in _TRANSPORT_PACKET_SIZES)
+    boxes = {"mov": _mov_box, "matroska": _matroska_element, "avi": _riff_chunk, "ogg": _ogg_page}
+    box_length, position = boxes.get(container or ""), 0
+    while box_length and position < length:
+        file.seek(position)
+        if not (step := box_length(file.read(_LONGEST_HEADER).ljust(_LONGEST_HEADER, b"\0"))):
+            return False
+        position += step
+    return position > length
+
+
+def _mov_box(header: bytes) -> int:
+    """Like those below, return 0 for a length that is not stated, or for what is no box."""
+    if header[4:8] not in b"ftyp moov mdat wide free skip uuid moof sidx".split():
+        return 0
+    short = int.from_bytes(header[:4])
+    return int.from_bytes(header[8:16]) if short == 1 else short
+
+
+def _matroska_element(header: bytes) -> int:
+    if header[:4] not in (b"\x1a\x45\xdf\xa3", b"\x18\x53\x80\x67"):
+        return 0
+    width = 9 - header[4].bit_length()
+    unknown = (1 << 7 * width) - 1
+    length = int.from_bytes(header[4 : 4 + width]) & unknown
+    return 0 if length == unknown else 4 + width + length
+
+
+def _riff_chunk(header: bytes) -> int:
+    length = int.from_bytes(header[4:8], "little")
+    return 8 + length if header.startswith(b"RIFF") and length != 0xFFFFFFFF else 0
+
+
+def _ogg_page(header: bytes) -> int:
+    segments = header[27 : 27 + header[26]]
+    return 27 + len(segments) + sum(segments) if header.startswith(b"OggS") else 0

@@ -1,40 +1,22 @@
-"""What the writers of animations share. Each is loaded only when it is used."""
+"""What the writers of animations share."""
 
 import math
 from collections.abc import Iterable, Iterator
 from numbers import Real
+from typing import TypeAlias
 
 import numpy as np
 
 from vgaquant.errors import UsageError
-from vgaquant.formats.artwork import Note
-from vgaquant.formats.clips import Timed, flic_layout
 from vgaquant.picture import IndexedPicture
 
+Timed: TypeAlias = tuple[IndexedPicture, float]
+"""A frame to write, and the seconds that it is shown for."""
 USUAL_SECONDS = 0.1
 """For a frame that has no duration of its own."""
 
 
-def flc(frames: Iterable[Timed], notes: list[Note], count: int = 0) -> Iterator[bytes]:
-    """Yield the file in parts, and add to `notes`. A known `count` is checked before any work."""
-    from vgaquant.formats.clips import flic_writer
-
-    return flic_writer.encode(_checked(frames), notes, count, flic_layout.FLC)
-
-
-def fli(frames: Iterable[Timed], notes: list[Note], count: int = 0) -> Iterator[bytes]:
-    from vgaquant.formats.clips import flic_writer
-
-    return flic_writer.encode(_checked(frames), notes, count, flic_layout.FLI)
-
-
-def gif(frames: Iterable[Timed], notes: list[Note], count: int = 0) -> Iterator[bytes]:
-    from vgaquant.formats.clips import gif_writer
-
-    return gif_writer.encode(_checked(frames), notes)
-
-
-def _checked(frames: Iterable[Timed]) -> Iterator[Timed]:
+def checked_frames(frames: Iterable[Timed]) -> Iterator[Timed]:
     """Yield at least one frame, all of one size, each a copy with 256 entries of DAC levels."""
     shape = None
     for picture, seconds in frames:

@@ -16,11 +16,12 @@ from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.disk import PathLike
 from vgaquant.formats.fitting import filters
 from vgaquant.formats.fitting.filters import FILTERS
-from vgaquant.formats.fitting.geometry import FITS, MODE_13H, Placement, usual_pixel_aspect
+from vgaquant.formats.fitting.geometry import FITS, Placement
 from vgaquant.formats.fitting.keeping import NEAREST_MARGINS, Keeper, Kept
 from vgaquant.formats.fitting.keys import Key, checked_key, keyed
 from vgaquant.formats.identify import read_artwork
 from vgaquant.formats.images import srgb_image
+from vgaquant.formats.pixel_aspect import MODE_13H, usual_pixel_aspect
 from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE
 from vgaquant.palette import Cycle, Palette
 from vgaquant.picture import IndexedPicture

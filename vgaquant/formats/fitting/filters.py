@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from vgaquant.formats.artwork import Frame, Plane, Size
-from vgaquant.formats.fitting.geometry import Placement, is_screen
+from vgaquant.formats.fitting.geometry import Placement
 from vgaquant.formats.images import srgb_image
+from vgaquant.formats.pixel_aspect import is_screen
 from vgaquant.pixels import LEAST_OPAQUE_ALPHA, Color, flatten, pack
 
 FILTERS = ("auto", "nearest", "smooth")

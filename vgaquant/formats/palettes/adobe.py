@@ -7,7 +7,7 @@ import numpy as np
 
 from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.palettes.parsed import Parsed
+from vgaquant.formats.palettes import Parsed
 from vgaquant.formats.readers.raster import CUT_OFF, fields
 
 _Swatch = tuple[bytes, Sequence[float]]

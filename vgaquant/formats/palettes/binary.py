@@ -1,7 +1,7 @@
 """Binary palettes: Microsoft RIFF, Animator Pro, IFF, Adobe colour tables and raw dumps."""
 
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.palettes.parsed import Parsed
+from vgaquant.formats.palettes import Parsed
 from vgaquant.formats.readers import iff
 from vgaquant.formats.readers.iff_chunks import CYCLES_DROPPED, Chunks, color_map, read_cycles
 from vgaquant.formats.readers.raster import byte_rows, fields

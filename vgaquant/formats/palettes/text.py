@@ -9,7 +9,7 @@ from typing import NamedTuple
 from vgaquant.depth import DAC_MAX
 from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.palettes.parsed import Parsed
+from vgaquant.formats.palettes import Parsed
 
 _LARGEST_FILE = 1 << 20
 _MARKED_ENCODINGS = (

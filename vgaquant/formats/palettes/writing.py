@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from vgaquant.formats.disk import PathLike, as_path, format_name, write_files
-from vgaquant.formats.encoding import encoded, indexed_image
+from vgaquant.formats.images import encoded, indexed_image
 from vgaquant.palette import Palette, PaletteLike, levels_of
 
 _SWATCH_COLUMNS = _SWATCH_SIDE = 16

@@ -74,11 +74,11 @@ def _palette(source: InputFile) -> tuple[Palette, list[Note]]:
             return source.raw_palette, [Note("no .pal lies beside it, so it has the given palette")]
         text = "no .pal lies beside it, so it has the BIOS's palette (--palette gives another)"
         return Palette(BIOS_PALETTE), [Note(text)]
-    from vgaquant.formats.palettes import binary, parsing  # every conversion loads this module
+    from vgaquant.formats.palettes import binary, reading  # every conversion loads this module
 
     with blaming(side):
         data = side.read_bytes()
-        palette, _ = parsing.read_marked(data, None) or binary.read_raw(data, ".pal", None)
+        palette, _ = reading.read_marked(data, None) or binary.read_raw(data, ".pal", None)
     # A .pal beside pixels is 6-bit by custom, so only the other case is worth a word.
     is_odd = palette.bits_guessed and palette.bits == 8
     return palette, [Note("its .pal is read as 8-bit, since it has values above 63")] * is_odd

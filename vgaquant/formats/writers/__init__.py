@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from vgaquant.checks import one_of
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Note
-from vgaquant.formats.clips import Timed
-from vgaquant.formats.clips import writing as clips
+from vgaquant.formats.clips import flic, flic_writer, gif
+from vgaquant.formats.clips.writing import Timed
 from vgaquant.formats.disk import (
     STANDARD_STREAM,
     MalformedError,
@@ -71,11 +72,11 @@ FORMATS = {
     "pcx": Format(".pcx", indexed.pcx),
     "tga": Format(".tga", indexed.tga),
     "bmp": Format(".bmp", indexed.bmp),
-    "gif": Format(".gif", indexed.gif, marks_transparency=True, encode_clip=clips.gif),
+    "gif": Format(".gif", indexed.gif, marks_transparency=True, encode_clip=gif.encode),
     "png": Format(".png", indexed.png, marks_transparency=True),
     "lbm": Format(".lbm", lbm.lbm, marks_transparency=True, holds_cycles=True),
-    "flc": Format.of_clips(".flc", clips.flc),
-    "fli": Format.of_clips(".fli", clips.fli),
+    "flc": Format.of_clips(".flc", partial(flic_writer.encode, magic=flic.FLC)),
+    "fli": Format.of_clips(".fli", partial(flic_writer.encode, magic=flic.FLI)),
     "raw": Format(".raw", raw.linear, has_side_palette=True),
     "planar": Format(".raw", raw.planar, has_side_palette=True),
     "h": Format(".h", source.c_header, marks_transparency=True, cautions=source.c_cautions),

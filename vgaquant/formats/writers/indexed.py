@@ -9,7 +9,7 @@ import numpy as np
 from PIL import PcxImagePlugin, TgaImagePlugin
 
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.encoding import encoded, indexed_image
+from vgaquant.formats.images import encoded, indexed_image
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.formats.writers.raw import bit_planes
 from vgaquant.picture import IndexedPicture

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vgaquant.formats.fitting.geometry import usual_pixel_aspect
+from vgaquant.formats.pixel_aspect import usual_pixel_aspect
 from vgaquant.formats.writers.indexed import png
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.picture import IndexedPicture, centred, over_black
