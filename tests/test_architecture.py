@@ -17,6 +17,7 @@ BASE = {
     "depth",
     "errors",
     "measure",
+    "notes",
     "palette",
     "picture",
     "pixels",

@@ -4,7 +4,15 @@ import os
 
 
 class VgaquantError(Exception):
-    """Base of every error that bad input causes."""
+    """Base of every error that bad input causes.
+
+    Attributes:
+        kind: a fixed name, as a `Note` has, for an error that an option can mend; or else "".
+    """
+
+    def __init__(self, *args: object, kind: str = "") -> None:
+        super().__init__(*args)
+        self.kind = kind
 
 
 class UsageError(VgaquantError, ValueError):
@@ -14,8 +22,8 @@ class UsageError(VgaquantError, ValueError):
 class FileError(VgaquantError):
     """A file cannot be read, understood or written."""
 
-    def __init__(self, path: str | os.PathLike[str], cause: str) -> None:
-        super().__init__(os.fspath(path), cause)
+    def __init__(self, path: str | os.PathLike[str], cause: str, *, kind: str = "") -> None:
+        super().__init__(os.fspath(path), cause, kind=kind)
         self.path = os.fspath(path)
         self.cause = cause
 

@@ -158,7 +158,7 @@ def test_our_bare_screens_come_back(tmp_path, size, start):
 def test_other_bare_pixels_need_their_size(tmp_path):
     vq.save(vq.IndexedPicture(noise(5, 7), PALETTE >> 2), tmp_path / "a.raw")
     assert np.array_equal(vq.load_indexed(tmp_path / "a.raw", raw_size=(7, 5)).indices, noise(5, 7))
-    with pytest.raises(vq.FileError, match="--raw-size"):
+    with pytest.raises(vq.FileError, match="size must be given"):
         vq.load(tmp_path / "a.raw")
     with pytest.raises(vq.FileError, match="35 bytes of bare pixels are not 7x6"):
         vq.load(tmp_path / "a.raw", raw_size=(7, 6))

@@ -18,17 +18,17 @@ from vgaquant.cli.console import hushed_libraries, with_progress
 from vgaquant.cli.conversion import Conversion, Report
 from vgaquant.cli.sharing import on_one_palette
 from vgaquant.errors import FileError, UsageError
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.clips.frame_source import FASTEST_FPS, SLOWEST_FPS, FrameSource, SourceFrame
 from vgaquant.formats.clips.writing import Timed
 from vgaquant.formats.disk import STANDARD_STREAM, write_files
 from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.formats.writers import FORMATS
+from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import Picture
 
 _FIRST_ONLY = "only the first frame is taken (--frame N takes another, and --each-frame all)"
-_LOOPS = Note("its count of plays is dropped, so the GIF loops for ever")
+_LOOPS = Note("", "its count of plays is dropped, so the GIF loops for ever")
 _LEAST_DIGITS = 3
 
 
@@ -98,7 +98,7 @@ class Job:
         report = self.conversion.still(shot.artwork, shot.fitted, source)
         if reel.source_count > 1:
             text = f"only frame {self.frame} is taken" if self.frame else _FIRST_ONLY
-            report.notes.insert(0, Note(text, _frames(reel.source_count)))
+            report.notes.insert(0, Note("", text, _frames(reel.source_count)))
         return report
 
     def _clip(self, reel: FrameSource, source: Path) -> Report:

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr
 from typing import TypeVar
 
+from vgaquant.cli.advice import advised
+
 DONE, FAILED, WRONG_USAGE, INTERRUPTED, TERMINATED = 0, 1, 2, 130, 143
 
 _SECONDS_BEFORE_A_BAR = 0.5
@@ -44,7 +46,7 @@ def one_line(text: str) -> str:
 
 
 def complain(cause: object) -> None:
-    text = one_line(f"vgaquant: {cause}")
+    text = one_line(advised(f"vgaquant: {cause}", getattr(cause, "kind", "")))
     over_progress_bar = "\r\x1b[K" if sys.stderr.isatty() and "tqdm" in sys.modules else ""
     print(over_progress_bar + text, file=sys.stderr)
 

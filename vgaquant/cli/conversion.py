@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 from vgaquant.cli import losses
 from vgaquant.cli.console import progress_of_one
 from vgaquant.depth import stored_to_dac6
-from vgaquant.formats.artwork import Artwork, Note
+from vgaquant.formats.artwork import Artwork
 from vgaquant.formats.disk import STANDARD_STREAM
 from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.formats.fitting.keeping import Kept
 from vgaquant.formats.writers import FORMATS, Format
 from vgaquant.formats.writers.options import WriteOptions
+from vgaquant.notes import Note
 from vgaquant.palette import Cycle
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize

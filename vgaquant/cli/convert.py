@@ -20,13 +20,13 @@ from vgaquant.cli.modes import add_mode_option, screen_of, within_mode
 from vgaquant.cli.notes import Notes
 from vgaquant.cli.sharing import share_palette
 from vgaquant.errors import UsageError
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.clips.frame_source import in_natural_order
 from vgaquant.formats.disk import STANDARD_STREAM, as_path, blaming, format_name, is_device
 from vgaquant.formats.fitting import FILTERS, FITS
 from vgaquant.formats.paths import find_pictures, is_wildcard
 from vgaquant.formats.writers import FORMATS
 from vgaquant.formats.writers.source import significant_name
+from vgaquant.notes import Note
 from vgaquant.palette import Cycle
 from vgaquant.picture import MOST_STEPS_PER_SECOND
 from vgaquant.pipeline import quantize
@@ -173,7 +173,7 @@ def _note_shared_names(headers: list[Path], notes: Notes) -> None:
         "their C names do not differ within 31 characters, so no program can use both; rename one"
     )
     for path in headers:
-        notes.add(path, [Note(text)] * (counts[significant_name(path.stem)] > 1))
+        notes.add(path, [Note("", text)] * (counts[significant_name(path.stem)] > 1))
 
 
 def _size(text: str) -> tuple[int, int] | str:

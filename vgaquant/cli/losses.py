@@ -6,20 +6,22 @@ from pathlib import Path
 import numpy as np
 
 from vgaquant.depth import is_widened
-from vgaquant.formats.artwork import Artwork, Frame, Note
+from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.disk import STANDARD_STREAM
 from vgaquant.formats.fitting import Fitted, Plan
-from vgaquant.formats.fitting.keeping import NEAREST_MARGINS, ROUNDED, Kept
+from vgaquant.formats.fitting.keeping import ROUNDED, Kept, nearest_margins
 from vgaquant.formats.images import PROFILE_IGNORED
 from vgaquant.formats.writers import Format
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.measure import psnr, worst_error
+from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import BLACK, LEAST_OPAQUE_ALPHA, Rgb8
 
 FLATTENED = Note(
+    "",
     "transparency is flattened over black "
-    "(--background RRGGBB sets the colour, --transparent INDEX keeps it)"
+    "(--background RRGGBB sets the colour, --transparent INDEX keeps it)",
 )
 _WORST_ROUNDING, _VISIBLE_ERROR = 3, 16
 _SHARE_OF_A_KEY = 0.02
@@ -33,21 +35,24 @@ def in_fitting(fitted: Fitted, picture: IndexedPicture) -> Iterator[Note]:
             if plan.placement.enlarges
             else "read as an enlarged screen"
         )
-        yield Note(f"{how} (--filter smooth resamples it)")
+        yield Note("", f"{how} (--filter smooth resamples it)")
     if source.mask is not None and source.alpha is not source.mask and source.mask.min() < 255:
         flag = "--transparent INDEX" + " with no --key" * (fitting.key is not None)
-        yield Note(f"its stencil or spare channel is ignored ({flag} makes it alpha)")
+        yield Note("", f"its stencil or spare channel is ignored ({flag} makes it alpha)")
     if _is_flattened(fitted, picture) and fitting.background is None:
         yield FLATTENED
     if fitting.alpha and _has_soft_edges(source):
-        yield Note("partly clear pixels become clear or solid (without --transparent they blend)")
+        yield Note(
+            "", "partly clear pixels become clear or solid (without --transparent they blend)"
+        )
     if not _has_clear_pixels(source):
         if fitting.key is not None:
-            yield Note("no pixel has the colour or index that --key names")
+            yield Note("", "no pixel has the colour or index that --key names")
         elif fitting.use_mask:
             yield Note(
+                "",
                 f"no pixel is transparent, so none has index {picture.transparent} "
-                "(--key INDEX|RRGGBB says which are)"
+                "(--key INDEX|RRGGBB says which are)",
             )
 
 
@@ -76,11 +81,13 @@ def in_quantizing(
 
     notes = []
     if palette and not plan.repeats:
-        notes.append(Note("resampled, so it has new indices (--size keep or --filter nearest)"))
+        notes.append(Note("", "resampled, so it has new indices (--size keep or --filter nearest)"))
     elif palette and not fitted.has_indices_of(picture):
-        notes.append(Note("it has new indices, to meet the options for colours and palette"))
+        notes.append(Note("", "it has new indices, to meet the options for colours and palette"))
     if plan.fitting.key is None and not plan.fitting.use_mask and _has_much_magenta(fitted.source):
-        notes.append(Note("its magenta is taken as a solid colour (--key ff00ff makes it clear)"))
+        notes.append(
+            Note("", "its magenta is taken as a solid colour (--key ff00ff makes it clear)")
+        )
     notes += _of_margins(plan, picture)
     if np.array_equal(wanted, shown):
         is_alpha_lost = _is_flattened(fitted, picture) or _has_soft_edges(fitted.source)
@@ -96,13 +103,15 @@ def in_writing(
     written = {cycle[:2] for cycle in picture.cycles if cycle.last < 1 << target.bits}
     moving = {cycle[:2] for cycle in artwork.cycles if cycle.moves}
     if moving and not format.holds_cycles:
-        yield Note("its cycling ranges are dropped (--format lbm keeps them)")
+        yield Note("", "its cycling ranges are dropped (--format lbm keeps them)")
     elif moving - written:
-        yield Note("its cycling ranges are dropped with its indices (--cycle adds new ones)")
+        yield Note("", "its cycling ranges are dropped with its indices (--cycle adds new ones)")
     if picture.palette[1 << target.bits :].any():
-        yield Note("entries past 15 are dropped from the palette, as --mode has 16 colours")
+        yield Note("", "entries past 15 are dropped from the palette, as --mode has 16 colours")
     if format.has_side_palette and output == STANDARD_STREAM:
-        yield Note("only the pixels go to standard output (-o FILE puts the palette beside them)")
+        yield Note(
+            "", "only the pixels go to standard output (-o FILE puts the palette beside them)"
+        )
     yield from format.cautions(picture, target)
 
 
@@ -111,7 +120,7 @@ def _of_margins(plan: Plan, picture: IndexedPicture) -> Iterator[Note]:
     if plan.placement.inner != plan.placement.outer and index != picture.transparent:
         error = picture.palette_rgb8[index] - np.array(plan.fitting.background or BLACK)
         if np.abs(error).max() > _VISIBLE_ERROR:
-            yield Note(NEAREST_MARGINS, f"entry {index}")
+            yield nearest_margins(int(index))
 
 
 def _has_clear_pixels(frame: Frame) -> bool:

@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
+from vgaquant.cli.advice import advised
 from vgaquant.cli.console import one_line
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import STANDARD_STREAM
+from vgaquant.notes import Note
 
 _MOST_NAMES = 8
 
@@ -17,8 +18,9 @@ class Notes:
         self._names: dict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, path: Path, notes: Iterable[Note]) -> None:
-        for text, detail in notes:
-            self._names[text][f"{path} ({detail})" if detail else str(path)] = None
+        for note in notes:
+            name = f"{path} ({note.detail})" if note.detail else str(path)
+            self._names[advised(note.text, note.kind)][name] = None
 
     def lines(self) -> list[str]:
         return [f"{_listed(list(names))}: {text}" for text, names in self._names.items()]

@@ -11,17 +11,20 @@ from vgaquant.cli.notes import Notes
 from vgaquant.cli.sharing import share_palette
 from vgaquant.depth import is_widened
 from vgaquant.errors import FileError, UsageError
-from vgaquant.formats.artwork import Artwork, Note
+from vgaquant.formats.artwork import Artwork
 from vgaquant.formats.disk import as_path, blaming, format_name
 from vgaquant.formats.fitting.keys import entries_of_color
 from vgaquant.formats.palettes import Parsed
 from vgaquant.formats.palettes.reading import palette_of_picture, palette_or_picture
 from vgaquant.formats.palettes.writing import FORMATS, save_palette
 from vgaquant.formats.paths import find_pictures
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 from vgaquant.pixels import Color
 
-_REPLACED = Note("its own palette is not taken: a new one is built for its frames and the options")
+_REPLACED = Note(
+    "", "its own palette is not taken: a new one is built for its frames and the options"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -85,7 +88,9 @@ def _existing_palette(path: Path, args: argparse.Namespace, notes: Notes) -> Pal
     colors = palette.colors[: args.colors]
     transparent = palette.transparent if args.transparent is None else args.transparent
     if transparent is not None and transparent >= len(colors):
-        notes.add(path, [Note("the transparent entry lies past the last", f"entry {transparent}")])
+        notes.add(
+            path, [Note("", "the transparent entry lies past the last", f"entry {transparent}")]
+        )
         transparent = None
     return Palette(colors, palette.bits, transparent)
 
@@ -108,7 +113,7 @@ def _entry_of(palette: Palette, color: Color, path: Path) -> int:
 
 def _lost_in(format: str, palette: Palette) -> Iterator[Note]:
     if format == "pal" and not is_widened(palette.rgb8):
-        yield Note("8-bit colours are rounded to 6 bits (any other --format holds all 8)")
+        yield Note("", "8-bit colours are rounded to 6 bits (any other --format holds all 8)")
     if palette.transparent is not None and format not in ("act", "png"):
         text = "this format cannot mark the transparent entry (--format act can)"
-        yield Note(text, f"entry {palette.transparent}")
+        yield Note("", text, f"entry {palette.transparent}")

@@ -11,9 +11,9 @@ from vgaquant.cli.console import Failures
 from vgaquant.cli.losses import FLATTENED
 from vgaquant.cli.notes import Notes
 from vgaquant.errors import FileError
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import blaming
 from vgaquant.formats.fitting import Fitting
+from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import Quantizer
 from vgaquant.pixels import Rgb8

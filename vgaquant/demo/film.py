@@ -9,21 +9,24 @@ from typing import Any
 import numpy as np
 
 from vgaquant.animation import Steady
-from vgaquant.formats.artwork import Frame, Note
+from vgaquant.formats.artwork import Frame
 from vgaquant.formats.clips.frame_source import FrameSource
 from vgaquant.formats.clips.writing import USUAL_SECONDS
 from vgaquant.formats.disk import blaming
 from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.formats.fitting.keeping import Kept
 from vgaquant.formats.images import PROFILE_IGNORED
+from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
 from vgaquant.pixels import Rgb8
 
-_FLATTENED = Note("clear pixels are shown as black (--background RRGGBB)")
-_THINNED = Note("pixels are left out, not blended, so that the colours can cycle (--filter smooth)")
-_RENUMBERED = Note("it has new indices, to suit the mode and the options")
-_FROZEN = Note("its cycling ranges went with its indices")
+_FLATTENED = Note("", "clear pixels are shown as black (--background RRGGBB)")
+_THINNED = Note(
+    "", "pixels are left out, not blended, so that the colours can cycle (--filter smooth)"
+)
+_RENUMBERED = Note("", "it has new indices, to suit the mode and the options")
+_FROZEN = Note("", "its cycling ranges went with its indices")
 
 
 class Film:
@@ -96,8 +99,8 @@ class Cel:
     def notes(self) -> list[str]:
         """What was dropped or guessed. An animation's leave out details, which change."""
         return [
-            f"{self._film.path.name}: {text}" + f" ({detail})" * (bool(detail) and self.frames == 1)
-            for text, detail in self._losses()
+            f"{self._film.path.name}: {note if self.frames == 1 else note.text}"
+            for note in self._losses()
         ]
 
     @cached_property

@@ -3,24 +3,16 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from vgaquant.notes import Note
 from vgaquant.palette import Cycle, Palette
 
 Size = tuple[int, int]
 Plane = NDArray[np.uint8]
-
-
-class Note(NamedTuple):
-    """Something that was dropped or guessed. A batch groups its notes by `text`."""
-
-    text: str
-    detail: str = ""
-    """What differs from file to file, such as "4 frames"."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from vgaquant.checks import one_of
-from vgaquant.errors import FileError, UsageError
+from vgaquant.errors import FileError, UsageError, VgaquantError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Content: TypeAlias = bytes | Iterable[bytes]
@@ -19,7 +19,7 @@ Content: TypeAlias = bytes | Iterable[bytes]
 STANDARD_STREAM = Path("-")
 
 
-class MalformedError(Exception):
+class MalformedError(VgaquantError):
     """What is wrong with some content. `blaming` adds the name of the file."""
 
 
@@ -38,7 +38,9 @@ def is_device(path: Path) -> bool:
 def format_name(path: Path, name: str | None, formats: Collection[str]) -> str:
     """Return which of `formats` is meant by `name`, or else by the extension of `path`."""
     if name is None and path == STANDARD_STREAM:
-        raise UsageError(f"standard output needs --format; there are {', '.join(formats)}")
+        raise UsageError(
+            f"standard output needs a format; there are {', '.join(formats)}", kind="format-needed"
+        )
     if name is None and path.suffix[1:].lower() not in formats:
         raise UsageError(f"{path}: the extension names no format; there are {', '.join(formats)}")
     name = str(name or path.suffix).lower().removeprefix(".")
@@ -52,7 +54,7 @@ def blaming(path: PathLike) -> Iterator[None]:
     try:
         yield
     except MalformedError as error:
-        raise FileError(path, str(error)) from None
+        raise FileError(path, str(error), kind=error.kind) from None
     except OSError as error:
         raise FileError(path, (error.strerror or str(error)).lower()) from None
     except MemoryError:

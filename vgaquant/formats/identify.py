@@ -50,16 +50,20 @@ def identified(source: InputFile, *, or_bare: bool = True) -> Artwork:
         raise NotAPictureError(f"not a picture that we read: {kind.described}; {_WE_READ}")
     if or_bare and bare.may_be(source):
         return bare.read(source)
-    raise NotAPictureError(f"not a picture in a known format{_likeness(source)}; {_WE_READ}")
+    raise _unknown_format(source)
 
 
-def _likeness(source: InputFile) -> str:
-    """What a file with no signature seems to be."""
-    from vgaquant.formats.palettes import reading
+def _unknown_format(source: InputFile) -> NotAPictureError:
+    """Say what a file with no signature seems to be."""
+    from vgaquant.formats.palettes.reading import seems_a_palette  # which imports this module
 
+    cause = "not a picture in a known format"
     if size := bare.screen_size(source):
-        return ": it has the length of bare pixels (--raw-size {}x{} reads them)".format(*size)
-    return ": it seems to be a palette file" * reading.seems_a_palette(source)
+        cause += ": it has the length of {}x{} bare pixels, whose size must be given".format(*size)
+        return NotAPictureError(cause, kind="raw-size-needed")
+    if seems_a_palette(source):
+        cause += ": it seems to be a palette file"
+    return NotAPictureError(f"{cause}; {_WE_READ}")
 
 
 def is_picture(source: InputFile) -> bool:

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from vgaquant.errors import UsageError
-from vgaquant.formats.artwork import Frame, Note
+from vgaquant.formats.artwork import Frame
 from vgaquant.formats.disk import MalformedError
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
-PROFILE_IGNORED = Note(
-    "its palette is taken as stored, not by its ICC profile (--method applies it)"
-)
+PROFILE_IGNORED = Note("profile-ignored", "its palette is taken as stored, not by its ICC profile")
 
 _BITS_PER_SAMPLE, _PHOTOMETRIC, _WHITE_IS_ZERO = 258, 262, 0  # TIFF tags
 # Pillow reports a grey palette in these formats as no palette at all.

@@ -13,11 +13,12 @@ import numpy as np
 
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.depth import DAC_MAX, stored_to_dac6, to_rgb8
-from vgaquant.formats.artwork import Artwork, Frame, Note
+from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.clips.reading import animation, count_frames, take
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import check_size
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
 FLI, FLC = 0xAF11, 0xAF12
@@ -46,7 +47,7 @@ class Chunk(IntEnum):
 
 _DAMAGED = "the animation is damaged"
 _SKIP_LINES, _LAST_PIXEL = 0xC000, 0x8000
-_NO_PALETTE = Note("the first frame has no palette, so it gets the BIOS's")
+_NO_PALETTE = Note("bios-palette-used", "the first frame has no palette, so it gets the BIOS's")
 
 
 def recognises(head: bytes) -> bool:

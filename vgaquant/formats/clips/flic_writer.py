@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.clips.flic import (
     CHUNK_HEADER,
     FLC,
@@ -19,6 +18,7 @@ from vgaquant.formats.clips.flic import (
 )
 from vgaquant.formats.clips.writing import Timed, checked_frames
 from vgaquant.formats.disk import MalformedError
+from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Mask
 
@@ -61,7 +61,8 @@ def encode(frames: Iterable[Timed], notes: list[Note], count: int, magic: int) -
         count = int(showings.sum())
         _check_count(count, magic)
         if count > ANIMATORS_MOST_FRAMES:
-            notes.append(Note(f"Animator Pro loads {ANIMATORS_MOST_FRAMES} frames at most"))
+            text = "Animator Pro loads {limit} frames at most"
+            notes.append(Note("too-long-for-animator", text, limit=ANIMATORS_MOST_FRAMES))
         ring, pause = (_frame(before, first, magic) for before in (last, first))
         length = HEADER.size + sum(lengths) + (count - len(lengths)) * len(pause) + len(ring)
         if length > _MOST_BYTES:
@@ -81,7 +82,7 @@ def encode(frames: Iterable[Timed], notes: list[Note], count: int, magic: int) -
 def _check_count(count: int, magic: int) -> None:
     if count > MOST_FRAMES[magic]:
         raise MalformedError(
-            f"this format holds at most {MOST_FRAMES[magic]} frames; a lower --fps makes fewer"
+            f"this format holds at most {MOST_FRAMES[magic]} frames", kind="too-many-frames"
         )
 
 
@@ -101,8 +102,9 @@ def _schedule(
     if max(np.ptp(seconds), np.abs(np.cumsum(seconds - mean)).max()) <= _JITTER:
         speed, showings = min(max(1, round(mean * rate)), 0xFFFF), np.ones(len(seconds), np.int64)
         if abs(speed / rate / mean - 1) > 0.005:
-            text = f"the format times frames in 1/{rate} s, which changes their rate (--fps)"
-            notes.append(Note(text, f"{1 / mean:.4g} to {rate / speed:.4g} a second"))
+            text = f"the format times frames in 1/{rate} s, which changes their rate"
+            detail = "{old:.4g} to {new:.4g} a second"
+            notes.append(Note("frame-rate-changed", text, detail, old=1 / mean, new=rate / speed))
         return speed, showings
 
     # The longest step that goes into every duration, or else a short one.
@@ -113,8 +115,9 @@ def _schedule(
     speed = max(speed, round(_SHORTEST_STEP * rate))
     ends = np.rint(np.cumsum(seconds) * rate / speed).astype(np.int64)
     showings = np.maximum(np.diff(ends, prepend=0), 1)
-    text = "the format has one speed, so longer frames are repeated (--fps sets a speed)"
-    notes.append(Note(text, f"{len(seconds)} frames to {showings.sum()}"))
+    text = "the format has one speed, so longer frames are repeated"
+    old, new = len(seconds), int(showings.sum())
+    notes.append(Note("frames-repeated", text, "{old} frames to {new}", old=old, new=new))
     return speed, showings
 
 

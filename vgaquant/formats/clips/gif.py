@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from vgaquant.formats.artwork import Artwork, Frame, Note, Size
+from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.clips.compositing import CLEAR, Layer, composed, shown_for
 from vgaquant.formats.clips.reading import animation, count_frames, take
 from vgaquant.formats.clips.writing import Timed, checked_frames
@@ -21,6 +21,7 @@ from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.images import decoding
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import check_size, grey_palette
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Mask, pack
@@ -44,7 +45,7 @@ _ALL_256_COLORS = HAS_PALETTE | 7
 _EIGHT_BITS_A_CHANNEL = 7 << 4
 _SHORTEST, _LONGEST = 2, 0xFFFF  # hundredths; players slow a shorter frame down to 10
 _CLEAR = -1
-_SLOWED = Note("a GIF shows at most 50 frames a second, so it is slowed down (--fps 50 drops some)")
+_SLOWED = Note("gif-slowed", "a GIF shows at most 50 frames a second, so it is slowed down")
 
 _Looks = NDArray[np.int64]
 """Each pixel's colour and index as one number, or `_CLEAR`."""

@@ -6,11 +6,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from vgaquant.formats.artwork import Artwork, Frame, Note, Plane
+from vgaquant.formats.artwork import Artwork, Frame, Plane
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.raster import CUT_OFF
+from vgaquant.notes import Note
 
-DAMAGED = Note("the animation is damaged or cut off further on")
+DAMAGED = Note("damaged", "the animation is damaged or cut off further on")
 
 _READ_AT_ONCE = 1 << 24
 # By EXIF orientation: whether to mirror, and then the quarter turns anticlockwise.
@@ -54,7 +55,7 @@ def animation(
                 yield frame
                 whole += 1
         except MalformedError as error:
-            raise MalformedError(f"{error} (at frame {whole + 1})") from None
+            raise MalformedError(f"{error} (at frame {whole + 1})", kind=error.kind) from None
 
     return Artwork(numbered, count, notes=notes, stops=stops)
 

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
-from vgaquant.formats.artwork import Artwork, Frame, Note, Size
+from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.clips.reading import DAMAGED, animation, upright
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import CUT_OFF, check_size
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
 if TYPE_CHECKING:
@@ -77,9 +78,11 @@ def recognises(head: bytes) -> bool:
 
 def read(source: InputFile) -> Artwork:
     with _opened(source) as (container, stream):
-        notes = [Note("the sound is left out")] * bool(container.streams.audio)
+        notes = []
+        if container.streams.audio:
+            notes.append(Note("sound-dropped", "the sound is left out"))
         if stream.codec_context.color_trc in _HDR_CURVES:
-            notes.append(Note("HDR video is not tone-mapped, so it looks pale"))
+            notes.append(Note("hdr-not-mapped", "HDR video is not tone-mapped, so it looks pale"))
         count, is_whole, name = 0, True, _container_of(source.head)
         for packet in filter(lambda packet: packet.size, container.demux(stream)):
             count, is_whole = count + (not packet.is_discard), not packet.is_corrupt
@@ -87,7 +90,8 @@ def read(source: InputFile) -> Artwork:
                 is_whole = (packet.pos or 0) + packet.size >= source.length
     with source.open() as file:
         is_whole = is_whole and not _is_cut_off(file, name, source.length)
-    notes += [DAMAGED] * (not is_whole)
+    if not is_whole:
+        notes.append(DAMAGED)
     # What is left of a cut-off clip is no still, even if it is one frame.
     return animation(lambda: _frames(source, is_whole), max(count, 2 - is_whole), tuple(notes))
 

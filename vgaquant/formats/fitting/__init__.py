@@ -17,7 +17,7 @@ from vgaquant.formats.disk import PathLike
 from vgaquant.formats.fitting import filters
 from vgaquant.formats.fitting.filters import FILTERS
 from vgaquant.formats.fitting.geometry import FITS, Placement
-from vgaquant.formats.fitting.keeping import NEAREST_MARGINS, Keeper, Kept
+from vgaquant.formats.fitting.keeping import Keeper, Kept
 from vgaquant.formats.fitting.keys import Key, checked_key, keyed
 from vgaquant.formats.identify import read_artwork
 from vgaquant.formats.images import srgb_image
@@ -210,7 +210,7 @@ class Fitted:
             fitting = replace(self.plan.fitting, background=self.plan.fitting.background or BLACK)
             unbound = replace(self, plan=replace(self.plan, fitting=fitting, cycles=()))
             kept = unbound.art(transparent, flatten_key=True)
-            if kept and all(note.text != NEAREST_MARGINS for note in kept.notes):
+            if kept and all(note.kind != "nearest-margins" for note in kept.notes):
                 return kept.picture
         return self.pixels
 

@@ -7,14 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.depth import is_widened, stored_to_dac6
-from vgaquant.formats.artwork import Frame, Note
+from vgaquant.formats.artwork import Frame
 from vgaquant.formats.fitting.geometry import Placement
+from vgaquant.notes import Note
 from vgaquant.palette import Cycle
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import BLACK, LEAST_OPAQUE_ALPHA, Color, flatten, indices_used
 
-ROUNDED = Note("8-bit colours are rounded to the DAC's 6 bits (`vgaquant palette` saves all 8)")
-NEAREST_MARGINS = "no entry has the margins' colour, so they get the nearest (--background RRGGBB)"
+ROUNDED = Note("rounded", "8-bit colours are rounded to the DAC's 6 bits")
+
+
+def nearest_margins(index: int) -> Note:
+    text = "no entry has the margins' colour, so they get the nearest"
+    return Note("nearest-margins", text, "entry {index}", index=index)
 
 
 class Kept(NamedTuple):
@@ -71,8 +76,10 @@ class Keeper:
             self._colors[home] = self._colors[transparent]
             if home == old_key:
                 self._colors[transparent] = self._stored[home]
-            text = "solid pixels are moved off the transparent index (--transparent names another)"
-            self._notes.append(Note(text, f"{transparent} to {home}"))
+            text = "solid pixels are moved off the transparent index"
+            self._notes.append(
+                Note("solid-pixels-moved", text, "{old} to {new}", old=transparent, new=home)
+            )
         self._same_indices = np.array_equal(indices, self._indices)
         self._indices = indices
         return True
@@ -111,7 +118,7 @@ class Keeper:
             return index
         usable = usable or sorted(used)
         index = usable[np.square(self._colors[usable] - color.astype(int)).sum(axis=1).argmin()]
-        self._notes.append(Note(NEAREST_MARGINS, f"entry {index}"))
+        self._notes.append(nearest_margins(index))
         return index
 
     def _open_entries(self, but: Collection[int] = ()) -> list[int]:

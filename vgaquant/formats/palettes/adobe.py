@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.palettes import Parsed
 from vgaquant.formats.readers.raster import CUT_OFF, fields
+from vgaquant.notes import Note
 
 _Swatch = tuple[bytes, Sequence[float]]
 """A colour model by its name in ASE, and its values: from 0 to 1, but for Lab's a and b."""
 
+_CMYK = Note("cmyk", "CMYK colours are multiplied out, with no profile")
 _ASE_COLOR = 1
 _ASE_VALUES = {b"RGB ": 3, b"CMYK": 4, b"LAB ": 3, b"GRAY": 1}
 _ACO_SPACES = range(11)  # those that we do not convert are the colour books of ink makers
@@ -29,7 +30,7 @@ def read(data: bytes) -> Parsed | None:
     with np.errstate(all="ignore"):
         shares = np.nan_to_num(np.array([_rgb(*swatch) for swatch in swatches], float)).clip(0, 1)
     has_inks = any(model == b"CMYK" for model, _ in swatches)
-    notes = [Note("CMYK colours are multiplied out, with no profile")] * has_inks
+    notes = [_CMYK] if has_inks else []
     return Parsed.of(np.rint(255 * shares), 8, notes=notes)
 
 

@@ -22,7 +22,7 @@ def read_signed(data: bytes, bits: int | None) -> Parsed | None:
         palette = color_map(chunks)
         assert palette is not None
         cycles = any(cycle.moves for cycle in read_cycles(chunks, []))
-        return Parsed.of(palette.colors, bits, notes=[CYCLES_DROPPED] * cycles)
+        return Parsed.of(palette.colors, bits, notes=[CYCLES_DROPPED] if cycles else [])
     if data[:1] == b"\xfd" and data[5:7] == b"\0\3" and len(data) - _BSAVE_HEADER in (768, 769):
         return read_raw(data[_BSAVE_HEADER:][:768], "", bits)  # as BASIC's BSAVE wrote it
     return None

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from vgaquant.checks import one_of
-from vgaquant.formats.artwork import Artwork, Frame, Note, Size
+from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.disk import MalformedError, PathLike, blaming
 from vgaquant.formats.identify import identified
 from vgaquant.formats.images import PROFILE_IGNORED
@@ -16,6 +16,7 @@ from vgaquant.formats.readers.iff_chunks import CYCLES_DROPPED
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import NotAPictureError
 from vgaquant.formats.signatures import seems_to_be
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 from vgaquant.pixels import flatten, pack, unpack
 
@@ -57,8 +58,12 @@ def read_palette(path: PathLike, bits: int | None) -> Parsed:
         own = palette_of_picture(Artwork.still(found.first, *found.notes), bits)
         if own is None:
             raise MalformedError("the picture has more than 256 colours, so it is no palette")
-        first_only = Note("only its first frame's palette is taken", f"{found.count} frames")
-        return Parsed(own.palette, own.notes + [first_only] * (found.count > 1))
+        if found.count > 1:
+            text = "only its first frame's palette is taken"
+            own.notes.append(
+                Note("first-palette-only", text, "{frames} frames", frames=found.count)
+            )
+        return own
 
 
 def palette_or_picture(
@@ -97,7 +102,9 @@ def palette_of_picture(artwork: Artwork, bits: int | None = None) -> Parsed | No
     for frame in islice(artwork.frames(), 1, None):
         if (other := _of_frame(frame)) is None or not np.array_equal(other.rgb8, palette.rgb8):
             return None
-    notes = [*artwork.notes, *[CYCLES_DROPPED] * any(cycle.moves for cycle in artwork.cycles)]
+    notes = list(artwork.notes)
+    if any(cycle.moves for cycle in artwork.cycles):
+        notes.append(CYCLES_DROPPED)
     if artwork.first.profile:
         notes.append(PROFILE_IGNORED)
     if bits == 6 and palette.bits == 8:  # some programs put DAC levels where 8 bits belong

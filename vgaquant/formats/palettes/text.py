@@ -7,9 +7,8 @@ from functools import partial
 from typing import NamedTuple
 
 from vgaquant.depth import DAC_MAX
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.palettes import Parsed
+from vgaquant.formats.palettes import FIRST_256, Parsed
 
 _LARGEST_FILE = 1 << 20
 _MARKED_ENCODINGS = (
@@ -132,7 +131,7 @@ def _read_list(lines: list[_Line], bits: int | None) -> Parsed:
     )
     for line, words in zip(lines, rows, strict=True):
         if len(colors) >= 256:  # Fractint reads no further, so anything may follow
-            notes.append(Note("only the first 256 colours are read"))
+            notes.append(FIRST_256)
             break
         if is_numbered:
             colors.append(_decimal_color(_Line(line.number, " ".join(words[1:])), _DECIMAL))

@@ -3,15 +3,19 @@
 from pathlib import Path
 
 from vgaquant.bios_palette import BIOS_PALETTE
-from vgaquant.formats.artwork import Artwork, Frame, Note, Size
+from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.disk import MalformedError, blaming
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import byte_rows, join_planes
 from vgaquant.formats.signatures import seems_to_be
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
 _SUFFIX = ".raw"
 _SCREENS = ((320, 200), (320, 240), (320, 400), (360, 480), (640, 350), (640, 480))
+_GIVEN_PALETTE = Note("palette-assumed", "no .pal lies beside it, so it has the given palette")
+_BIOS_PALETTE = Note("bios-palette-assumed", "no .pal lies beside it, so it has the BIOS's palette")
+_8_BIT_PALETTE = Note("8-bit-guessed", "its .pal is read as 8-bit, since it has values above 63")
 
 
 def is_meant(source: InputFile) -> bool:
@@ -40,22 +44,25 @@ def side_palette(path: Path) -> Path | None:
 
 def read(source: InputFile) -> Artwork:
     if (layout := _layout(source)) is None:
+        subject = f"{source.length} bytes of bare pixels"
         if source.raw_size is None:
-            cause = "are no whole screen; give their size with --raw-size WxH"
-        else:
-            cause = "are not {}x{}".format(*source.raw_size)
-        raise MalformedError(f"{source.length} bytes of bare pixels {cause}")
+            cause = f"{subject} are no whole screen, so their size must be given"
+            raise MalformedError(cause, kind="raw-size-needed")
+        raise MalformedError("{} are not {}x{}".format(subject, *source.raw_size))
     (width, height), is_planar = layout
     palette, notes = _palette(source)
+    size = {"width": width, "height": height}
     if is_planar:
         indices = join_planes(
             byte_rows(source.data(), 4, height, (width + 7) // 8).swapaxes(0, 1), width
         )
-        notes.append(Note("read as four bit planes, by its length", f"{width}x{height}"))
+        text = "read as four bit planes, by its length"
+        notes.append(Note("planes-guessed", text, "{width}x{height}", **size))
     else:
         indices = byte_rows(source.data(), height, width)
-        text = "read as a whole screen of bare pixels, row by row (--raw-size WxH overrides)"
-        notes += [Note(text, f"{width}x{height}")] * (source.raw_size is None)
+        if source.raw_size is None:
+            text = "read as a whole screen of bare pixels, row by row"
+            notes.append(Note("raw-size-guessed", text, "{width}x{height}", **size))
     return Artwork.still(Frame(indices, palette), *notes)
 
 
@@ -71,9 +78,8 @@ def _layout(source: InputFile) -> tuple[Size, bool] | None:
 def _palette(source: InputFile) -> tuple[Palette, list[Note]]:
     if (side := side_palette(source.path)) is None:
         if source.raw_palette:
-            return source.raw_palette, [Note("no .pal lies beside it, so it has the given palette")]
-        text = "no .pal lies beside it, so it has the BIOS's palette (--palette gives another)"
-        return Palette(BIOS_PALETTE), [Note(text)]
+            return source.raw_palette, [_GIVEN_PALETTE]
+        return Palette(BIOS_PALETTE), [_BIOS_PALETTE]
     from vgaquant.formats.palettes import binary, reading  # every conversion loads this module
 
     with blaming(side):
@@ -81,4 +87,4 @@ def _palette(source: InputFile) -> tuple[Palette, list[Note]]:
         palette, _ = reading.read_marked(data, None) or binary.read_raw(data, ".pal", None)
     # A .pal beside pixels is 6-bit by custom, so only the other case is worth a word.
     is_odd = palette.bits_guessed and palette.bits == 8
-    return palette, [Note("its .pal is read as 8-bit, since it has values above 63")] * is_odd
+    return palette, [_8_BIT_PALETTE] if is_odd else []

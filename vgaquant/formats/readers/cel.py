@@ -19,5 +19,5 @@ def read(source: InputFile) -> Artwork:
     if compression:
         raise MalformedError(f"an Animator CEL with compression {compression} is not supported")
     indices = byte_rows(data[_HEADER_SIZE + _PALETTE_SIZE :], height, width)
-    notes = [offsets_note("position", left, top)] * bool(left or top)
+    notes = [offsets_note("position", left, top)] if left or top else []
     return Artwork.still(Frame(indices, dac_palette(data[_HEADER_SIZE:], 256)), *notes)

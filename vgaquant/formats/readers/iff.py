@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.formats.artwork import Artwork, Frame, Note
+from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.iff_chunks import Chunks, color_map, read_cycles
 from vgaquant.formats.readers.input_file import InputFile
@@ -22,6 +22,7 @@ from vgaquant.formats.readers.raster import (
     join_planes,
     offsets_note,
 )
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
 _MASK_PLANE, _TRANSPARENT_COLOR = 1, 2
@@ -134,12 +135,12 @@ def _display_mode(
         return int.from_bytes(camg[:4])
     count = len(palette.colors)
     if highest >= count and (depth, count) in ((6, 16), (8, 64)):
-        notes.append(
-            Note("read as hold-and-modify, since it has no CAMG chunk and too few colours")
-        )
+        text = "read as hold-and-modify, since it has no CAMG chunk and too few colours"
+        notes.append(Note("amiga-mode-guessed", text))
         return _HOLD_AND_MODIFY
     if highest >= count and (depth, count) == (6, 32):
-        notes.append(Note("read as half-brite, since it has no CAMG chunk and 32 colours"))
+        text = "read as half-brite, since it has no CAMG chunk and 32 colours"
+        notes.append(Note("amiga-mode-guessed", text))
         return _HALF_BRITE
     return 0
 
@@ -161,8 +162,10 @@ def _hold_and_modify(values: NDArray[np.uint8], bits: int, palette: Palette) -> 
 
 def _dropped(chunks: Chunks) -> Iterator[Note]:
     if chunks.is_animation:
-        yield Note("only the first frame of an IFF ANIM is read")
+        yield Note("first-frame-of-anim", "only the first frame of an IFF ANIM is read")
     if any(map(chunks.get, _LINE_PALETTES)):
-        yield Note("its palette changes from line to line, which is ignored")
+        yield Note(
+            "line-palettes-ignored", "its palette changes from line to line, which is ignored"
+        )
     if len(grab := chunks.get(b"GRAB")) >= 4 and any(grab):
         yield offsets_note("GRAB", *fields(">hh", grab))

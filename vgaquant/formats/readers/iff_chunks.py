@@ -3,15 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, fields
+from vgaquant.notes import Note
 from vgaquant.palette import Cycle, Palette
 
 RATE_OF_ONE_STEP = 16384 / 60
 """A CRNG chunk's rate for one step a second."""
 ACTIVE, REVERSE = 1, 2
-CYCLES_DROPPED = Note("its cycling ranges are dropped (convert's --format lbm keeps them)")
+CYCLES_DROPPED = Note("cycles-dropped", "its cycling ranges are dropped")
+_ODD_RANGE = Note("odd-cycle-dropped", "a cycling range that is no plain run of entries is dropped")
 _RATE_OF_STANDING_STILL = 36
 
 
@@ -96,7 +97,7 @@ def _listed_ranges(chunks: Chunks, notes: list[Note]) -> Iterator[Cycle]:
         if not colors and indices in (run, run[::-1]):
             yield _cycle(run[0], run[-1], rate, flags & ACTIVE | REVERSE * (indices != run))
         elif flags & ACTIVE:
-            notes.append(Note("a cycling range that is no plain run of entries is dropped"))
+            notes.append(_ODD_RANGE)
 
 
 def _graphicraft_ranges(chunks: Chunks) -> Iterator[Cycle]:

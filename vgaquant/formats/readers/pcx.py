@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.bios_palette import BIOS_PALETTE
-from vgaquant.formats.artwork import Artwork, Frame, Note, Size
+from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import (
@@ -18,6 +18,7 @@ from vgaquant.formats.readers.raster import (
     grey_palette,
     unpack_pixels,
 )
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
 _HEADER_SIZE = 128
@@ -66,11 +67,12 @@ def read(source: InputFile) -> Artwork:
     )
     if palette is None and (bits == 8 or interpretation == _GREY):
         palette = grey_palette(count)
-        notes = [Note("it has no palette, so it is read as greys")] * (interpretation != _GREY)
+        if interpretation != _GREY:
+            notes.append(Note("greys-assumed", "it has no palette, so it is read as greys"))
     elif palette is None:
         cga = _cga_palette(0, _WHITE_PALETTE | _BRIGHT)
         palette = cga if count == 4 else Palette(BIOS_PALETTE[:count])
-        notes = [Note("it has no palette, so it has the BIOS's")]
+        notes.append(Note("bios-palette-used", "it has no palette, so it has the BIOS's"))
     return Artwork.still(Frame(indices, palette), *notes)
 
 

@@ -8,11 +8,12 @@ from typing import BinaryIO
 
 from PIL import Image, ImageFile, ImageOps
 
-from vgaquant.formats.artwork import Artwork, Note
+from vgaquant.formats.artwork import Artwork
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.images import decoding, frame_of
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import check_size, offsets_note
+from vgaquant.notes import Note
 
 # Pillow has these ready; loading the others takes longer than converting a small picture.
 _COMMON_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM")
@@ -130,7 +131,7 @@ def _count_pages(image: Image.Image) -> int:
 
 def _notes(image: Image.Image, pages: int) -> Iterator[Note]:
     if pages > 1:
-        yield Note("only the first page is read", f"{pages} pages")
+        yield Note("first-page-only", "only the first page is read", "{pages} pages", pages=pages)
     for name, data, *_ in getattr(image, "private_chunks", ()):
         if name == b"grAb" and len(data) == 8 and any(data):
             yield offsets_note("grAb", *struct.unpack(">ii", data))

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.depth import DAC_MAX
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.disk import MalformedError
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
 MOST_PIXELS = 250_000_000
@@ -68,6 +68,5 @@ def grey_palette(count: int) -> Palette:
 
 
 def offsets_note(name: str, x: int, y: int) -> Note:
-    return Note(
-        "its offsets are dropped, as no format that we write holds them", f"{name} {x}, {y}"
-    )
+    text = "its offsets are dropped, as no format that we write holds them"
+    return Note("offsets-dropped", text, "{name} {x}, {y}", name=name, x=x, y=y)

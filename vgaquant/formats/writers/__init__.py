@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from vgaquant.checks import one_of
 from vgaquant.errors import UsageError
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.clips import flic, flic_writer, gif
 from vgaquant.formats.clips.writing import Timed
 from vgaquant.formats.disk import (
@@ -22,6 +21,7 @@ from vgaquant.formats.disk import (
 )
 from vgaquant.formats.writers import com, indexed, lbm, preview, raw, source
 from vgaquant.formats.writers.options import WriteOptions
+from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 
 ClipEncoder = Callable[[Iterable[Timed], list[Note], int], Iterator[bytes]]

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from vgaquant.formats.artwork import Note
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.formats.writers.raw import dac_table
+from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 
 _VALUES_A_LINE = 24
@@ -42,15 +42,15 @@ def nasm_include(picture: IndexedPicture, options: WriteOptions) -> bytes:
 
 def cautions(picture: IndexedPicture, options: WriteOptions) -> Iterator[Note]:
     if picture.indices.size > _LARGEST_ARRAY:
-        text = "the pixels pass 64 KiB, a 16-bit segment (use huge data, or --format raw)"
-        yield Note(text, f"{picture.indices.size} bytes")
+        text = "the pixels pass 64 KiB, a 16-bit segment"
+        yield Note("over-64-kib", text, "{bytes} bytes", bytes=picture.indices.size)
 
 
 def c_cautions(picture: IndexedPicture, options: WriteOptions) -> Iterator[Note]:
     yield from cautions(picture, options)
     # The guard, NAME_PICTURE_H, is upper case, so the closest pair is name_palette and name_pixels.
     if len(f"{_identifier(options.name)}_p") >= _SIGNIFICANT_CHARACTERS:
-        yield Note("the C names do not differ within 31 characters (give -o a shorter name)")
+        yield Note("long-c-names", "the C names do not differ within 31 characters")
 
 
 def significant_name(name: str) -> str:
