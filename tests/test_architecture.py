@@ -30,6 +30,7 @@ LIBRARY = BASE | {
     "formats",
     "pipeline",
     "animation",
+    "converter",
     "PIL",
     "__init__",
 }
@@ -42,7 +43,8 @@ MAY_IMPORT = {
     "dos": BASE | {"vga", "driver", "kernels", "unicorn"},
     "formats": BASE | {"PIL", "av"},
     "pipeline": BASE | {"kernels", "quantizers", "formats", "PIL"},
-    "animation": LIBRARY - {"vga", "driver"},
+    "animation": BASE | {"kernels", "quantizers", "pipeline"},
+    "converter": LIBRARY - {"vga"},
     "testing": BASE | {"vga", "driver", "dos", "pytest", "__init__"},
     "demo": LIBRARY | {"dos", "pygame"},
     "cli": LIBRARY | {"demo", "dos", "tabulate", "tqdm"},

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 __version__ = "1.1.0"
 
 _NAMES_BY_MODULE = {
-    "animation.frames": ("load_frames", "quantize_frames", "save_frames"),
+    "converter.clips": ("load_frames", "quantize_frames", "save_frames"),
     "bios_palette": ("BIOS_PALETTE",),
     "depth": ("to_dac6", "to_rgb8"),
     "driver": ("display",),
     "errors": ("DacMisuseError", "FileError", "UsageError", "VgaquantError"),
-    "formats.loading": ("load", "load_indexed"),
+    "converter.loading": ("load", "load_indexed"),
     "formats.palettes.reading": ("load_palette",),
     "formats.palettes.writing": ("save_palette",),
     "formats.writers": ("save",),
@@ -28,10 +28,12 @@ _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for nam
 
 if TYPE_CHECKING:
     from vgaquant import driver as driver
-    from vgaquant.animation.frames import load_frames as load_frames
-    from vgaquant.animation.frames import quantize_frames as quantize_frames
-    from vgaquant.animation.frames import save_frames as save_frames
     from vgaquant.bios_palette import BIOS_PALETTE as BIOS_PALETTE
+    from vgaquant.converter.clips import load_frames as load_frames
+    from vgaquant.converter.clips import quantize_frames as quantize_frames
+    from vgaquant.converter.clips import save_frames as save_frames
+    from vgaquant.converter.loading import load as load
+    from vgaquant.converter.loading import load_indexed as load_indexed
     from vgaquant.depth import to_dac6 as to_dac6
     from vgaquant.depth import to_rgb8 as to_rgb8
     from vgaquant.driver import display as display
@@ -39,8 +41,6 @@ if TYPE_CHECKING:
     from vgaquant.errors import FileError as FileError
     from vgaquant.errors import UsageError as UsageError
     from vgaquant.errors import VgaquantError as VgaquantError
-    from vgaquant.formats.loading import load as load
-    from vgaquant.formats.loading import load_indexed as load_indexed
     from vgaquant.formats.palettes.reading import load_palette as load_palette
     from vgaquant.formats.palettes.writing import save_palette as save_palette
     from vgaquant.formats.writers import save as save

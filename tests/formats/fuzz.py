@@ -10,7 +10,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["vgaquant"]):
-    import vgaquant.formats.loading
+    import vgaquant.converter.loading
     import vgaquant.formats.palettes.reading
     from tests.formats.test_own_readers import SEED_FILES, assert_read_or_refused
 

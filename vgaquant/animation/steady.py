@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.animation.following import Follower, is_cut
+from vgaquant.animation.palette_tracking import Follower, is_cut
 from vgaquant.animation.stillness import Stillness, Watch
 from vgaquant.kernels.types import FLAT, KEEP, Bytes, Kept
 from vgaquant.picture import IndexedPicture

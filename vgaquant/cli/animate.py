@@ -17,11 +17,11 @@ from vgaquant.cli.ahead import one_ahead
 from vgaquant.cli.console import hushed_libraries, with_progress
 from vgaquant.cli.conversion import Conversion, Report
 from vgaquant.cli.sharing import on_one_palette
+from vgaquant.converter.fitting import Fitted, Fitting
+from vgaquant.converter.frame_source import FASTEST_FPS, SLOWEST_FPS, FrameSource, SourceFrame
 from vgaquant.errors import FileError, UsageError
-from vgaquant.formats.clips.frame_source import FASTEST_FPS, SLOWEST_FPS, FrameSource, SourceFrame
 from vgaquant.formats.clips.writing import Timed
 from vgaquant.formats.disk import STANDARD_STREAM, write_files
-from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.formats.writers import FORMATS
 from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture

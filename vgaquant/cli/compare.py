@@ -12,11 +12,11 @@ from tabulate import tabulate
 
 from vgaquant.cli import options
 from vgaquant.cli.console import DONE, hushed_libraries
+from vgaquant.converter.loading import load
 from vgaquant.errors import UsageError
 from vgaquant.formats.contact_sheet import Tile, contact_sheet
 from vgaquant.formats.disk import as_path, write_files
-from vgaquant.formats.fitting import MODE_13H
-from vgaquant.formats.loading import load
+from vgaquant.formats.pixel_aspect import MODE_13H
 from vgaquant.measure import psnr, worst_error
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize

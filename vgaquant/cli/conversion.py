@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from vgaquant.cli import losses
 from vgaquant.cli.console import progress_of_one
+from vgaquant.converter.fitting import Fitted, Fitting
+from vgaquant.converter.preserve_indices import Kept
 from vgaquant.depth import stored_to_dac6
 from vgaquant.formats.artwork import Artwork
 from vgaquant.formats.disk import STANDARD_STREAM
-from vgaquant.formats.fitting import Fitted, Fitting
-from vgaquant.formats.fitting.keeping import Kept
 from vgaquant.formats.writers import FORMATS, Format
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.notes import Note

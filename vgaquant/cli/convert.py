@@ -19,10 +19,10 @@ from vgaquant.cli.conversion import Conversion
 from vgaquant.cli.modes import add_mode_option, screen_of, within_mode
 from vgaquant.cli.notes import Notes
 from vgaquant.cli.sharing import share_palette
+from vgaquant.converter.frame_source import in_natural_order
+from vgaquant.converter.resizing import FILTERS, FITS
 from vgaquant.errors import UsageError
-from vgaquant.formats.clips.frame_source import in_natural_order
 from vgaquant.formats.disk import STANDARD_STREAM, as_path, blaming, format_name, is_device
-from vgaquant.formats.fitting import FILTERS, FITS
 from vgaquant.formats.paths import find_pictures, is_wildcard
 from vgaquant.formats.writers import FORMATS
 from vgaquant.formats.writers.source import significant_name

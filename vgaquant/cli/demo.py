@@ -5,13 +5,14 @@ from pathlib import Path
 
 from vgaquant.cli import options, playing
 from vgaquant.cli.console import FAILED, Failures, one_line
+from vgaquant.converter.fitting import Fitting
+from vgaquant.converter.resizing import FILTERS, FITS
 from vgaquant.demo.loop import HEADLESS_FRAMES, Loop
 from vgaquant.demo.playlist import BUILT_IN, Playlist
 from vgaquant.demo.program import Program, is_program
 from vgaquant.demo.settings import Settings
 from vgaquant.driver import PICTURE_MODES
 from vgaquant.errors import UsageError
-from vgaquant.formats.fitting import FILTERS, FITS, Fitting
 from vgaquant.formats.paths import find_pictures
 
 _MODE_OF_SIZE = {"{}x{}".format(*mode.size): name for name, mode in [*PICTURE_MODES.items()][::-1]}

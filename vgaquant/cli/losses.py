@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from vgaquant.converter.fitting import Fitted, Plan
+from vgaquant.converter.preserve_indices import ROUNDED, Kept, nearest_margins
 from vgaquant.depth import is_widened
 from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.disk import STANDARD_STREAM
-from vgaquant.formats.fitting import Fitted, Plan
-from vgaquant.formats.fitting.keeping import ROUNDED, Kept, nearest_margins
 from vgaquant.formats.images import PROFILE_IGNORED
 from vgaquant.formats.writers import Format
 from vgaquant.formats.writers.options import WriteOptions

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from vgaquant.errors import UsageError
-from vgaquant.formats.fitting import MODE_13H, Size
+from vgaquant.formats.artwork import Size
+from vgaquant.formats.pixel_aspect import MODE_13H
 
 if TYPE_CHECKING:
     from vgaquant.driver.modes import Mode

@@ -11,12 +11,12 @@ from typing import Any
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.checks import rgb_color
 from vgaquant.cli.notes import Notes
+from vgaquant.converter.fitting import Fitting
+from vgaquant.converter.keys import checked_key
+from vgaquant.converter.preserve_indices import ROUNDED
 from vgaquant.depth import is_widened
 from vgaquant.errors import UsageError
 from vgaquant.formats.disk import STANDARD_STREAM, as_path
-from vgaquant.formats.fitting import Fitting
-from vgaquant.formats.fitting.keeping import ROUNDED
-from vgaquant.formats.fitting.keys import checked_key
 from vgaquant.palette import Palette
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 

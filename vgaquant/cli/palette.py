@@ -9,11 +9,11 @@ from vgaquant.cli import options
 from vgaquant.cli.console import Failures, hushed_libraries
 from vgaquant.cli.notes import Notes
 from vgaquant.cli.sharing import share_palette
+from vgaquant.converter.keys import entries_of_color
 from vgaquant.depth import is_widened
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Artwork
 from vgaquant.formats.disk import as_path, blaming, format_name
-from vgaquant.formats.fitting.keys import entries_of_color
 from vgaquant.formats.palettes import Parsed
 from vgaquant.formats.palettes.reading import palette_of_picture, palette_or_picture
 from vgaquant.formats.palettes.writing import FORMATS, save_palette

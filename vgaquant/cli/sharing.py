@@ -10,9 +10,9 @@ from vgaquant.cli.batch import run_batch
 from vgaquant.cli.console import Failures
 from vgaquant.cli.losses import FLATTENED
 from vgaquant.cli.notes import Notes
+from vgaquant.converter.fitting import Fitting
 from vgaquant.errors import FileError
 from vgaquant.formats.disk import blaming
-from vgaquant.formats.fitting import Fitting
 from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import Quantizer

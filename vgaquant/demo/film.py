@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from vgaquant.animation import Steady
+from vgaquant.converter.fitting import Fitted, Fitting
+from vgaquant.converter.frame_source import FrameSource
+from vgaquant.converter.preserve_indices import Kept
 from vgaquant.formats.artwork import Frame
-from vgaquant.formats.clips.frame_source import FrameSource
 from vgaquant.formats.clips.writing import USUAL_SECONDS
 from vgaquant.formats.disk import blaming
-from vgaquant.formats.fitting import Fitted, Fitting
-from vgaquant.formats.fitting.keeping import Kept
 from vgaquant.formats.images import PROFILE_IGNORED
 from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from vgaquant.converter.fitting import Fitting
 from vgaquant.driver import PICTURE_MODES
-from vgaquant.formats.fitting import Fitting
 from vgaquant.quantizers import METHODS
 
 _DEFAULTS = {"colors": 256, "method": "median-cut", "dither": "auto", "effort": "normal"}

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.animation import Steady
+from vgaquant.converter.fitting import Fitting
 from vgaquant.demo.film import Cel, Film, film_of
-from vgaquant.formats.fitting import MODE_13H, Fitting, Size
+from vgaquant.formats.artwork import Size
+from vgaquant.formats.pixel_aspect import MODE_13H
 from vgaquant.measure import psnr
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize

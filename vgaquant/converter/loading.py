@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vgaquant.converter.fitting import Fitted, Fitting
 from vgaquant.formats.artwork import Size
 from vgaquant.formats.disk import PathLike, blaming
-from vgaquant.formats.fitting import Fitted, Fitting
 from vgaquant.picture import IndexedPicture
 
 

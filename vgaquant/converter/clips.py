@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NoReturn
 
 from vgaquant.animation.steady import Steady
+from vgaquant.converter.fitting import Fitting
+from vgaquant.converter.frame_source import FrameSource, SourceFrame, in_natural_order
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Size
-from vgaquant.formats.clips.frame_source import FrameSource, SourceFrame, in_natural_order
 from vgaquant.formats.disk import PathLike, as_path, format_name, write_files
-from vgaquant.formats.fitting import Fitting
 from vgaquant.formats.paths import find_pictures
 from vgaquant.formats.writers import FORMATS
 from vgaquant.picture import IndexedPicture

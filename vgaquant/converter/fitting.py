@@ -11,14 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.checks import one_of, rgb_color, whole_number
+from vgaquant.converter import resizing
+from vgaquant.converter.keys import Key, checked_key, keyed
+from vgaquant.converter.preserve_indices import Keeper, Kept
+from vgaquant.converter.resizing import FILTERS, FITS, Placement
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.disk import PathLike
-from vgaquant.formats.fitting import filters
-from vgaquant.formats.fitting.filters import FILTERS
-from vgaquant.formats.fitting.geometry import FITS, Placement
-from vgaquant.formats.fitting.keeping import Keeper, Kept
-from vgaquant.formats.fitting.keys import Key, checked_key, keyed
 from vgaquant.formats.identify import read_artwork
 from vgaquant.formats.images import srgb_image
 from vgaquant.formats.pixel_aspect import MODE_13H, usual_pixel_aspect
@@ -26,8 +25,6 @@ from vgaquant.formats.readers.raster import MOST_PIXELS, TOO_LARGE
 from vgaquant.palette import Cycle, Palette
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import BLACK, Color, Rgb8, flatten
-
-__all__ = ["FILTERS", "FITS", "MODE_13H", "Fitted", "Fitting", "Plan", "Size"]
 
 
 @dataclass(frozen=True)
@@ -86,8 +83,8 @@ class Fitting:
         may_be_clear = placement.inner != placement.outer and (self.alpha or keys != (None, None))
         is_clear = False
         for frame in map(self.with_key, chain([artwork.first], samples)):
-            is_capture = is_capture and filters.is_capture(frame, size)
-            is_drawn = is_drawn and (bool(artwork.cycles) or filters.is_drawn(frame))
+            is_capture = is_capture and resizing.is_capture(frame, size)
+            is_drawn = is_drawn and (bool(artwork.cycles) or resizing.is_drawn(frame))
             is_clear = is_clear or (may_be_clear and self._has_transparency(frame))
             if not (is_capture or is_drawn or (may_be_clear and not is_clear)):
                 break
@@ -136,10 +133,10 @@ class Plan:
         source = self.fitting.with_key(frame)
         if not self.repeats:
             under = None if self.fitting.alpha else self.fitting.background or BLACK
-            return Fitted(self, source, filters.smooth(source, self.placement, under))
+            return Fitted(self, source, resizing.smooth(source, self.placement, under))
         is_as_it_was = self.placement.box == (0, 0, *self.placement.inner)
         return Fitted(
-            self, source, source if is_as_it_was else filters.nearest(source, self.placement)
+            self, source, source if is_as_it_was else resizing.nearest(source, self.placement)
         )
 
 

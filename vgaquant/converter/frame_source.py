@@ -10,11 +10,11 @@ from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
+from vgaquant.converter.fitting import Fitted, Fitting, Plan
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.clips.writing import USUAL_SECONDS
 from vgaquant.formats.disk import blaming
-from vgaquant.formats.fitting import Fitted, Fitting, Plan
 
 SLOWEST_FPS, FASTEST_FPS = 0.02, 1000
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vgaquant.converter.resizing import Placement
 from vgaquant.depth import is_widened, stored_to_dac6
 from vgaquant.formats.artwork import Frame
-from vgaquant.formats.fitting.geometry import Placement
 from vgaquant.notes import Note
 from vgaquant.palette import Cycle
 from vgaquant.picture import IndexedPicture
