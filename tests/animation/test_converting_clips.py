@@ -238,11 +238,16 @@ def test_a_video_that_is_cut_after_one_frame_does_not_pass_for_a_still(command):
 
 
 @pytest.mark.parametrize("name", ["in.gif", "in.png", "in.webp"])
-@pytest.mark.parametrize("plays", [0, 2])
-def test_a_clip_that_stops_is_said_to_loop_now(command, name, plays):
+@pytest.mark.parametrize("plays", [0, 1, 3])
+def test_the_count_of_plays_is_carried_over(command, name, plays):
     first, *others = map(Image.fromarray, sliding_patch(2))
-    first.save(name, save_all=True, append_images=others, duration=50, loop=plays)
-    assert ("loops" in command("convert", name, "-o", "a.gif").out) == bool(plays)
+    repeats = {0: 0, 1: None, 3: 2}[plays]  # as a GIF counts
+    loop = repeats if name == "in.gif" else plays
+    first.save(name, save_all=True, append_images=others, duration=50, loop=loop)
+    command("convert", name, "-o", "a.gif")
+    with Image.open("a.gif") as written:
+        assert written.info.get("loop") == repeats
+    assert ("plays" in command("convert", name, "-o", "a.flc").out) == bool(plays)
 
 
 def test_frames_from_python_keep_their_indices_under_a_key_and_a_reserve(art):

@@ -20,7 +20,7 @@ from vgaquant.cli.sharing import on_one_palette
 from vgaquant.converter.fitting import Fitted, Fitting
 from vgaquant.converter.frame_source import FASTEST_FPS, SLOWEST_FPS, FrameSource, SourceFrame
 from vgaquant.errors import FileError, UsageError
-from vgaquant.formats.clips.writing import Timed
+from vgaquant.formats.clips.writing import Clip, Timed
 from vgaquant.formats.disk import STANDARD_STREAM, write_files
 from vgaquant.formats.writers import FORMATS
 from vgaquant.notes import Note
@@ -28,7 +28,6 @@ from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import Picture
 
 _FIRST_ONLY = "only the first frame is taken (--frame N takes another, and --each-frame all)"
-_LOOPS = Note("", "its count of plays is dropped, so the GIF loops for ever")
 _LEAST_DIGITS = 3
 
 
@@ -105,9 +104,9 @@ class Job:
         run = _Run(*_with_own_key(self.conversion, reel), source)
         output, encode = self.conversion.output_for(source), run.format.encode_clip
         assert encode is not None
-        notes = [_LOOPS] * (reel.first.stops and self.conversion.format == "gif")
-        write_files({output: encode(one_ahead(run.frames()), notes, reel.known_count)})
-        return Report(f"{output}: {run.summary()}", run.notes() + notes)
+        clip = Clip(reel.known_count, reel.first.plays)
+        write_files({output: encode(one_ahead(run.frames()), clip)})
+        return Report(f"{output}: {run.summary()}", run.notes() + clip.notes)
 
     def _numbered_stills(self, reel: FrameSource, source: Path) -> Report:
         conversion, reel = _with_own_key(self.conversion, reel)

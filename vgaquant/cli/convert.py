@@ -24,8 +24,8 @@ from vgaquant.converter.resizing import FILTERS, FITS
 from vgaquant.errors import UsageError
 from vgaquant.formats.disk import STANDARD_STREAM, as_path, blaming, format_name, is_device
 from vgaquant.formats.paths import find_pictures, is_wildcard
+from vgaquant.formats.source_code import significant_name
 from vgaquant.formats.writers import FORMATS
-from vgaquant.formats.writers.source import significant_name
 from vgaquant.notes import Note
 from vgaquant.palette import Cycle
 from vgaquant.picture import MOST_STEPS_PER_SECOND

@@ -9,6 +9,7 @@ from vgaquant.converter.fitting import Fitting
 from vgaquant.converter.frame_source import FrameSource, SourceFrame, in_natural_order
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.artwork import Size
+from vgaquant.formats.clips.writing import Clip
 from vgaquant.formats.disk import PathLike, as_path, format_name, write_files
 from vgaquant.formats.paths import find_pictures
 from vgaquant.formats.writers import FORMATS
@@ -83,7 +84,7 @@ def save_frames(
     """Write an FLC, FLI or GIF, by `format` or the extension. A failure changes no file."""
     path = as_path(path)
     encode = _CLIP_FORMATS[format_name(path, format, _CLIP_FORMATS)]
-    write_files({path: encode(map(_pair, frames), [], 0)})
+    write_files({path: encode(map(_pair, frames), Clip())})
 
 
 def _pair(frame: Any) -> tuple[Any, float]:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +28,7 @@ class Frame:
         seconds: how long it is shown; 0 for a still.
         alpha: (h, w), where the key alone does not tell how opaque each pixel is.
         mask: (h, w), a stencil or a spare channel, which is alpha only if the user says so.
-        profile: the ICC profile that leads from these colours to sRGB.
+        profile: what leads from these colours to sRGB: an ICC profile, or a PNG's gamma.
     """
 
     content: NDArray[np.uint8] | Image.Image
@@ -34,7 +36,7 @@ class Frame:
     seconds: float = 0
     alpha: Plane | None = None
     mask: Plane | None = None
-    profile: bytes | None = None
+    profile: bytes | float | None = None
 
     def __post_init__(self) -> None:
         content = self.content
@@ -87,18 +89,22 @@ class Artwork:
     Attributes:
         frames: each call starts again, and decodes one frame at a time. All have one size.
         count: how many frames there are.
-        stops: the file asks to be played only so many times.
+        plays: how often the file asks to be played; 0 is for ever.
+        pixel_aspect: a pixel's width over its height, if the file says that they differ.
+        side_files: the other files that were read for it.
     """
 
     frames: Callable[[], Iterator[Frame]]
     count: int = 1
     cycles: tuple[Cycle, ...] = ()
     notes: tuple[Note, ...] = ()
-    stops: bool = False
+    plays: int = 0
+    pixel_aspect: float | None = None
+    side_files: tuple[Path, ...] = ()
 
     @classmethod
-    def still(cls, frame: Frame, *notes: Note, cycles: tuple[Cycle, ...] = ()) -> "Artwork":
-        return cls(lambda: iter([frame]), 1, cycles, notes)
+    def still(cls, frame: Frame, *notes: Note, **attributes: Any) -> "Artwork":
+        return cls(lambda: iter([frame]), notes=notes, **attributes)
 
     @cached_property
     def first(self) -> Frame:

@@ -14,8 +14,11 @@ from vgaquant.formats.disk import MalformedError
 from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
-PROFILE_IGNORED = Note("profile-ignored", "its palette is taken as stored, not by its ICC profile")
+PROFILE_IGNORED = Note(
+    "profile-ignored", "its palette is taken as stored, not by its ICC profile or gamma"
+)
 
+_USUAL_GAMMA, _LEAST_GAMMA = 0.45455, 0.1
 _BITS_PER_SAMPLE, _PHOTOMETRIC, _WHITE_IS_ZERO = 258, 262, 0  # TIFF tags
 # Pillow reports a grey palette in these formats as no palette at all.
 _ALWAYS_INDEXED = ("BMP", "DIB", "GIF", "PCX", "DCX")
@@ -50,7 +53,7 @@ def pixels_of(image: Image.Image) -> NDArray[np.uint8]:
 def frame_of(image: Image.Image, seconds: float = 0) -> Frame:
     """Return the image's current frame. True colour may share the image's memory."""
     image.load()
-    profile = image.info.get("icc_profile")
+    profile = image.info.get("icc_profile") or _gamma(image)
     if image.mode == "P" or (image.mode in ("1", "L") and image.format in _ALWAYS_INDEXED):
         return _indexed_frame(image, seconds, profile)
     is_targa = image.format == "TGA"
@@ -84,7 +87,15 @@ def srgb_image(frame: Frame) -> Image.Image:
     return _through_profile(image, frame.profile)
 
 
-def _indexed_frame(image: Image.Image, seconds: float, profile: bytes | None) -> Frame:
+def _gamma(image: Image.Image) -> float | None:
+    """Return a PNG's gAMA, if it is believable, not the usual one, and not overruled by sRGB."""
+    gamma = image.info.get("gamma")
+    if not isinstance(gamma, float) or "srgb" in image.info or not _LEAST_GAMMA <= gamma <= 1:
+        return None
+    return gamma if abs(gamma - _USUAL_GAMMA) > 0.01 else None
+
+
+def _indexed_frame(image: Image.Image, seconds: float, profile: bytes | float | None) -> Frame:
     indices = np.asarray(image).astype(np.uint8)
     if image.mode == "P":
         stored = np.array(image.getpalette("RGBA") or (0, 0, 0, 255), np.uint8).reshape(-1, 4)
@@ -123,10 +134,13 @@ def _narrow_grey(image: Image.Image) -> Image.Image:
     return grey
 
 
-def _through_profile(image: Image.Image, profile: bytes | None) -> Image.Image:
+def _through_profile(image: Image.Image, profile: bytes | float | None) -> Image.Image:
     if image.mode not in ("L", "RGB", "CMYK", "LAB"):
         image = image.convert("L" if image.mode == "1" else "RGB")
-    if profile:
+    if isinstance(profile, float):
+        curve = np.minimum(256 * np.linspace(0, 1, 256) ** (_USUAL_GAMMA / profile), 255)
+        image = image.point(curve.astype(int).tolist() * len(image.getbands()))
+    elif profile:
         from PIL import ImageCms  # slow to load, and most pictures have no profile
 
         try:

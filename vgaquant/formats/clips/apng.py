@@ -7,21 +7,22 @@ from contextlib import suppress
 from itertools import dropwhile
 from typing import BinaryIO, NamedTuple
 
-from PIL import Image
+from PIL import ExifTags, Image
 
 from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.clips.compositing import CLEAR, Layer, composed, shown_for
-from vgaquant.formats.clips.reading import animation, count_frames, take, upright
+from vgaquant.formats.clips.reading import animation, check_frame_size, count_frames, take, upright
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.images import frame_of
+from vgaquant.formats.pixel_aspect import declared, turned
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.pillow import open_image
-from vgaquant.formats.readers.raster import check_size, fields
+from vgaquant.formats.readers.raster import fields
+from vgaquant.formats.readers.truncation import load_whole
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_FOR_EVERY_FRAME = (b"PLTE", b"tRNS", b"iCCP")
+_FOR_EVERY_FRAME = (b"PLTE", b"tRNS", b"iCCP", b"gAMA", b"sRGB")
 _WIPE, _RESTORE = 1, 2
-_ORIENTATION = 0x0112
 
 
 class _StoredFrame(NamedTuple):
@@ -42,8 +43,25 @@ def read(source: InputFile) -> Artwork | None:
         if b"acTL" not in header or b"IHDR" not in header:
             return None
         count, notes = count_frames(_packed_frames(file))
-    stops = any(header[b"acTL"][4:])
-    return animation(lambda: _frames(source, header), count, notes, stops=stops) if count else None
+    if not count:
+        return None
+    size = fields(">II", header[b"IHDR"])
+    check_frame_size(*size)
+    orientation = None
+    with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels
+        exif = Image.Exif()
+        exif.load(header[b"eXIf"])
+        orientation = exif.get(ExifTags.Base.Orientation)
+
+    def frames() -> Iterator[Frame]:
+        with source.open() as file:
+            layers = (_layer(packed, header) for packed in _packed_frames(file))
+            yield from (upright(frame, orientation) for frame in composed(size, layers))
+
+    across, down = fields(">II", header.get(b"pHYs", b"").ljust(8, b"\0"))
+    aspect = turned(declared(down, across), orientation)
+    plays = int.from_bytes(header[b"acTL"][4:8])
+    return animation(frames, count, notes, plays=plays, pixel_aspect=aspect)
 
 
 def _read_header(file: BinaryIO) -> dict[bytes, bytes]:
@@ -52,7 +70,7 @@ def _read_header(file: BinaryIO) -> dict[bytes, bytes]:
     for name, length in _chunks(file):
         if name == b"IDAT":
             break
-        if name in (b"IHDR", b"acTL", b"eXIf", *_FOR_EVERY_FRAME):
+        if name in (b"IHDR", b"acTL", b"eXIf", b"pHYs", *_FOR_EVERY_FRAME):
             header[name] = take(file, length)
     return header
 
@@ -79,19 +97,9 @@ def _packed_frames(file: BinaryIO) -> Iterator[_StoredFrame]:
             frame.data.append(take(file, length)[4 * (name == b"fdAT") :])
 
 
-def _frames(source: InputFile, header: dict[bytes, bytes]) -> Iterator[Frame]:
-    size = fields(">II", header[b"IHDR"])
-    check_size(*size)
-    exif = Image.Exif()
-    with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels
-        exif.load(header[b"eXIf"])
-    with source.open() as file:
-        for frame in composed(size, (_layer(packed, header) for packed in _packed_frames(file))):
-            yield upright(frame, exif.get(_ORIENTATION))
-
-
 def _layer(packed: _StoredFrame, header: dict[bytes, bytes]) -> Layer:
     left, top, numerator, denominator, disposal, blends = fields(">12xIIHHBB", packed.control)
+    check_frame_size(*fields(">II", packed.control, 4))
     chunks = [
         (b"IHDR", packed.control[4:12] + header[b"IHDR"][8:]),
         *((name, data) for name, data in header.items() if name in _FOR_EVERY_FRAME),
@@ -104,6 +112,7 @@ def _layer(packed: _StoredFrame, header: dict[bytes, bytes]) -> Layer:
     )
     if (image := open_image(io.BytesIO(png))) is None:
         raise MalformedError("the picture is damaged")
+    load_whole(image)
     frame = frame_of(image, numerator / (denominator or 100) or shown_for(0))
     wiped_to = CLEAR if disposal == _WIPE else None
     return Layer(frame, left, top, bool(blends), disposal == _RESTORE, wiped_to)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vgaquant.formats.artwork import Frame, Size
 from vgaquant.palette import Palette
+from vgaquant.pixels import bands
 
 _Rgba = NDArray[np.uint8]
 
@@ -86,11 +87,16 @@ def _seen(colors: _Rgba, indices: NDArray[np.uint8], latest: Frame, key: int | N
         palette = Palette(latest.palette.colors, latest.palette.bits).reaching(int(indices.max()))
         alpha = colors[..., 3].copy()
         is_seen = alpha > 0
-        differs = palette.rgb8.take(indices, axis=0) != colors[..., :3]
-        if not (is_seen & (differs[..., 0] | differs[..., 1] | differs[..., 2])).any():
+        if all(_explains(palette, indices[rows], colors[rows]) for rows in bands(*indices.shape)):
             if key is not None and not (is_seen & (indices == key)).any():
                 palette, indices = palette.keyed(key), np.where(is_seen, indices, np.uint8(key))
                 alpha[~is_seen] = 255
             rest = alpha if alpha.min() < 255 else None
             return replace(latest, content=indices.copy(), palette=palette, alpha=rest)
     return replace(latest, content=colors.copy(), palette=None, alpha=None)
+
+
+def _explains(palette: Palette, indices: NDArray[np.uint8], colors: _Rgba) -> bool:
+    """Whether each pixel that is not clear has the colour of its index."""
+    differs = palette.rgb8.take(indices, axis=0) != colors[..., :3]
+    return not ((colors[..., 3] > 0) & (differs[..., 0] | differs[..., 1] | differs[..., 2])).any()

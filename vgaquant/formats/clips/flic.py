@@ -14,10 +14,10 @@ import numpy as np
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.depth import DAC_MAX, stored_to_dac6, to_rgb8
 from vgaquant.formats.artwork import Artwork, Frame
-from vgaquant.formats.clips.reading import animation, count_frames, take
+from vgaquant.formats.clips.reading import animation, check_frame_size, count_frames, take
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.pixel_aspect import declared
 from vgaquant.formats.readers.input_file import InputFile
-from vgaquant.formats.readers.raster import check_size
 from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
@@ -26,8 +26,8 @@ FLI_SIZE = (320, 200)
 TICKS_A_SECOND = {FLI: 70, FLC: 1000}
 
 HEADER = struct.Struct("<IHHHHHHI18xHH38xII40x")
-"""Length, magic, frames, width, height, depth, flags and speed. FLC adds the two numbers of the
-screen's aspect, and where frames 1 and 2 start."""
+"""Length, magic, frames, width, height, depth, flags and speed. FLC adds how many pixels across
+and down make a square, and where frames 1 and 2 start."""
 CHUNK_HEADER = struct.Struct("<IH")
 """Length, with this header, and kind."""
 FRAME_HEADER = struct.Struct("<HH6x")
@@ -58,11 +58,13 @@ def recognises(head: bytes) -> bool:
 
 
 def read(source: InputFile) -> Artwork:
-    length, magic, count, width, height, _, _, speed, *_, start, _ = HEADER.unpack(source.head)
+    length, magic, count, width, height, _, _, speed, across, down, start, _ = HEADER.unpack(
+        source.head
+    )
     if magic == FLI:
         width, height = (width, height) if width and height else FLI_SIZE
-        speed, start = speed & 0xFFFF, 0
-    check_size(width, height)
+        speed, start, across = speed & 0xFFFF, 0, 0
+    check_frame_size(width, height)
     if not count:
         raise MalformedError("the animation has no frames")
     start = start if HEADER.size <= start < source.length else HEADER.size
@@ -84,7 +86,7 @@ def read(source: InputFile) -> Artwork:
         notes = count_frames(_frame_bodies(file, start, count))[1]
     if not {kind for kind, _ in _chunks(first)} & {Chunk.COLOR_64, Chunk.COLOR_256}:
         notes += (_NO_PALETTE,)
-    return animation(frames, count, notes)
+    return animation(frames, count, notes, pixel_aspect=declared(down, across))
 
 
 def _frame_bodies(file: BinaryIO, start: int, count: int) -> Iterator[bytes]:

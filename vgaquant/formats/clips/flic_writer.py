@@ -1,5 +1,6 @@
 """Writing FLI and FLC: one speed for all frames, and the shortest chunks for each."""
 
+import math
 import struct
 from collections.abc import Iterable, Iterator
 
@@ -16,8 +17,9 @@ from vgaquant.formats.clips.flic import (
     TICKS_A_SECOND,
     Chunk,
 )
-from vgaquant.formats.clips.writing import Timed, checked_frames
+from vgaquant.formats.clips.writing import Clip, Timed, checked_frames
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.pixel_aspect import is_screen
 from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Mask
@@ -38,11 +40,11 @@ _PACKET_HEADER = 2  # bytes; a gap this short is cheaper to write than to skip
 _Bytes = NDArray[np.uint8]
 
 
-def encode(frames: Iterable[Timed], notes: list[Note], count: int, magic: int) -> Iterator[bytes]:
+def encode(frames: Iterable[Timed], clip: Clip, magic: int) -> Iterator[bytes]:
     """Yield the file in parts. Its speed depends on every frame, so they wait on disk."""
     import tempfile  # slow to load, and stills do not need it
 
-    _check_count(count, magic)
+    _check_count(clip.count, magic)
     with tempfile.TemporaryFile() as spool:
         first = last = None
         lengths: list[int] = []
@@ -57,20 +59,25 @@ def encode(frames: Iterable[Timed], notes: list[Note], count: int, magic: int) -
             last = picture
         assert first is not None
 
-        speed, showings = _schedule(np.array(durations), magic, notes)
+        speed, showings = _schedule(np.array(durations), magic, clip.notes)
         count = int(showings.sum())
         _check_count(count, magic)
+        clip.frames, clip.seconds = count, count * speed / TICKS_A_SECOND[magic]
+        if clip.plays:
+            text = "the format holds no count of plays"
+            clip.notes.append(Note("plays-dropped", text, "{plays} asked for", plays=clip.plays))
         if count > ANIMATORS_MOST_FRAMES:
             text = "Animator Pro loads {limit} frames at most"
-            notes.append(Note("too-long-for-animator", text, limit=ANIMATORS_MOST_FRAMES))
+            clip.notes.append(Note("too-long-for-animator", text, limit=ANIMATORS_MOST_FRAMES))
         ring, pause = (_frame(before, first, magic) for before in (last, first))
         length = HEADER.size + sum(lengths) + (count - len(lengths)) * len(pause) + len(ring)
         if length > _MOST_BYTES:
             raise MalformedError("this format holds at most 4 GiB")
 
         height, width = first.indices.shape
-        aspect = (6, 5) if (width, height) == FLI_SIZE else (1, 1)
-        more = (*aspect, HEADER.size, HEADER.size + lengths[0])
+        across, down = (3 * width, 4 * height) if is_screen((width, height)) else (1, 1)
+        common = math.gcd(across, down)
+        more = (across // common, down // common, HEADER.size, HEADER.size + lengths[0])
         flags, more = (_FINISHED, more) if magic == FLC else (0, (0, 0, 0, 0))
         yield HEADER.pack(length, magic, count, width, height, 8, flags, speed, *more)
         spool.seek(0)

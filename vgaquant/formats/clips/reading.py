@@ -2,20 +2,27 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from vgaquant.formats.artwork import Artwork, Frame, Plane
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.readers.raster import CUT_OFF
+from vgaquant.formats.readers.raster import CUT_OFF, check_size
 from vgaquant.notes import Note
 
 DAMAGED = Note("damaged", "the animation is damaged or cut off further on")
 
+_MOST_PIXELS = 40_000_000  # 8K video has up to 35.4 million
 _READ_AT_ONCE = 1 << 24
 # By EXIF orientation: whether to mirror, and then the quarter turns anticlockwise.
 _TURNS = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
+
+
+def check_frame_size(width: int, height: int) -> None:
+    if width * height > _MOST_PIXELS:
+        raise MalformedError(f"its frames are larger than {_MOST_PIXELS // 10**6} megapixels")
+    check_size(width, height)
 
 
 def take(file: BinaryIO, count: int) -> bytes:
@@ -43,8 +50,7 @@ def animation(
     frames: Callable[[], Iterator[Frame]],
     count: int,
     notes: tuple[Note, ...] = (),
-    *,
-    stops: bool = False,
+    **attributes: Any,
 ) -> Artwork:
     """Return the record of an animation whose errors say at which frame they happen."""
 
@@ -57,7 +63,7 @@ def animation(
         except MalformedError as error:
             raise MalformedError(f"{error} (at frame {whole + 1})", kind=error.kind) from None
 
-    return Artwork(numbered, count, notes=notes, stops=stops)
+    return Artwork(numbered, count, notes=notes, **attributes)
 
 
 def upright(frame: Frame, orientation: object) -> Frame:

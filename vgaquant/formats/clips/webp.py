@@ -2,16 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 
 from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.clips.compositing import shown_for
-from vgaquant.formats.clips.reading import animation, upright
+from vgaquant.formats.clips.reading import animation, check_frame_size, upright
 from vgaquant.formats.images import decoding, frame_of
 from vgaquant.formats.readers.input_file import InputFile
-from vgaquant.formats.readers.pillow import open_image
-
-_ORIENTATION = 0x0112
+from vgaquant.formats.readers.pillow import open_image, orientation_of
 
 
 def recognises(head: bytes) -> bool:
@@ -21,16 +18,17 @@ def recognises(head: bytes) -> bool:
 def read(source: InputFile) -> Artwork | None:
     with source.open() as file, decoding():
         image = open_image(file)
-        count, stops = getattr(image, "n_frames", 1), bool(image and image.info.get("loop"))
-    return animation(lambda: _frames(source, count), count, stops=stops) if count > 1 else None
+        if image is None or (count := getattr(image, "n_frames", 1)) < 2:
+            return None
+    check_frame_size(*image.size)
+    return animation(lambda: _frames(source, count), count, plays=image.info.get("loop", 0))
 
 
 def _frames(source: InputFile, count: int) -> Iterator[Frame]:
     with source.open() as file, decoding():
-        image, orientation = open_image(file), None
+        image = open_image(file)
         assert image is not None
-        with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels
-            orientation = image.getexif().get(_ORIENTATION)
+        orientation = orientation_of(image)
         for number in range(count):
             image.seek(number)
             copy = image.copy()

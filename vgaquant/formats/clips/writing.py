@@ -2,18 +2,39 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
 
 from vgaquant.errors import UsageError
+from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 
 Timed: TypeAlias = tuple[IndexedPicture, float]
 """A frame to write, and the seconds that it is shown for."""
 USUAL_SECONDS = 0.1
 """For a frame that has no duration of its own."""
+
+
+@dataclass
+class Clip:
+    """What a writer is told of an animation, and what it reports.
+
+    Attributes:
+        count: how many frames are sure to come, so that too many are refused before any work.
+        plays: how often it is to be played; 0 is for ever.
+        notes: the writer adds to them.
+        frames: how many the file holds, once it is written.
+        seconds: how long the file lasts, once it is written.
+    """
+
+    count: int = 0
+    plays: int = 0
+    notes: list[Note] = field(default_factory=list)
+    frames: int = 0
+    seconds: float = 0
 
 
 def checked_frames(frames: Iterable[Timed]) -> Iterator[Timed]:

@@ -5,9 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from vgaquant.formats import source_code
 from vgaquant.formats.disk import PathLike, as_path, format_name, write_files
 from vgaquant.formats.images import encoded, indexed_image
 from vgaquant.palette import Palette, PaletteLike, levels_of
+
+PALETTE_COMMENT = "Palette: 256 x red, green, blue, 0..63."
 
 _SWATCH_COLUMNS = _SWATCH_SIDE = 16
 
@@ -49,7 +52,7 @@ def _swatch(palette: Palette) -> bytes:
     return encoded(indexed_image(squares, palette.rgb8.tobytes()), "PNG", **key)
 
 
-FORMATS: dict[str, Callable[[Palette], bytes]] = {
+_ENCODERS: dict[str, Callable[[Palette], bytes]] = {
     "pal": raw_6_bit,
     "jasc": _jasc,
     "gpl": _gimp,
@@ -57,6 +60,19 @@ FORMATS: dict[str, Callable[[Palette], bytes]] = {
     "hex": _hex,
     "png": _swatch,
 }
+FORMATS = (*_ENCODERS, *source_code.LANGUAGES)
+
+
+def palette_contents(palette: Palette, format: str, name: str) -> bytes:
+    """Return the bytes of a file. `name` is what the palette is called in source code."""
+    if format in _ENCODERS:
+        return _ENCODERS[format](palette)
+    constants = {"colors": len(palette.colors)}
+    if palette.transparent is not None:
+        constants["transparent"] = palette.transparent
+    arrays = {"palette": np.frombuffer(raw_6_bit(palette), np.uint8)}
+    listing = source_code.Listing(name, "palette", PALETTE_COMMENT, constants, arrays)
+    return source_code.LANGUAGES[format](listing)
 
 
 def save_palette(palette: PaletteLike, path: PathLike, format: str | None = None) -> None:
@@ -64,4 +80,4 @@ def save_palette(palette: PaletteLike, path: PathLike, format: str | None = None
     if not isinstance(palette, Palette):
         palette = Palette(levels_of("palette", palette))
     path = as_path(path)
-    write_files({path: FORMATS[format_name(path, format, FORMATS)](palette)})
+    write_files({path: palette_contents(palette, format_name(path, format, FORMATS), path.stem)})

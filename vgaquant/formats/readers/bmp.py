@@ -4,11 +4,14 @@ Pillow knows only the common masks, drops a grey palette, and before version 13 
 run-length pictures.
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.formats.artwork import Artwork, Frame, Plane
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.pixel_aspect import declared
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields, unpack_pixels
 from vgaquant.palette import Palette
@@ -30,8 +33,8 @@ def recognises(head: bytes) -> bool:
 def read(source: InputFile) -> Artwork | None:
     start, header_size = fields("<II", source.head, 10)
     header = source.head[18 : _FILE_HEADER_SIZE + header_size].ljust(32, b"\0")
-    layout = "<HH2xHI12xI" if header_size == _OS2_HEADER_SIZE else "<ii2xHI12xI"
-    width, height, depth, compression, count = fields(layout, header)
+    layout = "<HH2xHI4xiiI" if header_size == _OS2_HEADER_SIZE else "<ii2xHI4xiiI"
+    width, height, depth, compression, across_a_metre, down_a_metre, count = fields(layout, header)
     has_masks = (
         compression in (_BITFIELDS, _ALPHA_BITFIELDS) and header_size in _WINDOWS_HEADER_SIZES
     )
@@ -40,6 +43,8 @@ def read(source: InputFile) -> Artwork | None:
         return None
     check_size(width, abs(height))
     data, order = source.data(), slice(None, None, -1 if height > 0 else 1)
+
+    still = partial(Artwork.still, pixel_aspect=declared(down_a_metre, across_a_metre))
 
     def rows() -> Plane:
         padding = -((width * depth + 7) // 8) % 4  # some programs leave out the last row's
@@ -51,7 +56,7 @@ def read(source: InputFile) -> Artwork | None:
             raise MalformedError(f"a BMP with bit masks has 16 or 32 bits a pixel, not {depth}")
         has_alpha_mask = header_size >= 56 or compression == _ALPHA_BITFIELDS
         masks = fields("<4I" if has_alpha_mask else "<3I", data, _MASKS_AT)
-        return Artwork.still(Frame(_masked(rows().view(f"<u{depth // 8}")[:, :width], masks)))
+        return still(Frame(_masked(rows().view(f"<u{depth // 8}")[:, :width], masks)))
 
     table, entry_size = _FILE_HEADER_SIZE + header_size, 3 if header_size == _OS2_HEADER_SIZE else 4
     count = min(count or 1 << depth, 256)
@@ -60,9 +65,9 @@ def read(source: InputFile) -> Artwork | None:
     count = max(1, min(count, (start - table) // entry_size))
     palette = Palette(byte_rows(data[table:], count, entry_size)[:, 2::-1], 8)
     if not is_packed:
-        return Artwork.still(Frame(unpack_pixels(rows(), depth, width), palette))
+        return still(Frame(unpack_pixels(rows(), depth, width), palette))
     indices, drawn = _unpack_runs(data[start:], depth, width, abs(height))
-    return Artwork.still(Frame(indices[order], palette, mask=drawn[order]))
+    return still(Frame(indices[order], palette, mask=drawn[order]))
 
 
 def _masked(words: NDArray[np.unsignedinteger], masks: tuple[int, ...]) -> NDArray[np.uint8]:

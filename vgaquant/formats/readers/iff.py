@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from vgaquant.formats.artwork import Artwork, Frame
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.pixel_aspect import declared
 from vgaquant.formats.readers.iff_chunks import Chunks, color_map, read_cycles
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import (
@@ -39,7 +40,8 @@ def read(source: InputFile) -> Artwork:
     chunks = Chunks(source.data())
     if chunks.is_only_palette:
         raise MalformedError("this IFF holds a palette but no picture")
-    width, height, depth, masking, compression, key = fields(">HH4xBBBxH", chunks.need(b"BMHD"))
+    header = chunks.need(b"BMHD")
+    width, height, depth, masking, compression, key = fields(">HH4xBBBxH", header)
     check_size(width, height)
     is_planar = chunks.kind != b"PBM "
     depths = (*range(1, 9), 24, 32) if is_planar else range(1, 9)
@@ -71,7 +73,8 @@ def read(source: InputFile) -> Artwork:
         palette = palette.keyed(key)
     mask = 255 * join_planes(rows[:, depth:], width) if has_mask else None
     cycles = read_cycles(chunks, notes) if palette else ()
-    return Artwork.still(Frame(pixels, palette, mask=mask), *notes, cycles=cycles)
+    frame, aspect = Frame(pixels, palette, mask=mask), declared(*header.ljust(16, b"\0")[14:16])
+    return Artwork.still(frame, *notes, cycles=cycles, pixel_aspect=aspect)
 
 
 def _rows(chunks: Chunks, compression: int, width: int, *shape: int) -> NDArray[np.uint8]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.pixel_aspect import declared
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import (
     CUT_OFF,
@@ -28,6 +29,8 @@ _WITHOUT_PALETTE = 3  # a version
 _GREY = 2
 _WHITE_PALETTE, _BRIGHT = 0x40, 0x20  # programs disagree about the third switch, colour burst
 _CGA_TWO_COLOR_SCREEN = (640, 200)
+_SCREENS = {(320, 200), (320, 400), (360, 480), (640, 200), (640, 350), (720, 348)}
+_MOST_DPI = 300
 
 
 def recognises(head: bytes) -> bool:
@@ -52,9 +55,11 @@ def read(source: InputFile) -> Artwork:
     body, size = data[_HEADER_SIZE:], height * planes * stride
     body, rest = _unpack_runs(body, size) if compressed else (body, body[size:])
     rows = byte_rows(body, height, planes, stride)
+    aspect = _pixel_aspect(fields("<HH", data, 12), (width, height))
     if bits * planes > 8:
         channels = [rows[:, plane, :width] for plane in range(planes)]
-        return Artwork.still(Frame(np.dstack(channels if channels[-1].any() else channels[:3])))
+        frame = Frame(np.dstack(channels if channels[-1].any() else channels[:3]))
+        return Artwork.still(frame, pixel_aspect=aspect)
 
     indices = np.bitwise_or.reduce(
         [unpack_pixels(rows[:, plane], bits, width) << plane * bits for plane in range(planes)]
@@ -73,7 +78,15 @@ def read(source: InputFile) -> Artwork:
         cga = _cga_palette(0, _WHITE_PALETTE | _BRIGHT)
         palette = cga if count == 4 else Palette(BIOS_PALETTE[:count])
         notes.append(Note("bios-palette-used", "it has no palette, so it has the BIOS's"))
-    return Artwork.still(Frame(indices, palette), *notes)
+    return Artwork.still(Frame(indices, palette), *notes, pixel_aspect=aspect)
+
+
+def _pixel_aspect(resolution: Size, size: Size) -> float | None:
+    """Programs put there the size of their screen, or dots an inch, or the picture's size."""
+    across, down = resolution
+    if resolution == size:
+        return declared(4 * down, 3 * across) if size in _SCREENS else None
+    return declared(down, across) if max(resolution) <= _MOST_DPI else None
 
 
 def _unpack_runs(body: bytes, size: int) -> tuple[bytes, bytes]:

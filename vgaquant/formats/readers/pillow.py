@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import BinaryIO
 
-from PIL import Image, ImageFile, ImageOps
+from PIL import ExifTags, Image, ImageFile, ImageOps
 
 from vgaquant.formats.artwork import Artwork
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.images import decoding, frame_of
+from vgaquant.formats.pixel_aspect import declared, gif_pixel_aspect, turned
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import check_size, offsets_note
+from vgaquant.formats.readers.truncation import load_whole
 from vgaquant.notes import Note
 
 # Pillow has these ready; loading the others takes longer than converting a small picture.
@@ -22,6 +24,7 @@ _NOT_RASTER = {"BUFR", "EPS", "GRIB", "HDF5", "IPTC", "MPEG", "WMF"}
 _PAGED = ("TIFF", "DCX", "AVIF")
 # What Pillow multiplies the samples of a shallow grey PNG by.
 _GREY_SCALES = {"L;2": 85, "L;4": 17}
+_PHOTOSHOP_PIXEL_ASPECT = 1064  # an image resource
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
 
@@ -40,8 +43,13 @@ def read(source: InputFile) -> Artwork | None:
         if source.least_side:
             image.draft(None, (source.least_side, source.least_side))
         pages = _count_pages(image)
-        frame = frame_of(upright(image))
-        return Artwork.still(frame, *_notes(image, pages))
+        aspect = _pixel_aspect(image, source.head)
+        orientation = orientation_of(image) if image.format == "TIFF" else None  # loading drops it
+        load_whole(image)
+        aspect = turned(aspect, orientation or orientation_of(image))
+        with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels
+            ImageOps.exif_transpose(image, in_place=True)
+        return Artwork.still(frame_of(image), *_notes(image, pages), pixel_aspect=aspect)
 
 
 @decoding()
@@ -61,15 +69,24 @@ def open_image(file: BinaryIO) -> ImageFile.ImageFile | None:
     return image
 
 
-@decoding()
-def upright(image: ImageFile.ImageFile) -> Image.Image:
-    """Decode a still, and turn it as its EXIF data says."""
-    if image.format == "TIFF":  # it applies Pillow's limit if it has to find the memory itself
-        image.im = Image.new(image.mode, getattr(image, "_tile_size", image.size), None).im
-    image.load()
-    with suppress(Exception):  # damaged EXIF data is no reason to refuse sound pixels
-        ImageOps.exif_transpose(image, in_place=True)
-    return image
+def orientation_of(image: Image.Image) -> object:
+    """Return the EXIF orientation, or None. Damaged EXIF data is no reason to refuse pixels."""
+    with suppress(Exception):
+        return image.getexif().get(ExifTags.Base.Orientation)
+    return None
+
+
+def _pixel_aspect(image: Image.Image, head: bytes) -> float | None:
+    if image.format == "GIF":
+        return gif_pixel_aspect(head[12])
+    for number, _, data in getattr(image, "resources", ()):
+        if number == _PHOTOSHOP_PIXEL_ASPECT and len(data) == 12:
+            return declared(struct.unpack(">4xd", data)[0], 1)
+    for name in ("jfif_density", "dpi", "aspect", "resolution"):
+        with suppress(KeyError, TypeError, ValueError):
+            across, down = map(float, image.info[name])
+            return declared(down, across)
+    return None
 
 
 def _opened_as(file: BinaryIO, formats: tuple[str, ...]) -> ImageFile.ImageFile | None:

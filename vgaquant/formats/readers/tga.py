@@ -12,6 +12,7 @@ from PIL import Image
 from vgaquant.formats.artwork import Artwork, Frame, Plane
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.images import decoding
+from vgaquant.formats.pixel_aspect import declared
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import CUT_OFF, byte_rows, check_size, fields
 from vgaquant.palette import Palette
@@ -22,7 +23,7 @@ _COLOR_DEPTHS = (15, 16, 24, 32)
 _DEPTHS = {_MAPPED: (8, 16), _TRUE_COLOR: _COLOR_DEPTHS, _GREY: (8, 16)}
 _ALPHA_BITS, _RIGHT_TO_LEFT, _TOP_DOWN = 0x0F, 0x10, 0x20
 _FOOTER = b"TRUEVISION-XFILE.\0"
-_ATTRIBUTES_AT = 494  # in the extension area
+_ASPECT_AT, _ATTRIBUTES_AT = 474, 494  # in the extension area
 _ALPHA, _PREMULTIPLIED = 3, 4
 
 
@@ -83,16 +84,22 @@ def read(source: InputFile) -> Artwork:
     else:
         pixels, spare = _colors(values, header.depth)
 
+    meaning, aspect = _ALPHA if header.descriptor & _ALPHA_BITS else 0, None
+    if extension := _extension_area(data):
+        meaning, aspect = extension[_ATTRIBUTES_AT], declared(*fields("<HH", extension, _ASPECT_AT))
+    return Artwork.still(_frame(pixels, palette, spare, meaning), pixel_aspect=aspect)
+
+
+def _frame(
+    pixels: NDArray[np.uint8], palette: Palette | None, spare: Plane | None, meaning: int
+) -> Frame:
     # Many programs leave the spare bits zero and mean nothing by it, whatever they declare.
     if spare is None or not spare.any() or spare.min() == 255:
-        return Artwork.still(Frame(pixels, palette))
-    meaning = _meaning_of_spare_bits(data, header)
+        return Frame(pixels, palette)
     if meaning == _PREMULTIPLIED and palette is None:
         pixels = (pixels * (255 / spare.clip(1)[..., None]) + 0.5).clip(max=255).astype(np.uint8)
     is_alpha = meaning in (_ALPHA, _PREMULTIPLIED)
-    return Artwork.still(
-        Frame(pixels, palette, alpha=spare) if is_alpha else Frame(pixels, palette, mask=spare)
-    )
+    return Frame(pixels, palette, alpha=spare) if is_alpha else Frame(pixels, palette, mask=spare)
 
 
 def _values(body: bytes, header: _Header) -> NDArray[np.uint8]:
@@ -128,9 +135,9 @@ def _colors(values: NDArray[np.uint8], depth: int) -> tuple[NDArray[np.uint8], P
     return (levels << 3 | levels >> 2).astype(np.uint8), spare
 
 
-def _meaning_of_spare_bits(data: bytes, header: _Header) -> int:
+def _extension_area(data: bytes) -> bytes:
     if data.endswith(_FOOTER):
         (extension,) = fields("<I", data, len(data) - len(_FOOTER) - 8)
         if extension and extension + _ATTRIBUTES_AT < len(data):
-            return data[extension + _ATTRIBUTES_AT]
-    return _ALPHA if header.descriptor & _ALPHA_BITS else 0
+            return data[extension : extension + _ATTRIBUTES_AT + 1]
+    return b""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from vgaquant.checks import one_of
 from vgaquant.errors import UsageError
 from vgaquant.formats.clips import flic, flic_writer, gif
-from vgaquant.formats.clips.writing import Timed
+from vgaquant.formats.clips.writing import Clip, Timed
 from vgaquant.formats.disk import (
     STANDARD_STREAM,
     MalformedError,
@@ -19,18 +19,20 @@ from vgaquant.formats.disk import (
     format_name,
     write_files,
 )
-from vgaquant.formats.writers import com, indexed, lbm, preview, raw, source
+from vgaquant.formats.writers import com, indexed, lbm, preview, raw
+from vgaquant.formats.writers.layouts import LAYOUTS as LAYOUTS
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 
-ClipEncoder = Callable[[Iterable[Timed], list[Note], int], Iterator[bytes]]
+ClipEncoder = Callable[[Iterable[Timed], Clip], Iterator[bytes]]
 
 
 class Format(NamedTuple):
     suffix: str
     encode: Callable[[IndexedPicture, WriteOptions], bytes]
     has_side_palette: bool = False
+    has_layouts: bool = False
     marks_transparency: bool = False
     shows_clear_pixels: bool = False
     holds_cycles: bool = False
@@ -42,13 +44,23 @@ class Format(NamedTuple):
         """A format in which a still is an animation of one frame."""
 
         def encode(picture: IndexedPicture, options: WriteOptions) -> bytes:
-            return b"".join(encode_clip([(picture, 0)], [], 1))
+            return b"".join(encode_clip([(picture, 0)], Clip()))
 
         return cls(suffix, encode, encode_clip=encode_clip)
 
-    def paths(self, path: Path) -> list[Path]:
+    @classmethod
+    def of_source(cls, language: str) -> "Format":
+        return cls(
+            f".{language}",
+            partial(raw.source, language),
+            has_layouts=True,
+            marks_transparency=True,
+            cautions=partial(raw.source_cautions, language),
+        )
+
+    def paths(self, path: Path, has_palette: bool = True) -> list[Path]:
         """Every file that saving to `path` writes."""
-        if not self.has_side_palette or path == STANDARD_STREAM:
+        if not (self.has_side_palette and has_palette) or path == STANDARD_STREAM:
             return [path]
         return [path, path.with_suffix(".PAL" if path.suffix.isupper() else ".pal")]
 
@@ -61,7 +73,7 @@ class Format(NamedTuple):
         with blaming(path):
             picture = _within_16_colors(picture) if options.bits == 4 else picture
             contents = {path: self.encode(picture, options)}
-        for side in self.paths(path)[1:]:
+        for side in self.paths(path, options.has_palette)[1:]:
             if side == path:
                 raise UsageError(f"{path}: the pixels and the palette would be the same file")
             contents[side] = raw.dac_table(picture)
@@ -77,11 +89,13 @@ FORMATS = {
     "lbm": Format(".lbm", lbm.lbm, marks_transparency=True, holds_cycles=True),
     "flc": Format.of_clips(".flc", partial(flic_writer.encode, magic=flic.FLC)),
     "fli": Format.of_clips(".fli", partial(flic_writer.encode, magic=flic.FLI)),
-    "raw": Format(".raw", raw.linear, has_side_palette=True),
+    "raw": Format(
+        ".raw", raw.pixels, has_side_palette=True, has_layouts=True, cautions=raw.cautions
+    ),
     "planar": Format(".raw", raw.planar, has_side_palette=True),
-    "h": Format(".h", source.c_header, marks_transparency=True, cautions=source.c_cautions),
-    "inc": Format(".inc", source.nasm_include, marks_transparency=True, cautions=source.cautions),
-    "asm": Format(".asm", source.nasm_include, marks_transparency=True, cautions=source.cautions),
+    "h": Format.of_source("h"),
+    "inc": Format.of_source("inc"),
+    "asm": Format.of_source("asm"),
     "com": Format(".com", com.program, shows_clear_pixels=True),
     "preview": Format(".png", preview.monitor, shows_clear_pixels=True),
 }

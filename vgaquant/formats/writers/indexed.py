@@ -10,16 +10,15 @@ from PIL import PcxImagePlugin, TgaImagePlugin
 
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.images import encoded, indexed_image
+from vgaquant.formats.writers.layouts import bit_planes
 from vgaquant.formats.writers.options import WriteOptions
-from vgaquant.formats.writers.raw import bit_planes
 from vgaquant.picture import IndexedPicture
 
-_LONGEST_SHORT_SIDE = 0xFFFE  # sizes are 16-bit words, and PCX rounds its rows up
 _PCX_RUN = re.compile(rb"(.)\1{1,62}|[\xc0-\xff]", re.DOTALL)
 
 
 def pcx(picture: IndexedPicture, options: WriteOptions) -> bytes:
-    width, height = short_sides(picture)
+    width, height = short_sides(picture, 0xFFFE)  # it rounds its rows up
     if options.bits == 8:
         return _encode(picture, options, PcxImagePlugin.PcxImageFile.format)
     rows = bit_planes(picture, alignment=2)
@@ -65,11 +64,11 @@ def color_table(picture: IndexedPicture, options: WriteOptions) -> bytes:
     return picture.palette_rgb8.tobytes().ljust(3 << options.bits, b"\0")
 
 
-def short_sides(picture: IndexedPicture) -> tuple[int, int]:
+def short_sides(picture: IndexedPicture, longest: int = 0xFFFF) -> tuple[int, int]:
     """Return (width, height), for a format that holds them in 16 bits."""
     height, width = picture.indices.shape
-    if max(width, height) > _LONGEST_SHORT_SIDE:
-        raise MalformedError(f"this format holds at most {_LONGEST_SHORT_SIDE} pixels a side")
+    if max(width, height) > longest:
+        raise MalformedError(f"this format holds at most {longest} pixels a side")
     return width, height
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from vgaquant.formats.pixel_aspect import MODE_13H, is_screen, usual_pixel_aspect
 from vgaquant.formats.readers.iff_chunks import ACTIVE, RATE_OF_ONE_STEP, REVERSE
 from vgaquant.formats.writers.indexed import color_table, short_sides
+from vgaquant.formats.writers.layouts import bit_planes
 from vgaquant.formats.writers.options import WriteOptions
-from vgaquant.formats.writers.raw import bit_planes
 from vgaquant.palette import Cycle
 from vgaquant.picture import IndexedPicture
 

@@ -1,12 +1,18 @@
-"""Bare pixels and palettes with no header, ready to be copied to the card."""
+"""Bare pixels and their palette, ready to be copied to the card: as bytes, or as source code."""
+
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vgaquant.formats.palettes.writing import raw_6_bit
+from vgaquant.formats import source_code
+from vgaquant.formats.palettes.writing import PALETTE_COMMENT, raw_6_bit
+from vgaquant.formats.writers.layouts import LAYOUTS, laid_out
 from vgaquant.formats.writers.options import WriteOptions
+from vgaquant.notes import Note
 from vgaquant.palette import Palette
 from vgaquant.picture import IndexedPicture
+
+_NO_SKIPS = Note("runs-without-skips", "no pixel is clear, so the runs skip none")
 
 
 def dac_table(picture: IndexedPicture) -> bytes:
@@ -14,26 +20,46 @@ def dac_table(picture: IndexedPicture) -> bytes:
     return raw_6_bit(Palette(picture.palette_dac6))
 
 
-def linear(picture: IndexedPicture, options: WriteOptions) -> bytes:
-    return picture.indices.tobytes()
+def pixels(picture: IndexedPicture, options: WriteOptions) -> bytes:
+    return laid_out(picture, options).tobytes()
 
 
 def planar(picture: IndexedPicture, options: WriteOptions) -> bytes:
-    """All of plane 0, then planes 1, 2 and 3.
-
-    In 256 colours plane 0 has columns 0, 4, 8..., and in 16 colours every pixel's lowest bit.
-    """
-    if options.bits == 4:
-        return bit_planes(picture).transpose(1, 0, 2).tobytes()
-    return _filled_up(picture, 4).reshape(len(picture.indices), -1, 4).transpose(2, 0, 1).tobytes()
+    return pixels(picture, options._replace(layout="planes"))
 
 
-def bit_planes(picture: IndexedPicture, alignment: int = 1) -> NDArray[np.uint8]:
-    """Return (rows, 4 planes, bytes), with a multiple of `alignment` bytes in a row."""
-    indices = _filled_up(picture, 8 * alignment)
-    return np.packbits(indices[:, None] >> np.arange(4, dtype=np.uint8)[:, None] & 1, axis=2)
+def source(language: str, picture: IndexedPicture, options: WriteOptions) -> bytes:
+    return source_code.LANGUAGES[language](_listing(picture, options))
 
 
-def _filled_up(picture: IndexedPicture, multiple: int) -> NDArray[np.uint8]:
-    missing = -picture.indices.shape[1] % multiple
-    return np.pad(picture.indices, ((0, 0), (0, missing)), constant_values=picture.transparent or 0)
+def cautions(picture: IndexedPicture, options: WriteOptions) -> Iterator[Note]:
+    key = picture.transparent
+    if options.layout == "runs" and (key is None or key not in picture.indices):
+        yield _NO_SKIPS
+
+
+def source_cautions(
+    language: str, picture: IndexedPicture, options: WriteOptions
+) -> Iterator[Note]:
+    yield from cautions(picture, options)
+    yield from source_code.cautions(_listing(picture, options), language)
+
+
+def _listing(picture: IndexedPicture, options: WriteOptions) -> source_code.Listing:
+    height, width = picture.indices.shape
+    data = laid_out(picture, options)
+    constants = {"width": width, "height": height // (options.cell_count or 1)}
+    if picture.transparent is not None:
+        constants["transparent"] = picture.transparent
+    if options.layout in ("planes", "bits"):
+        constants["stride"] = data.shape[-1]
+    if options.cell_count:
+        constants["cells"] = options.cell_count
+        if options.layout != "runs":
+            constants["cell_bytes"] = data[0].size
+
+    comment, arrays = f"Pixels: {LAYOUTS[options.layout].summary}.", {"pixels": data}
+    if options.has_palette:
+        comment = f"{PALETTE_COMMENT} {comment}"
+        arrays = {"palette": np.frombuffer(dac_table(picture), np.uint8)} | arrays
+    return source_code.Listing(options.name, "picture", comment, constants, arrays)
