@@ -35,6 +35,8 @@ def do_something(vga, luck):
             before = vga.time
             vga.wait_line(luck.choice([None, luck.randrange(1025)]))
             assert before < vga.time < before + 1
+            if luck.random() < 0.05:
+                return vga.view().frame_so_far(border=True).tobytes()
         case 11:
             vga.inb(0x3DA)
             vga.outsb(0x3C0, [luck.randrange(0x15) | luck.choice([0x20, 0x20, 0]), value])
@@ -49,8 +51,23 @@ def do_something(vga, luck):
             assert all(0 < frame.size <= 2304 * 1024 * 3 for frame in frames)
             assert np.array_equal(vga.picture().to_rgb(), frames[0])
             assert vga.last_indices().shape == frames[1].shape[:2]
-            return [frame.tobytes() for frame in frames]
+            return [frame.tobytes() for frame in (*frames, look_inside(vga, luck))]
     return None
+
+
+def look_inside(vga, luck):
+    view = vga.view()
+    frame, bordered = view.last_frame(), view.last_frame(border=True)
+    left, top, right, bottom = view.border()
+    assert np.array_equal(bordered[top:-bottom, left:-right], frame)
+    assert view.summary
+    assert all(register.meaning for register in view.registers)
+    x, y = luck.randrange(frame.shape[1]), luck.randrange(frame.shape[0])
+    pixel = view.pixel(x, y)
+    assert pixel.entry == view.last_indices()[y, x]
+    assert frame[y, x].tolist() in (vq.to_rgb8(pixel.color).tolist(), [0, 0, 0])
+    assert view.memory.shown.shape == view.memory.addresses.shape
+    return bordered
 
 
 @pytest.mark.parametrize("seed", range(6))

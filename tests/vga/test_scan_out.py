@@ -13,6 +13,15 @@ def bit(value, place):
     return value >> place & 1
 
 
+def blanks(total, start, end, modulus):
+    """Run a counter round twice, with the flip-flop that its two comparators drive."""
+    is_blank, states = False, []
+    for count in [*range(total)] * 2:
+        states.append(is_blank)
+        is_blank = count == start or (is_blank and count % modulus != end)
+    return states[total:]
+
+
 class Model:
     def __init__(self, luck):
         self.planes = [luck.randbytes(0x10000) for _ in range(4)]
@@ -29,7 +38,10 @@ class Model:
         self.crtc = {
             0x11: 0x0E,
             0x01: luck.randrange(12),
-            0x07: 0x09,
+            0x02: luck.choice([80, luck.randrange(12), luck.randrange(110)]),
+            0x03: luck.choice([2, luck.randrange(32)]),
+            0x05: luck.choice([0x80, 0x80, 0]),
+            0x07: luck.choice([0x09, 0x01]),
             0x08: luck.randrange(4) << 5 | luck.randrange(height + 2),
             0x09: luck.choice([0, 0x80]) | height,
             0x0A: luck.choice([0, 0, 0, 0x20]) | luck.randrange(4),
@@ -41,6 +53,8 @@ class Model:
             0x12: luck.randrange(40, 80),
             0x13: luck.randrange(20),
             0x14: luck.choice([0, 0, 0, 0x20, 0x40]) | luck.randrange(6),
+            0x15: luck.choice([luck.randrange(14), luck.randrange(256)]),
+            0x16: luck.randrange(256),
             0x17: 0x80 | luck.choice([0, 3, luck.randrange(4)]) | luck.randrange(128) & 0x68,
             0x18: luck.randrange(120),
         }
@@ -64,8 +78,15 @@ class Model:
     def scan_lines(self):
         crtc, panning = self.crtc, self.attribute[0x13]
         start, row_scan, repeat = (crtc[0x0C] << 8 | crtc[0x0D]) + (crtc[8] >> 5), crtc[8] & 31, 0
+        blank_columns = blanks(100, crtc[2], crtc[3] | bit(crtc[5], 7) << 5, 64)
+        blank_lines = blanks(269, crtc[0x15] | bit(crtc[7], 3) << 8, crtc[0x16], 256)
         for line in range(crtc[0x12] + 1):
-            yield self.scan_line(start, row_scan, panning)
+            pixels = self.scan_line(start, row_scan, panning)
+            across = len(pixels) // (crtc[1] + 1)
+            yield [
+                0 if blank_lines[line] or blank_columns[x // across] else pixel
+                for x, pixel in enumerate(pixels)
+            ]
             repeat = bit(crtc[9], 7) and not repeat
             if line == crtc[0x18]:
                 start, row_scan, repeat = crtc[8] >> 5, 0, 0
@@ -89,7 +110,8 @@ class Model:
                 else self.shifted(fetched)
             )
         if not self.is_text and bit(self.attribute[0x10], 6):
-            pixels = [high << 4 | low for high, low in zip(dots[::2], dots[1::2], strict=True)]
+            halves = [self.dac_index(dot) & 15 for dot in dots]
+            pixels = [high << 4 | low for high, low in zip(halves[::2], halves[1::2], strict=True)]
             return pixels[panning % 8 // 2 :][: 4 * crtc[1] + 4]
         width = self.width if self.is_text else 8
         panned = panning % 8 if width == 8 else panning + 1 if panning < 8 else 0

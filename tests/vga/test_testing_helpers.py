@@ -57,13 +57,3 @@ def test_strict_card_reports_an_abandoned_triplet(port):
 def test_strict_fixture_reports_a_triplet_left_open_at_the_end(pytester):
     pytester.makepyfile("def test_it(strict_vga): strict_vga.outb(0x3C9, 1)")
     pytester.runpytest_inprocess("-p", "vgaquant.testing").assert_outcomes(passed=1, errors=1)
-
-
-def test_recording_holds_the_traffic_of_its_block_only(vga):
-    vga.outb(0x3C6, 0x0F)
-    with vga.record() as traffic:
-        vga.outw(0x3C4, 0x0F02)
-        vga.outsb(0x3C9, b"\x01")
-        vga.inb(0x3C6)
-    vga.inb(0x3C6)
-    assert traffic == [("out", 0x3C4, 2), ("out", 0x3C5, 15), ("out", 0x3C9, 1), ("in", 0x3C6, 15)]

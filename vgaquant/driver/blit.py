@@ -19,15 +19,15 @@ _FARTHEST = 1 << 31
 def display(vga: VGA, picture: IndexedPicture) -> None:
     """Show a picture: its palette through the ports, its pixels through memory.
 
-    It is centred. What does not fit is cut off, and any margin takes the darkest entry. In 16
-    colours, the attribute palette is set to lead to the DAC's first 16 entries.
+    It is centred. What does not fit is cut off, and any margin takes the darkest entry. The
+    attribute palette is set to lead each pixel value to the DAC entry of its own number.
     """
     if not isinstance(picture, IndexedPicture):
         raise UsageError(f"display needs an IndexedPicture, not {type(picture).__name__}")
     screen = read_screen(vga)
     if screen.colors == 16:
         picture = _in_16_colors(picture)
-        use_first_entries(vga)
+    use_first_entries(vga)
     pixels = centred(picture, screen.width, screen.height)
     load_palette(vga, picture.palette_dac6)
     _copy(vga, screen, pixels[:, : screen.virtual_width], screen.start, None)

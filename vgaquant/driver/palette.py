@@ -28,7 +28,7 @@ def read_palette(vga: VGA) -> NDArray[np.uint8]:
 
 
 def use_first_entries(vga: VGA) -> None:
-    """Make each of the 16 colours show the DAC entry of its own number."""
+    """Make each pixel value show the DAC entry of its own number."""
     wanted = {color: color for color in range(16)} | {
         attribute.PLANE_ENABLE: 0x0F,
         attribute.COLOR_SELECT: 0,

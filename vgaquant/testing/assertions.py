@@ -1,15 +1,13 @@
 """Assertions that say what differs, and leave the card as it was."""
 
-import copy
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vgaquant.checks import byte_array, whole_number
-from vgaquant.driver import read_palette
 from vgaquant.errors import UsageError
 from vgaquant.palette import PaletteLike, levels_of
 from vgaquant.vga import VGA
+from vgaquant.vga.card import board_of
 from vgaquant.vga.dac import COMPONENTS
 
 _MOST_LISTED = 8
@@ -20,7 +18,8 @@ def assert_dac(card: VGA, expected: PaletteLike, first: int = 0, *, tolerance: i
     __tracebackhide__ = True
     wanted = levels_of("expected", expected)
     first = whole_number("first", first, 0, 256 - len(wanted))
-    actual = read_palette(copy.deepcopy(card))[first : first + len(wanted)]
+    board_of(card).dac.check_triplet()
+    actual = card.view().dac[first : first + len(wanted)]
     faults = _faults(actual, wanted, tolerance)
     if len(faults):
         lines = [

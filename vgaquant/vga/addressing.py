@@ -43,6 +43,10 @@ class Addressing(NamedTuple):
         offset = address - self.window.start
         return offset & self.row_bits | offset >> 14 & self.bank_bits
 
+    def cpu_address(self, row: int, plane: int) -> int:
+        """Return an address that leads to a byte of a plane."""
+        return self.window.start + (row & self.row_bits | plane % self.lanes)
+
     def runs(self, address: int, count: int) -> Iterator[tuple[int, slice, slice]]:
         """Yield (lane, its bytes in a block, their addresses in the planes).
 

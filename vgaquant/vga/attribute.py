@@ -1,10 +1,10 @@
 """The attribute controller: the last stop before the DAC.
 
 Ports: 3C0h index and data by turns, 3C1h data read. Reading the status resets the turns.
-Not modelled: the effect of the 16 palette registers, plane enable and colour select on
-256-colour pixels; panning by half a pixel; blinking in graphics modes.
+Not modelled: panning 256-colour pixels by half of one; blinking in graphics modes.
 """
 
+import ctypes
 from functools import lru_cache
 
 from vgaquant.vga import bios
@@ -21,10 +21,13 @@ NO_PANNING = 8  # the one value of PEL_PANNING that shifts no mode's picture
 
 
 class AttributeController(RegisterFile):
+    _fields_ = (("picture_on", ctypes.c_bool), ("expects_data", ctypes.c_bool))
+    picture_on: bool
+    expects_data: bool
+
     def __init__(self, initial: bytes = bios.ATTRIBUTE) -> None:
         super().__init__(initial)
         self.picture_on = True
-        self.expects_data = False
 
     def write(self, value: int) -> None:
         if self.expects_data:
@@ -67,9 +70,28 @@ class AttributeController(RegisterFile):
     def panning(self) -> int:
         return self.registers[PEL_PANNING] & 0x0F
 
-    def dac_indices(self, pel_mask: int) -> bytes:
-        """Return the DAC entry that each of the 256 pixel values selects."""
-        return _dac_indices(bytes(self.registers), self.picture_on, pel_mask)
+    @property
+    def overscan(self) -> int:
+        return self.registers[OVERSCAN_COLOR]
+
+    @property
+    def planes_enabled(self) -> int:
+        return self.registers[PLANE_ENABLE] & 0x0F
+
+    def pixels_panned(self, pixels_per_column: int) -> int:
+        return pixels_panned(self.panning, pixels_per_column)
+
+    def entry_of(self, color: int) -> int:
+        """Return the DAC entry that a palette register leads to."""
+        from_palette = 0x0F if self.registers[MODE_CONTROL] & 0x80 else 0x3F
+        selected = self.registers[COLOR_SELECT] << 4 & 0xFF & ~from_palette
+        return self.registers[color] & from_palette | selected
+
+    def dac_indices(self, even_if_off: bool = False) -> bytes:
+        """Return the DAC entry that each of the 256 pixel values selects, before the PEL mask."""
+        if self.picture_on or even_if_off:
+            return _dac_indices(bytes(self.registers))
+        return bytes([self.overscan]) * 256
 
 
 def pixels_panned(panning: int, pixels_per_column: int) -> int:
@@ -80,12 +102,11 @@ def pixels_panned(panning: int, pixels_per_column: int) -> int:
 
 
 @lru_cache(maxsize=1024)
-def _dac_indices(registers: bytes, picture_on: bool, pel_mask: int) -> bytes:
-    if not picture_on:
-        return bytes([registers[OVERSCAN_COLOR] & pel_mask]) * 256
-    if AttributeController(registers).eight_bit_color:
-        return bytes(value & pel_mask for value in range(256))
-    from_palette = 0x0F if registers[MODE_CONTROL] & 0x80 else 0x3F
-    selected = registers[COLOR_SELECT] << 4 & ~from_palette
-    entries = (registers[color & registers[PLANE_ENABLE]] for color in range(16))
-    return bytes((entry & from_palette | selected) & pel_mask for entry in entries) * 16
+def _dac_indices(registers: bytes) -> bytes:
+    unit = AttributeController(registers)
+    entries = bytes(unit.entry_of(color & unit.planes_enabled) for color in range(16))
+    if not unit.eight_bit_color:
+        return entries * 16
+    # Each half of a pixel goes through the palette as a dot of its own, and keeps four bits.
+    halves = [entry & 0x0F for entry in entries]
+    return bytes([high << 4 | low for high in halves for low in halves])

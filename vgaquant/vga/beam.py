@@ -1,50 +1,21 @@
 """The beam: an emulated clock, and where on the screen it has got to.
 
-Time is in whole picoseconds and moves only with port accesses and waits. A scan line is drawn
-at once, as the beam leaves its visible part.
+Time is in whole picoseconds and moves only with port accesses and waits. A scan line's pixels are
+fetched at once, as the beam leaves its visible part.
 
-Not modelled: changes within a line, the time that memory accesses take.
-Source: Abrash, Graphics Programming Black Book, chapter 23, for when the start address latches.
+Not modelled: changes within a line, other than to the DAC.
+Sources: Abrash, Graphics Programming Black Book, chapter 23, for when the start address latches;
+86Box, for the cursor's address being read once a frame.
 """
 
-from typing import NamedTuple
+import copy
 
-from vgaquant.vga.ports import BLANK, RETRACE
+from vgaquant.vga.colors import DOT_SHIFT, ENTRY_SHIFT, LINE_SHIFT
 from vgaquant.vga.raster import Raster
 from vgaquant.vga.scanout import Scanout
+from vgaquant.vga.timing import PORT_ACCESS_TIME, SECOND, Timing
 
-SECOND = 10**12
-PORT_ACCESS_TIME = SECOND // 1_000_000  # about what the ISA bus takes
-
-_DOT_CLOCKS_HZ = (25_175_000, 28_322_000)
-
-
-class Timing(NamedTuple):
-    line_time: int
-    visible_time: int
-    total_lines: int
-    visible_lines: int
-    retrace_start: int
-    retrace_lines: int
-
-    @classmethod
-    def of(cls, scanout: Scanout, misc: int) -> "Timing":
-        crtc = scanout.crtc
-        column_time = scanout.sequencer.clocks_per_column * SECOND // _DOT_CLOCKS_HZ[misc >> 2 & 1]
-        return cls(
-            line_time=crtc.total_columns * column_time,
-            visible_time=min(crtc.columns, crtc.total_columns - 1) * column_time,
-            total_lines=crtc.total_lines,
-            visible_lines=min(crtc.lines, crtc.total_lines),
-            # A retrace set beyond the last line never comes.
-            retrace_start=min(crtc.retrace_start, crtc.total_lines),
-            retrace_lines=crtc.retrace_lines if crtc.retrace_start < crtc.total_lines else 0,
-        )
-
-    def status(self, line: int, time_in_line: int) -> int:
-        if (line - self.retrace_start) % self.total_lines < self.retrace_lines:
-            return RETRACE | BLANK
-        return BLANK if line >= self.visible_lines or time_in_line >= self.visible_time else 0
+__all__ = ["PORT_ACCESS_TIME", "SECOND", "Beam"]
 
 
 class Beam:
@@ -52,33 +23,58 @@ class Beam:
 
     def __init__(self, scanout: Scanout, misc: int) -> None:
         self._scanout = scanout
-        self.timing = Timing.of(scanout, misc)
+        self.timing = Timing.of(scanout.sequencer, scanout.crtc, misc)
         self.now = self.line_start = 0
         self.due = 0  # when `settle` next has work to do
         self.line = self.timing.retrace_start
         self.status = self.timing.status(self.line, 0)
         self.frames_drawn = 0
         self._start_address = 0
-        self.raster = self.last_raster = Raster(scanout, 0, self._start_address)
-        self.raster.finish()
+        self._look = scanout.look(self.timing)
+        self.colors = scanout.new_log(self._look)  # the log that changes go to
+        self.raster = self.last_raster = self._steady_raster(0)
 
-    def retime(self, misc: int) -> None:
-        """Follow a change to the registers that set the timing."""
-        self.timing = Timing.of(self._scanout, misc)
-        self.settle()
+    def copy(self, scanout: Scanout) -> "Beam":
+        """Return a beam in the same state, on a copy of the card's other units."""
+        twin, memo = copy.copy(self), dict[int, object]()
+        twin._scanout = scanout
+        for name in ("colors", "raster", "last_raster"):
+            setattr(twin, name, copy.deepcopy(getattr(self, name), memo))
+        return twin
+
+    @property
+    def dot(self) -> int:
+        timing = self.timing
+        return (self.now - self.line_start) * timing.horizontal.total // timing.line_time
 
     @property
     def between_frames(self) -> bool:
         return self.raster is self.last_raster
 
+    def retime(self, misc: int) -> None:
+        """Follow a change to the registers that set the timing."""
+        self.timing = Timing.of(self._scanout.sequencer, self._scanout.crtc, misc)
+        self.restyle()
+        self.settle()
+
+    def restyle(self) -> None:
+        """Follow a change to what colours or blanks whole lines, from the next one drawn."""
+        if (look := self._scanout.look(self.timing)) != self._look:
+            looks = self.colors.looks
+            line = self.line + (self.now - self.line_start >= self.timing.visible_time)
+            self._look = looks[max(line, next(reversed(looks)))] = look
+
+    def note_dac(self, entry: int, levels: int) -> None:
+        """Note that an entry of the DAC has changed at this dot. Red is the low byte."""
+        place = self.line << LINE_SHIFT | self.dot << DOT_SHIFT
+        self.colors.changes.append(place | entry << ENTRY_SHIFT | levels)
+
     def catch_up(self) -> None:
-        self.raster.catch_up()
+        self.raster.catch_up(self._scanout)
 
     def steady_raster(self) -> Raster:
         """Return the frame that the present registers and memory give, blinking as it is now."""
-        raster = Raster(self._scanout, self.raster.frame, self._scanout.crtc.start_address)
-        raster.finish()
-        return raster
+        return self._steady_raster(self.raster.frame)
 
     def hold(self) -> None:
         """Let the steady picture stand as the last frame, without any time passing."""
@@ -109,7 +105,7 @@ class Beam:
                 self._draw(self.line)
             if self.line >= timing.total_lines:
                 self.line = 0
-                self.raster = Raster(self._scanout, self.frames_drawn, self._start_address)
+                self._begin_frame()
             if self.line == timing.retrace_start:
                 self._start_address = self._scanout.crtc.start_address
 
@@ -119,14 +115,27 @@ class Beam:
         self.status = timing.status(self.line, time_in_line)
         self.due = self.line_start + (timing.line_time if is_drawn else timing.visible_time)
 
+    def _steady_raster(self, frame: int) -> Raster:
+        scanout, colors = self._scanout, self._scanout.new_log(self._look)
+        raster = Raster(scanout.top_of_frame(frame, scanout.crtc.start_address), colors, colors)
+        raster.finish(scanout, self.timing)
+        return raster
+
+    def _begin_frame(self) -> None:
+        above, self.colors = self.colors, self._scanout.new_log(self._look)
+        counters = self._scanout.top_of_frame(self.frames_drawn, self._start_address)
+        self.raster = Raster(counters, above, self.colors)
+
     def _draw(self, lines: int) -> None:
-        if self.between_frames:
+        raster = self.raster
+        if raster is self.last_raster:
             return
         if lines < self.timing.visible_lines:
-            self.raster.extend(lines)
+            raster.extend(lines)
         else:
-            self.raster.finish()
-            self.last_raster = self.raster
+            raster.finish(self._scanout, self.timing)
+            raster.below = self.colors = self._scanout.new_log(self._look)
+            self.last_raster = raster
             self.frames_drawn += 1
 
     def _run_to(self, line: int, time_in_line: int) -> None:

@@ -4,13 +4,14 @@ It also holds the miscellaneous output register (write 3C2h, read 3CCh) and the 
 Not modelled: the interrupt line, monitor sensing, feature control, and the enable bits.
 """
 
+import copy
 from collections.abc import Callable
 from functools import partial
 
-from vgaquant.vga import bios, ports
+from vgaquant.vga import bios, crtc, ports
 from vgaquant.vga.attribute import MODE_CONTROL, AttributeController
 from vgaquant.vga.beam import Beam
-from vgaquant.vga.crtc import Crtc
+from vgaquant.vga.colors import PEL_MASK_ENTRY
 from vgaquant.vga.dac import Dac
 from vgaquant.vga.graphics import MISCELLANEOUS, MODE, GraphicsController
 from vgaquant.vga.memory import VideoMemory
@@ -20,15 +21,23 @@ from vgaquant.vga.sequencer import CHARACTER_MAP_SELECT, CLOCKING_MODE, Sequence
 
 _SWITCH_SENSE, _INTERRUPT_PENDING = 0x10, 0x80
 _CRTC_PORTS = (ports.CRTC, ports.CRTC + 1, ports.MONO_CRTC, ports.MONO_CRTC + 1)
+_UNITS = {  # by data port
+    ports.ATTRIBUTE: "attribute",
+    ports.ATTRIBUTE_READ: "attribute",
+    ports.SEQUENCER + 1: "sequencer",
+    ports.GRAPHICS + 1: "graphics",
+    ports.CRTC + 1: "crtc",
+    ports.MONO_CRTC + 1: "crtc",
+}
 
 
 class Board:
-    """The whole state of a card. A deep copy of it is a second card."""
+    """The whole state of a card."""
 
     def __init__(self, strict: bool) -> None:
         self.misc = bios.MISC
         self.sequencer = Sequencer()
-        self.crtc = Crtc()
+        self.crtc = crtc.Crtc()
         self.graphics = GraphicsController()
         self.attribute = AttributeController()
         self.dac = Dac(strict)
@@ -39,6 +48,28 @@ class Board:
         self.beam = Beam(self.scanout, self.misc)
         self._frames_acknowledged = 0
 
+    def copy(self) -> "Board":
+        """Do what a deep copy would, several times as fast."""
+        twin, memo = copy.copy(self), dict[int, object]()
+        for name in ("sequencer", "crtc", "graphics", "attribute", "dac"):
+            setattr(twin, name, getattr(self, name).__deepcopy__(memo))
+        twin.memory = VideoMemory(twin.sequencer, twin.graphics, self.memory.bytes)
+        twin.scanout = Scanout(
+            twin.sequencer, twin.crtc, twin.graphics, twin.attribute, twin.dac, twin.memory
+        )
+        twin.beam = self.beam.copy(twin.scanout)
+        return twin
+
+    def selected_at(self, port: int) -> tuple[int, int]:
+        """Return the register or entry that a port leads to now, and the part of it."""
+        if port == ports.DAC_DATA:
+            return self.dac.selected_entry, self.dac.component
+        if unit := _UNITS.get(port):
+            return getattr(
+                self, unit
+            ).index, port == ports.ATTRIBUTE and self.attribute.expects_data
+        return 0, 0
+
     # The board does not keep these tables: they refer to it, and in such a cycle a discarded
     # copy's 256 KiB would have to wait for the garbage collector.
 
@@ -48,10 +79,10 @@ class Board:
             ports.MISC_WRITE: self._write_misc,
             ports.SEQUENCER: self.sequencer.write_index,
             ports.SEQUENCER + 1: self._write_sequencer,
-            ports.PEL_MASK: self.dac.write_pel_mask,
+            ports.PEL_MASK: self._write_pel_mask,
             ports.DAC_READ_INDEX: self.dac.set_read_index,
             ports.DAC_WRITE_INDEX: self.dac.set_write_index,
-            ports.DAC_DATA: self.dac.write_data,
+            ports.DAC_DATA: self.write_dac,
             ports.GRAPHICS: self.graphics.write_index,
             ports.GRAPHICS + 1: self._write_graphics,
             **{port: partial(self._write_crtc, port) for port in _CRTC_PORTS},
@@ -76,6 +107,15 @@ class Board:
             ports.MONO_STATUS: partial(self._read_status, 0),
         }
 
+    def write_dac(self, value: int) -> None:
+        if (entry := self.dac.write_data(value)) is not None:
+            self.beam.note_dac(entry, int.from_bytes(self.dac.triplet, "little"))
+
+    def _write_pel_mask(self, value: int) -> None:
+        if value != self.dac.pel_mask:
+            self.dac.pel_mask = value
+            self.beam.note_dac(PEL_MASK_ENTRY, value)
+
     def _answers_at(self, port: int) -> bool:
         """Bit 0 of the miscellaneous output chooses between the 3Dx and the 3Bx ports."""
         return (port >= ports.CRTC) == self.misc & 0x01
@@ -83,12 +123,14 @@ class Board:
     def _write_crtc(self, port: int, value: int) -> None:
         if not self._answers_at(port):
             return
-        if port & 1:
+        if not port & 1:
+            self.crtc.index = value
+        elif self.crtc.index in crtc.LATCHED:
+            self.crtc.write_data(value)
+        else:
             if self.crtc.holds_interrupt_clear:
                 self._frames_acknowledged = self.beam.frames_drawn
             self._write_timing(self.crtc, value)
-        else:
-            self.crtc.write_index(value)
 
     def _read_crtc(self, port: int) -> int:
         if not self._answers_at(port):
@@ -99,17 +141,21 @@ class Board:
         if self.attribute.expects_data and self.attribute.index == MODE_CONTROL:
             self.beam.catch_up()
         self.attribute.write(value)
+        self.beam.restyle()
 
     def _write_graphics(self, value: int) -> None:
-        graphics = self.graphics
+        graphics, index = self.graphics, self.graphics.index
         # Drawing changes the write mode all the time, and that leaves the picture alone.
-        reshapes = graphics.index == MODE and (value ^ graphics.registers[MODE]) & 0x60
-        if reshapes or graphics.index == MISCELLANEOUS:
+        if index == MISCELLANEOUS or (index == MODE and (value ^ graphics.registers[MODE]) & 0x60):
             self.beam.catch_up()
-        graphics.write_data(value)
+            graphics.write_data(value)
+            self.beam.restyle()
+        else:
+            graphics.write_data(value)
         self.memory.wiring = None
 
     def _write_misc(self, value: int) -> None:
+        self.beam.catch_up()
         self.misc = value
         self.beam.retime(self.misc)
 
@@ -123,9 +169,10 @@ class Board:
         self.memory.wiring = None
 
     def _write_timing(self, unit: RegisterFile, value: int) -> None:
-        self.beam.catch_up()
-        unit.write_data(value)
-        self.beam.retime(self.misc)
+        if value != unit.read_data():
+            self.beam.catch_up()
+            unit.write_data(value)
+            self.beam.retime(self.misc)
 
     def _read_misc(self) -> int:
         return self.misc

@@ -2,11 +2,11 @@
 
 from vgaquant.vga import ports
 from vgaquant.vga.addressing import Addressing
-from vgaquant.vga.beam import Timing
 from vgaquant.vga.card import VGA
 from vgaquant.vga.dac import Dac
 from vgaquant.vga.graphics import GraphicsController
 from vgaquant.vga.sequencer import Sequencer
+from vgaquant.vga.timing import Timing
 
 
 class Bus:
@@ -17,6 +17,7 @@ class Bus:
 
     def __init__(self, vga: VGA) -> None:
         self._vga = vga
+        self._entries = bytes(self.dac.entries)
 
     @property
     def planes(self) -> bytearray:
@@ -74,6 +75,11 @@ class Bus:
     def run_to(self, time: int) -> None:
         """Move the clock on to `time`, unless it is already past."""
         beam = self._vga._beam
+        if (entries := self.dac.entries) != self._entries:  # the CPU has changed some in place
+            for at in range(0, len(entries), 3):
+                if entries[at : at + 3] != self._entries[at : at + 3]:
+                    beam.note_dac(at // 3, int.from_bytes(entries[at : at + 3], "little"))
+            self._entries = bytes(entries)
         beam.now = max(beam.now, time)
         if beam.now >= beam.due:
             beam.settle()
@@ -92,4 +98,4 @@ class Bus:
     @property
     def is_recording(self) -> bool:
         """Whether someone wants to see every port access."""
-        return bool(self._vga._recordings)
+        return self._vga._events is not None

@@ -1,10 +1,9 @@
 """The card as a program sees it: ports, a window of memory, and what the monitor shows."""
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,26 +11,17 @@ from numpy.typing import NDArray
 from vgaquant.checks import byte_array, whole_number
 from vgaquant.errors import UsageError
 from vgaquant.picture import IndexedPicture
-from vgaquant.vga.beam import PORT_ACCESS_TIME, SECOND
 from vgaquant.vga.board import Board
+from vgaquant.vga.events import IN, OUT, EventBuffer, Events, Recording
 from vgaquant.vga.ports import DAC_DATA, OPEN_BUS
+from vgaquant.vga.timing import PORT_ACCESS_TIME, SECOND
+from vgaquant.vga.view import View
 
 Bytes = bytes | bytearray | memoryview | NDArray[np.integer] | Iterable[int]
 
 _SEQUENCES = (bytes, list, bytearray, tuple)
 _LAST_ADDRESS = 0xFFFF_FFFF
 _LONGEST_READ = 1 << 24  # all that an ISA bus can address
-
-
-class PortAccess(NamedTuple):
-    """One byte that passed through a port."""
-
-    direction: Literal["in", "out"]
-    port: int
-    value: int
-
-    def __str__(self) -> str:
-        return f"{self.direction:<3} {self.port:03X}h, {self.value:02X}h"
 
 
 @dataclass(frozen=True)
@@ -50,15 +40,15 @@ class VGA:
 
     def __init__(self, *, strict: bool = False) -> None:
         self._plug_in(Board(strict))
-        self._recordings: list[list[PortAccess]] = []
+        self._events: EventBuffer | None = None  # while anyone listens
 
     def outb(self, port: int, value: int) -> None:
         """Write a byte to a port."""
         # Programs call this in their innermost loops, so plain bytes skip the full check.
         if type(value) is not int or not 0 <= value <= 0xFF:
             value = whole_number("a byte", value, 0, 0xFF)
-        if self._recordings:
-            self._record("out", port, value)
+        if self._events is not None:
+            self._note(self._events, OUT, port, value, self._board.selected_at(port))
         if write := self._writers.get(port):
             write(value)
         else:
@@ -78,11 +68,11 @@ class VGA:
     def outsb(self, port: int, data: Bytes) -> None:
         """Write each byte of `data` in turn to one port, like REP OUTSB."""
         values, beam = _as_bytes(data), self._beam
-        if port != DAC_DATA or self._recordings:
+        if port != DAC_DATA or self._events is not None:
             for value in values:
                 self.outb(port, value)
             return
-        write = self._board.dac.write_data  # spares a palette 768 trips through `outb`
+        write = self._board.write_dac  # spares a palette 768 trips through `outb`
         for value in values:
             write(value)
             beam.now += PORT_ACCESS_TIME
@@ -91,13 +81,14 @@ class VGA:
 
     def inb(self, port: int) -> int:
         """Read a byte from a port."""
-        if read := self._readers.get(port):
-            value = read()
-        else:
+        if not (read := self._readers.get(port)):
             whole_number("a port", port, 0, 0xFFFF)
-            value = OPEN_BUS
-        if self._recordings:
-            self._record("in", port, value)
+        if self._events is None:
+            value = read() if read else OPEN_BUS
+        else:
+            selected = self._board.selected_at(port)
+            value = read() if read else OPEN_BUS
+            self._note(self._events, IN, port, value, selected)
         beam = self._beam
         beam.now += PORT_ACCESS_TIME
         if beam.now >= beam.due:
@@ -107,7 +98,7 @@ class VGA:
     def insb(self, port: int, count: int) -> bytes:
         """Read one port `count` times, like REP INSB."""
         count = whole_number("count", count, 0, _LONGEST_READ)
-        if port != DAC_DATA or self._recordings:
+        if port != DAC_DATA or self._events is not None:
             return bytes([self.inb(port) for _ in range(count)])
         values, beam = self._board.dac.read_many(count), self._beam
         beam.now += count * PORT_ACCESS_TIME  # all at once: reading changes nothing on screen
@@ -134,7 +125,7 @@ class VGA:
 
     def frame(self) -> NDArray[np.uint8]:
         """Return a new (height, width, 3) array: the picture if nothing changed from now on."""
-        return self._beam.steady_raster().rgb(scan_lines=False)
+        return self._beam.steady_raster().rgb()
 
     def picture(self) -> IndexedPicture:
         """Return what `frame` shows as DAC indices, with the DAC's 256 entries as the palette.
@@ -144,17 +135,17 @@ class VGA:
         """
         return self._beam.steady_raster().picture()
 
-    def last_frame(self, *, scan_lines: bool = False) -> NDArray[np.uint8]:
+    def last_frame(self, *, scan_lines: bool = False, border: bool = False) -> NDArray[np.uint8]:
         """Return a new array of what the beam drew in its last whole frame.
 
         A row of pixels shows as on its first scan line. With `scan_lines`, every scan line is a
-        row of the array: 400 of them in mode 13h.
+        row of the array: 400 of them in mode 13h. With `border`, the overscan surrounds it.
         """
-        return self._beam.last_raster.rgb(scan_lines)
+        return self._beam.last_raster.rgb(scan_lines, border)
 
-    def last_indices(self, *, scan_lines: bool = False) -> NDArray[np.uint8]:
+    def last_indices(self, *, scan_lines: bool = False, border: bool = False) -> NDArray[np.uint8]:
         """Return a new (height, width) array: the DAC entry behind each pixel of `last_frame`."""
-        return self._beam.last_raster.indices(scan_lines)
+        return self._beam.last_raster.indices(scan_lines, border)
 
     def wait_retrace(self) -> None:
         """Run the clock to the next start of vertical retrace, or of a frame if there is none."""
@@ -187,8 +178,7 @@ class VGA:
     @property
     def refresh_rate(self) -> float:
         """Frames a second, by the present registers."""
-        timing = self._beam.timing
-        return SECOND / (timing.line_time * timing.total_lines)
+        return self._beam.timing.refresh_rate
 
     @property
     def drawable(self) -> bool:
@@ -198,44 +188,80 @@ class VGA:
     @property
     def dac_entries(self) -> bytes:
         """The DAC entry that each pixel value shows: 256 of them, or 16 in 16 colours and text."""
-        attribute = self._board.attribute
-        indices = attribute.dac_indices(self._board.dac.pel_mask)
-        return indices if attribute.eight_bit_color else indices[:16]
+        return self._board.scanout.dac_entries
+
+    def view(self) -> View:
+        """Return the registers, memory, DAC and frames as they are now, to be read at leisure."""
+        return View(self._board)
 
     def snapshot(self) -> Snapshot:
         """Copy the card's state: registers, DAC, memory, latches and beam."""
-        return Snapshot(copy.deepcopy(self._board))
+        return Snapshot(self._board.copy())
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go back to a snapshot of this card or another."""
         if not isinstance(snapshot, Snapshot):
             raise UsageError(f"restore needs a snapshot, not {type(snapshot).__name__}")
-        self._plug_in(copy.deepcopy(snapshot._board))
+        self._plug_in(snapshot._board.copy())
 
     @contextmanager
-    def record(self) -> Iterator[list[PortAccess]]:
+    def record(self) -> Iterator[Recording]:
         """Collect the port traffic of a `with` block in the list that this yields."""
-        traffic: list[PortAccess] = []
-        self._recordings.append(traffic)
-        try:
+        self._events = self._events or EventBuffer()
+        traffic = Recording(self._events.flush)
+        with listening(self, traffic.hear):
             yield traffic
-        finally:
-            self._recordings = [other for other in self._recordings if other is not traffic]
 
     def __deepcopy__(self, memo: dict[int, object]) -> "VGA":
         """A second card in the same state, which is no part of this one's recordings."""
         twin = copy.copy(self)
-        twin._plug_in(copy.deepcopy(self._board, memo))
-        twin._recordings = []
+        twin._plug_in(self._board.copy())
         return twin
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_events": None}
 
     def _plug_in(self, board: Board) -> None:
         self._board, self._writers, self._readers = board, board.writers(), board.readers()
         self._beam, self._memory = board.beam, board.memory
 
-    def _record(self, direction: Literal["in", "out"], port: int, value: int) -> None:
-        for traffic in self._recordings:
-            traffic.append(PortAccess(direction, port, value))
+    def _note(
+        self, events: EventBuffer, kind: int, port: int, value: int, selected: tuple[int, int]
+    ) -> None:
+        if type(port) is not int or not 0 <= port <= 0xFFFF:
+            port = whole_number("a port", port, 0, 0xFFFF)
+        beam, (index, phase) = self._beam, selected
+        events.append(beam.now, value, port, beam.line, beam.dot, kind, index, phase)
+
+
+# The package's own ways in, for the PC that the card is plugged into and for the assertions.
+
+
+def board_of(vga: VGA) -> Board:
+    """Return the card's state. `VGA.restore` replaces it."""
+    return vga._board
+
+
+def events_of(vga: VGA) -> EventBuffer | None:
+    """Return the buffer that accesses are to be noted in, if anyone listens."""
+    return vga._events
+
+
+@contextmanager
+def listening(vga: VGA, listener: Callable[[Events], None]) -> Iterator[EventBuffer]:
+    """Have `listener` called with the events of a `with` block, some thousands at a time."""
+    events = vga._events = vga._events or EventBuffer()
+    events.flush()
+    events.listeners.append(listener)
+    try:
+        yield events
+    finally:
+        try:
+            events.flush()
+        finally:
+            events.listeners.remove(listener)
+            if not events.listeners:
+                vga._events = None
 
 
 def _as_bytes(data: Bytes) -> bytes:

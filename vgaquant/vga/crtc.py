@@ -1,11 +1,9 @@
 """The CRT controller: the size of the picture, where it lies in memory, and its timing.
 
 Ports: 3D4h index, 3D5h data (3B4h and 3B5h in monochrome modes).
-Not modelled: the blanking and horizontal retrace registers, display enable skew, holding the
-retrace signals (17h bit 7), pictures of more than 1024 scan lines.
+Not modelled: display enable skew, holding the retrace signals (17h bit 7), pictures of more than
+1024 scan lines.
 """
-
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +13,10 @@ from vgaquant.vga.registers import RegisterFile
 
 HORIZONTAL_TOTAL = 0x00
 HORIZONTAL_DISPLAY_END = 0x01
+START_HORIZONTAL_BLANKING = 0x02
+END_HORIZONTAL_BLANKING = 0x03
+START_HORIZONTAL_RETRACE = 0x04
+END_HORIZONTAL_RETRACE = 0x05
 VERTICAL_TOTAL = 0x06
 OVERFLOW = 0x07
 PRESET_ROW_SCAN = 0x08
@@ -30,8 +32,13 @@ VERTICAL_RETRACE_END = 0x11
 VERTICAL_DISPLAY_END = 0x12
 OFFSET = 0x13
 UNDERLINE_LOCATION = 0x14
+START_VERTICAL_BLANKING = 0x15
+END_VERTICAL_BLANKING = 0x16
 MODE_CONTROL = 0x17
 LINE_COMPARE = 0x18
+
+# The beam reads these once a frame, so a write to one changes nothing at the time.
+LATCHED = range(START_ADDRESS_HIGH, CURSOR_LOCATION_LOW + 1)
 
 _MOST_LINES = 1024
 
@@ -40,6 +47,7 @@ _HIGH_BITS = {
     VERTICAL_TOTAL: ((OVERFLOW, 0), (OVERFLOW, 5)),
     VERTICAL_DISPLAY_END: ((OVERFLOW, 1), (OVERFLOW, 6)),
     VERTICAL_RETRACE_START: ((OVERFLOW, 2), (OVERFLOW, 7)),
+    START_VERTICAL_BLANKING: ((OVERFLOW, 3), (MAXIMUM_SCAN_LINE, 5)),
     LINE_COMPARE: ((OVERFLOW, 4), (MAXIMUM_SCAN_LINE, 6)),
 }
 
@@ -54,6 +62,12 @@ class Crtc(RegisterFile):
         return 0x10 if self.index == OVERFLOW else 0x00  # line compare escapes the protection
 
     @property
+    def unlatched_registers(self) -> bytes:
+        """The registers with the latched ones as zeros: a key for what is worked out from them."""
+        registers = self.registers
+        return bytes(registers[: LATCHED.start] + bytes(len(LATCHED)) + registers[LATCHED.stop :])
+
+    @property
     def total_columns(self) -> int:
         return self.registers[HORIZONTAL_TOTAL] + 5
 
@@ -61,6 +75,23 @@ class Crtc(RegisterFile):
     def columns(self) -> int:
         """Character clocks shown on a line. Each fetches one byte from every plane."""
         return self.registers[HORIZONTAL_DISPLAY_END] + 1
+
+    @property
+    def blank_columns(self) -> range:
+        start, end = self.registers[START_HORIZONTAL_BLANKING : END_HORIZONTAL_BLANKING + 1]
+        end = end & 0x1F | self.registers[END_HORIZONTAL_RETRACE] >> 7 << 5
+        return _pulse(start, end, 0x40, self.total_columns, delay=1)
+
+    @property
+    def retrace_columns(self) -> range:
+        start, end = self.registers[START_HORIZONTAL_RETRACE : END_HORIZONTAL_RETRACE + 1]
+        return _pulse(start, end & 0x1F, 0x20, self.total_columns, delay=end >> 5 & 3)
+
+    @property
+    def blank_lines(self) -> range:
+        start, end = self._ten_bits(START_VERTICAL_BLANKING), self.registers[END_VERTICAL_BLANKING]
+        counts = _pulse(start, end, 0x100, self._ten_bits(VERTICAL_TOTAL) + 2, delay=1)
+        return range(self._scan_lines(counts.start), self._scan_lines(counts.stop))
 
     @property
     def total_lines(self) -> int:
@@ -148,24 +179,32 @@ class Crtc(RegisterFile):
     def underline_row(self) -> int:
         return self.registers[UNDERLINE_LOCATION] & 0x1F
 
-    def counts_along_row(self) -> NDArray[np.intp]:
+    @property
+    def address_step(self) -> int:
+        """How far one count moves in the planes: a byte, a word or a doubleword."""
+        if self.registers[UNDERLINE_LOCATION] & 0x40:
+            return 4
+        return 1 if self.registers[MODE_CONTROL] & 0x40 else 2
+
+    def counts_along_row(self) -> NDArray[np.uint16]:
         """Return the address counter's advance at each column, and one more for panning."""
-        counts = np.arange(self.columns + 1)
+        counts = np.arange(self.columns + 1, dtype=np.uint16)
         if self.registers[UNDERLINE_LOCATION] & 0x20:
             return counts // 4
         return counts // 2 if self.registers[MODE_CONTROL] & 0x08 else counts
 
     def addresses(
-        self, counters: NDArray[np.intp], row_scans: NDArray[np.intp]
-    ) -> NDArray[np.intp]:
+        self, counters: NDArray[np.uint16], row_scans: NDArray[np.intp]
+    ) -> NDArray[np.uint16]:
         """Return the address in the planes for (rows, columns) values of the address counter."""
-        mode, addresses = self.registers[MODE_CONTROL], counters
-        if self.registers[UNDERLINE_LOCATION] & 0x40:
-            addresses = _shifted_addresses(2, 12).take(counters)
-        elif not mode & 0x40:
-            addresses = _shifted_addresses(1, 15 if mode & 0x20 else 13).take(counters)
+        mode, step, addresses = self.registers[MODE_CONTROL], self.address_step, counters
+        if step > 1:  # the counter is shifted left, and high bits come round to fill the gap
+            wrapped_bit = 12 if step == 4 else 15 if mode & 0x20 else 13
+            addresses = counters * np.uint16(step) | counters >> np.uint16(wrapped_bit) & np.uint16(
+                step - 1
+            )
         if replaced := (~mode & 0x03) << 13:
-            return addresses & ~replaced | row_scans << 13 & replaced
+            return addresses & (0xFFFF ^ replaced) | (row_scans << 13 & replaced).astype(np.uint16)
         return addresses
 
     def _scan_lines(self, counts: int) -> int:
@@ -182,8 +221,11 @@ class Crtc(RegisterFile):
         )
 
 
-@cache
-def _shifted_addresses(places: int, wrapped_bit: int) -> NDArray[np.intp]:
-    """Word and doubleword modes shift the counter left, and bring high bits round to the gap."""
-    counters = np.arange(0x10000)
-    return counters << places & 0xFFFF | counters >> wrapped_bit & (1 << places) - 1
+def _pulse(start: int, end: int, modulus: int, total: int, delay: int) -> range:
+    """A signal rises at count `start`, and falls when the counter's low bits next equal `end`."""
+    if start >= total:
+        return range(0)
+    stop = start + (end - start - 1) % modulus + 1
+    if stop >= total:  # the counter starts again first
+        stop = total + min(end, start)
+    return range(start + delay, stop + delay)

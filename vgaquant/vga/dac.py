@@ -5,6 +5,8 @@ Not modelled: the snow that some DACs show when written during the picture.
 Sources: Thoegersen's VGADOC; where QEMU and DOSBox disagree, the behaviour of 86Box.
 """
 
+import ctypes
+
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.depth import DAC_MAX
 from vgaquant.errors import DacMisuseError
@@ -14,20 +16,36 @@ COMPONENTS = ("red", "green", "blue")
 _WRITING, _READING = 0b00, 0b11
 
 
-class Dac:
+class Dac(ctypes.Structure):
     """One address, one component counter and one triplet buffer serve reads and writes alike."""
 
-    def __init__(self, strict: bool) -> None:
-        self.entries = bytearray(BIOS_PALETTE.tobytes())
-        self.pel_mask = 0xFF
-        self.strict = strict
-        self.address = 0
-        self.component = 0
-        self.triplet = bytearray(3)
-        self.state = _WRITING
+    _fields_ = (
+        ("address", ctypes.c_uint8),
+        ("component", ctypes.c_uint8),
+        ("state", ctypes.c_uint8),
+        ("pel_mask", ctypes.c_uint8),
+        ("strict", ctypes.c_bool),
+    )
+    address: int
+    component: int
+    state: int
+    pel_mask: int
+    strict: bool
 
-    def write_pel_mask(self, value: int) -> None:
-        self.pel_mask = value
+    def __init__(self, strict: bool) -> None:
+        super().__init__(state=_WRITING, pel_mask=0xFF, strict=bool(strict))
+        self.entries = bytearray(BIOS_PALETTE.tobytes())
+        self.triplet = bytearray(3)
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Dac":
+        twin = Dac.from_buffer_copy(self)
+        twin.entries, twin.triplet = self.entries.copy(), self.triplet.copy()
+        return twin
+
+    @property
+    def selected_entry(self) -> int:
+        """The entry that the data port leads to. Reading has fetched it, and moved on."""
+        return (self.address - (self.state == _READING)) & 0xFF
 
     def read_pel_mask(self) -> int:
         return self.pel_mask
@@ -45,20 +63,24 @@ class Dac:
     def read_state(self) -> int:
         return self.state
 
-    def write_data(self, value: int) -> None:
+    def write_data(self, value: int) -> int | None:
+        """Return the entry that has changed, if one has."""
+        component, triplet = self.component, self.triplet
         if value > DAC_MAX and self.strict:
             raise DacMisuseError(
                 f"{value} written to 3C9h for entry {self.address} "
-                f"{COMPONENTS[self.component]}: the DAC has 6 bits and keeps {value & DAC_MAX}"
+                f"{COMPONENTS[component]}: the DAC has 6 bits and keeps {value & DAC_MAX}"
             )
-        self.triplet[self.component] = value & DAC_MAX
-        if self.component < 2:
-            self.component += 1
-        else:
-            first = 3 * self.address
-            self.entries[first : first + 3] = self.triplet
-            self.component = 0
-            self.address = (self.address + 1) & 0xFF
+        triplet[component] = value & DAC_MAX
+        if component < 2:
+            self.component = component + 1
+            return None
+        entry = self.address
+        self.component, self.address, first = 0, entry + 1 & 0xFF, 3 * entry
+        if self.entries.startswith(triplet, first):
+            return None
+        self.entries[first : first + 3] = triplet
+        return entry
 
     def read_data(self) -> int:
         value = self.triplet[self.component]
@@ -82,13 +104,19 @@ class Dac:
         self.triplet[:] = self.entries[first : first + 3]
         self.address = (self.address + 1) & 0xFF
 
-    def _restart(self, index: int, state: int) -> None:
-        # Cleared before the complaint, so that one mistake is reported once.
-        written, self.component = self.component, 0
-        if self.strict and written and self.state == _WRITING:
+    def check_triplet(self) -> None:
+        """If strict, complain of a triplet that has been written only in part."""
+        if self.strict and self.component and self.state == _WRITING:
             raise DacMisuseError(
-                f"triplet for entry {self.address} abandoned after {COMPONENTS[written - 1]}: "
-                "the DAC stores nothing until blue arrives"
+                f"triplet for entry {self.address} abandoned after "
+                f"{COMPONENTS[self.component - 1]}: the DAC stores nothing until blue arrives"
             )
+
+    def _restart(self, index: int, state: int) -> None:
+        if self.component:
+            try:
+                self.check_triplet()
+            finally:  # so that one mistake is reported once
+                self.component = 0
         self.address = index
         self.state = state

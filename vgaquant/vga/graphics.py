@@ -4,6 +4,7 @@ Ports: 3CEh index, 3CFh data.
 Source: Abrash, Graphics Programming Black Book, chapters 23 to 28.
 """
 
+import ctypes
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -47,9 +48,11 @@ class WriteLogic(NamedTuple):
 
 
 class GraphicsController(RegisterFile):
+    _fields_ = (("latches", ctypes.c_uint32),)
+    latches: int
+
     def __init__(self, initial: bytes = bios.GRAPHICS) -> None:
         super().__init__(initial)
-        self.latches = 0
 
     @property
     def window(self) -> range:

@@ -26,10 +26,12 @@ class Wiring(NamedTuple):
 
 
 class VideoMemory:
-    def __init__(self, sequencer: Sequencer, graphics: GraphicsController) -> None:
+    def __init__(
+        self, sequencer: Sequencer, graphics: GraphicsController, contents: bytearray | None = None
+    ) -> None:
         self._sequencer = sequencer
         self._graphics = graphics
-        self.bytes = bytearray(4 * PLANE_SIZE)  # byte a of plane p is at 4 * a + p
+        self.bytes = bytearray(contents or 4 * PLANE_SIZE)  # byte a of plane p is at 4 * a + p
         self.wiring: Wiring | None = None  # dropped when a register changes
         self._wirings: dict[bytes, Wiring] = {}
 

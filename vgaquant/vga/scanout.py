@@ -1,9 +1,10 @@
-"""Scan-out: from memory and registers to the colours on a band of scan lines.
+"""Scan-out: from memory and registers to the pixel values on a band of scan lines.
 
 Pixels and colours are taken separately, because programs change them separately: a copper bar
-costs a copy of the palette and no fetch, and nothing is coloured until someone looks.
+costs a note in a log and no fetch, and nothing is coloured until someone looks.
 """
 
+import ctypes
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.vga.attribute import NO_PANNING, AttributeController, pixels_panned
+from vgaquant.vga.colors import ColorLog, Look
 from vgaquant.vga.crtc import Crtc
 from vgaquant.vga.dac import Dac
 from vgaquant.vga.graphics import GraphicsController
@@ -19,26 +21,48 @@ from vgaquant.vga.memory import VideoMemory
 from vgaquant.vga.sequencer import Sequencer
 from vgaquant.vga.shifters import shift_out
 from vgaquant.vga.text import CharacterGenerator
+from vgaquant.vga.timing import Timing
 
 _ROW_SCANS = 32  # the counter has five bits
 
 
-class Colors(NamedTuple):
-    """All that decides how a pixel value looks."""
+class Route(NamedTuple):
+    """The fetches that a band of scan lines needs, and how the counters stand after it."""
 
-    entries: bytes
-    dac_indices: bytes
-
-
-_BLACK = Colors(bytes(768), bytes(256))
+    cells: NDArray[np.uint16]  # (fetches, columns + 1) values of the address counter
+    addresses: NDArray[np.uint16]  # the same in the planes
+    row_scans: NDArray[np.intp]  # (fetches, 1)
+    fetch_of_line: NDArray[np.intp]
+    rows_finished: int
+    row_scan: int
+    repeats: int
 
 
 class Band(NamedTuple):
-    """The pixel values on consecutive scan lines."""
+    """Consecutive scan lines: the words fetched for them, and the pixel values that these gave."""
 
     first_line: int
-    rows: NDArray[np.uint8]
-    row_of_line: NDArray[np.intp]
+    route: Route
+    words: NDArray[np.uint32]
+    pixels: NDArray[np.uint8]
+    row_of_line: NDArray[np.intp]  # in `words` and `pixels`
+    panned: int
+
+    @property
+    def stop(self) -> int:
+        return self.first_line + len(self.row_of_line)
+
+
+class Prefetch(ctypes.Structure):
+    """The words of a band's first `lines` scan lines, which the PC's C saves as the beam passes."""
+
+    _fields_ = (("lines", ctypes.c_int32),)
+    lines: int
+
+    def __init__(self, first_line: int, route: Route) -> None:
+        self.first_line = first_line
+        self.addresses = route.addresses.take(route.fetch_of_line, axis=0)
+        self.words = np.empty(self.addresses.shape, np.uint32)
 
 
 @dataclass
@@ -49,6 +73,7 @@ class Counters:
     address: int
     row_scan: int
     panning: int
+    cursor: int
     line: int = 0
     repeats: int = 0  # scan lines already drawn with this row scan, which doubling draws twice
 
@@ -76,57 +101,108 @@ class Scanout:
     def pixel_height(self) -> int:
         return 1 if self.graphics.shows_text else self.crtc.pixel_height
 
-    def colors(self) -> Colors:
-        if self.sequencer.screen_off or not self.drawable:
-            return _BLACK
-        return Colors(bytes(self.dac.entries), self.attribute.dac_indices(self.dac.pel_mask))
+    @property
+    def dac_entries(self) -> bytes:
+        entries = self.attribute.dac_indices()[: 256 if self.attribute.eight_bit_color else 16]
+        pel_mask = self.dac.pel_mask
+        return entries if pel_mask == 0xFF else bytes(entry & pel_mask for entry in entries)
+
+    def look(self, timing: Timing) -> Look:
+        attribute, is_dark = self.attribute, self.sequencer.screen_off or not self.drawable
+        return Look(
+            attribute.dac_indices(), attribute.overscan, is_dark, timing.horizontal, timing.vertical
+        )
+
+    def new_log(self, look: Look) -> ColorLog:
+        return ColorLog(bytes(self.dac.entries), self.dac.pel_mask, look)
 
     def top_of_frame(self, frame: int, start_address: int) -> Counters:
-        address = start_address + self.crtc.byte_panning
-        return Counters(frame, address, self.crtc.preset_row_scan, self.attribute.panning)
+        crtc, panning = self.crtc, self.attribute.panning
+        address = start_address + crtc.byte_panning
+        return Counters(frame, address, crtc.preset_row_scan, panning, crtc.cursor_address)
 
-    def fetch(self, counters: Counters, stop: int) -> list[Band]:
+    def fetch(self, counters: Counters, stop: int, prefetch: Prefetch | None) -> list[Band]:
         """Return the bands from `counters` down to scan line `stop`, and count on to there."""
-        bands = []
-        split = self.crtc.split_line
+        bands: list[Band] = []
         while counters.line < stop:
-            if counters.line == split:
-                counters.address, counters.row_scan, counters.repeats = self.crtc.byte_panning, 0, 0
-                if self.attribute.split_stops_panning:
-                    counters.address, counters.panning = 0, NO_PANNING
-            bands.append(self._band(counters, split if counters.line < split < stop else stop))
+            route = self._route(counters, stop)
+            bands.append(self._band(counters, route, None if bands else prefetch))
         return bands
 
-    def _band(self, counters: Counters, stop: int) -> Band:
-        crtc, first_line, is_text = self.crtc, counters.line, self.graphics.shows_text
-        walk = _walk(
-            counters.row_scan,
-            counters.repeats,
-            stop - first_line,
-            crtc.row_scans,
-            crtc.lines_per_row_scan,
-            scans_differ=is_text or crtc.interleaves_rows,
-        )
-        cells = (counters.address + crtc.pitch * walk.rows + crtc.counts_along_row()) & 0xFFFF
-        words = self.memory.words.take(crtc.addresses(cells, walk.row_scans))
-        if is_text:
-            text = CharacterGenerator(self.sequencer, crtc, self.attribute, self.memory)
-            pixels = text.dots(words, cells, walk.row_scans, counters.frame)
-        else:
-            pixels = shift_out(words, self.graphics.shift_mode, self.attribute.eight_bit_color)
+    def plan_prefetch(self, counters: Counters) -> Prefetch:
+        """Plan the band that `fetch` will take first."""
+        counters = Counters(**vars(counters))
+        route = self._route(counters, max(self.crtc.lines, counters.line + 1))
+        return Prefetch(counters.line, route)
 
-        counters.address += crtc.pitch * walk.rows_finished
-        counters.line, counters.row_scan, counters.repeats = stop, walk.row_scan, walk.repeats
+    def pixels(
+        self,
+        words: NDArray[np.uint32],
+        row_scans: NDArray[np.intp],
+        is_cursor: NDArray[np.bool_] | None = None,
+        frame: int = 0,
+    ) -> NDArray[np.uint8]:
+        """Return the pixel values of (rows, columns) words."""
+        if not self.graphics.shows_text:
+            return shift_out(words, self.graphics.shift_mode, self.attribute.eight_bit_color)
+        text = CharacterGenerator(self.sequencer, self.crtc, self.attribute, self.memory)
+        return text.dots(words, row_scans, is_cursor, frame)
+
+    def _route(self, counters: Counters, stop: int) -> Route:
+        """A band ends at a split, below which the counters start afresh."""
+        crtc, split = self.crtc, self.crtc.split_line
+        if counters.line == split:
+            counters.address, counters.row_scan, counters.repeats = crtc.byte_panning, 0, 0
+            if self.attribute.split_stops_panning:
+                counters.address, counters.panning = 0, NO_PANNING
+        lines = (split if counters.line < split < stop else stop) - counters.line
+        start = counters.address & 0xFFFF, counters.row_scan, counters.repeats
+        return _route(crtc.unlatched_registers, *start, lines, self.graphics.shows_text)
+
+    def _band(self, counters: Counters, route: Route, prefetch: Prefetch | None) -> Band:
+        first_line, lines, row_of_line = (
+            counters.line,
+            len(route.fetch_of_line),
+            route.fetch_of_line,
+        )
+        words, cells, row_scans = (
+            self.memory.words.take(route.addresses),
+            route.cells,
+            route.row_scans,
+        )
+        if prefetch and (saved := min(prefetch.lines, lines)):
+            words_of_line = words.take(row_of_line, axis=0)
+            if not np.array_equal(words_of_line[:saved], prefetch.words[:saved]):
+                words_of_line[:saved] = prefetch.words[:saved]
+                words, cells, row_scans = words_of_line, cells[row_of_line], row_scans[row_of_line]
+                row_of_line = np.arange(lines)
+        is_cursor = cells == counters.cursor if self.graphics.shows_text else None
+        pixels = self.pixels(words, row_scans, is_cursor, counters.frame)
+
+        counters.address += self.crtc.pitch * route.rows_finished
+        counters.line += lines
+        counters.row_scan, counters.repeats = route.row_scan, route.repeats
         across = self.pixels_per_column
         panned = pixels_panned(counters.panning, across)
-        return Band(first_line, pixels[:, panned : panned - across], walk.fetch_of_line)
+        pixels = pixels[:, panned : panned - across]
+        return Band(first_line, route, words, pixels, row_of_line, panned)
+
+
+@lru_cache(maxsize=8)
+def _route(
+    registers: bytes, address: int, row_scan: int, repeats: int, lines: int, is_text: bool
+) -> Route:
+    crtc = Crtc(registers)
+    scans_differ = is_text or crtc.interleaves_rows
+    walk = _walk(row_scan, repeats, lines, crtc.row_scans, crtc.lines_per_row_scan, scans_differ)
+    starts = (address + crtc.pitch * walk.rows).astype(np.uint16)
+    cells = starts + crtc.counts_along_row()
+    return Route(cells, crtc.addresses(cells, walk.row_scans), *walk[1:])
 
 
 class _Walk(NamedTuple):
-    """The fetches that a band of scan lines needs, and the counters after it."""
-
     rows: NDArray[np.intp]  # (fetches, 1), counted from the band's first
-    row_scans: NDArray[np.intp]  # (fetches, 1)
+    row_scans: NDArray[np.intp]
     fetch_of_line: NDArray[np.intp]
     rows_finished: int
     row_scan: int

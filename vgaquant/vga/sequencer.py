@@ -37,10 +37,10 @@ class Sequencer(RegisterFile):
         return self.registers[MAP_MASK] & 0x0F
 
     @property
-    def fonts(self) -> tuple[int, int]:
-        """The addresses of the fonts for characters with attribute bit 3 clear, and set."""
+    def font_blocks(self) -> tuple[int, int]:
+        """The fonts for characters with attribute bit 3 clear, and set."""
         maps = self.registers[CHARACTER_MAP_SELECT]
-        return font_address(maps & 3 | maps >> 2 & 4), font_address(maps >> 2 & 3 | maps >> 3 & 4)
+        return maps & 3 | maps >> 2 & 4, maps >> 2 & 3 | maps >> 3 & 4
 
     @property
     def writes_odd_even(self) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from vgaquant.vga.attribute import AttributeController
 from vgaquant.vga.crtc import Crtc
 from vgaquant.vga.memory import VideoMemory
-from vgaquant.vga.sequencer import Sequencer
+from vgaquant.vga.sequencer import Sequencer, font_address
 from vgaquant.vga.shifters import DOTS_OF_BYTE
 
 GLYPH_STRIDE = 32
@@ -35,8 +35,8 @@ class CharacterGenerator:
     def dots(
         self,
         words: NDArray[np.uint32],
-        counters: NDArray[np.intp],
         row_scans: NDArray[np.intp],
+        is_cursor: NDArray[np.bool_] | None,
         frame: int,
     ) -> NDArray[np.uint8]:
         """Return the colours along each row scan, given its (rows, columns) of words."""
@@ -44,7 +44,7 @@ class CharacterGenerator:
         codes, attributes = planes[:, 0::4].copy(), planes[:, 1::4].copy()
         foreground, background = attributes & 0x0F, attributes >> 4
 
-        first_font, second_font = self.sequencer.fonts
+        first_font, second_font = map(font_address, self.sequencer.font_blocks)
         places = _GLYPH_PLACES.take(codes) + (4 * (first_font + row_scans) + FONT_PLANE)
         if first_font != second_font:
             places += 4 * (second_font - first_font) * (foreground > 7)
@@ -60,8 +60,7 @@ class CharacterGenerator:
             background &= 0x07
             if frame // _BLINK_FRAMES % 2:
                 paint(attributes >= 0x80, False)
-        is_cursor = counters == self.crtc.cursor_address
-        if not frame // _CURSOR_FRAMES % 2 and is_cursor.any():
+        if is_cursor is not None and not frame // _CURSOR_FRAMES % 2 and is_cursor.any():
             paint(self._cursor_dots(is_cursor, row_scans), True)
 
         contrast = foreground ^ background

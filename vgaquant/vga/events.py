@@ -1,0 +1,202 @@
+"""What passed over the bus, and when: the buffer that Python and the PC's C both append to."""
+
+import ctypes
+import struct
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vgaquant.vga.register_names import register_at
+from vgaquant.vga.timing import SECOND
+
+IN, OUT, MEMORY = range(3)
+
+# `index` is the register or DAC entry that the port had selected, and `phase` the DAC's component
+# or the attribute controller's flip-flop. For MEMORY, `port` is an address in the planes and
+# `value` the bits that changed there. `ip_digits` is 0 if no instruction made the access.
+EVENT = np.dtype(
+    [
+        ("time", np.int64),
+        ("value", np.uint32),
+        ("port", np.uint16),
+        ("scan_line", np.uint16),
+        ("dot", np.uint16),
+        ("kind", np.uint8),
+        ("index", np.uint8),
+        ("phase", np.uint8),
+        ("ip_digits", np.uint8),
+        ("cs", np.uint16),
+        ("ip", np.uint32),
+    ],
+    align=True,
+)
+_pack_event = struct.Struct("=qIHHHBBBBHI").pack_into
+_EVENT_SIZE = EVENT.itemsize
+_CAPACITY = 8192
+
+Events = NDArray[np.void]
+NOWHERE = (0, 0, 0)
+
+
+def location_of(ip_digits: int, cs: int, ip: int) -> str | None:
+    return f"{cs:04X}:{ip:0{ip_digits}X}" if ip_digits else None
+
+
+class _Transfer(NamedTuple):
+    direction: Literal["in", "out"]
+    port: int
+    value: int
+
+
+class PortAccess(_Transfer):
+    """One byte that passed through a port. It unpacks and compares as (direction, port, value)."""
+
+    _event: tuple[int, ...] = (0,) * 11
+
+    def __str__(self) -> str:
+        return f"{self.direction:<3} {self.port:03X}h, {self.value:02X}h"
+
+    @property
+    def time(self) -> float:
+        """Seconds on the card's clock."""
+        return self._event[0] / SECOND
+
+    @property
+    def scan_line(self) -> int:
+        return self._event[3]
+
+    @property
+    def dot(self) -> int:
+        """How far along its scan line the beam was; 0 is the left edge of the picture."""
+        return self._event[4]
+
+    @property
+    def unit(self) -> str:
+        """One of "general", "sequencer", "CRTC", "graphics", "attribute" and "DAC"."""
+        return register_at(self.port, self.direction == "out", *self._event[6:8])[0]
+
+    @property
+    def register(self) -> str:
+        """What the byte reached, such as "sequencer 02h, map mask"."""
+        return register_at(self.port, self.direction == "out", *self._event[6:8])[1]
+
+    @property
+    def location(self) -> str | None:
+        """The CS:IP of the instruction, or None for an access from Python."""
+        return location_of(*self._event[8:])
+
+
+def accesses_of(events: Events) -> list[PortAccess]:
+    accesses = []
+    for event in events[events["kind"] != MEMORY].tolist():
+        access = PortAccess("out" if event[5] == OUT else "in", event[2], event[1])
+        access._event = event
+        accesses.append(access)
+    return accesses
+
+
+class EventBuffer(ctypes.Structure):
+    """The latest `count` events. `flush` hands them to every listener."""
+
+    _fields_ = (
+        ("count", ctypes.c_uint32),
+        ("capacity", ctypes.c_uint32),
+        ("wants_memory", ctypes.c_bool),  # whether the PC is to note changes to memory too
+    )
+    count: int
+    wants_memory: bool
+
+    def __init__(self) -> None:
+        super().__init__(capacity=_CAPACITY)
+        self.bytes = bytearray(_CAPACITY * _EVENT_SIZE)
+        self.listeners: list[Callable[[Events], None]] = []
+        self.location = NOWHERE  # (ip_digits, cs, ip) for what Python appends
+
+    def append(
+        self,
+        time: int,
+        value: int,
+        port: int,
+        line: int,
+        dot: int,
+        kind: int,
+        index: int,
+        phase: int,
+    ) -> None:
+        if (count := self.count) == _CAPACITY:
+            self.flush()
+            count = 0
+        digits, cs, ip = self.location
+        at = count * _EVENT_SIZE
+        _pack_event(
+            self.bytes, at, time, value, port, line, dot, kind, index, phase, digits, cs, ip
+        )
+        self.count = count + 1
+
+    def flush(self) -> None:
+        if self.count:
+            events = np.frombuffer(self.bytes[: self.count * _EVENT_SIZE], EVENT)
+            self.count = 0
+            for listener in self.listeners:
+                listener(events)
+
+
+class Recording(list[PortAccess]):
+    """A list that makes its entries only when it is looked at.
+
+    A program that polls the status makes a million accesses a second.
+    """
+
+    def __init__(self, flush: Callable[[], None]) -> None:
+        self._flush = flush
+        self._unlisted: list[Events] = []
+
+    def __len__(self) -> int:
+        self._flush()
+        unlisted = sum(np.count_nonzero(events["kind"] != MEMORY) for events in self._unlisted)
+        return super().__len__() + int(unlisted)
+
+    def __radd__(self, other: Iterable[PortAccess]) -> list[PortAccess]:
+        return [*other, *self]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, ([*self],)
+
+    def writes(self) -> list[PortAccess]:
+        """Return only the "out" entries, which is quick however many reads there are."""
+        self._flush()
+        writes = [access for access in super().__iter__() if access.direction == "out"]
+        for events in self._unlisted:
+            writes += accesses_of(events[events["kind"] == OUT])
+        return writes
+
+    def hear(self, events: Events) -> None:
+        self._unlisted.append(events)
+
+    def _fill(self) -> None:
+        self._flush()
+        for events in self._unlisted:
+            super().extend(accesses_of(events))
+        self._unlisted.clear()
+
+
+def _filling_first(name: str) -> Callable[..., Any]:
+    def method(self: Recording, *args: Any, **keywords: Any) -> Any:
+        for recording in (self, *args):
+            if isinstance(recording, Recording):
+                recording._fill()
+        return getattr(list, name)(self, *args, **keywords)
+
+    return method
+
+
+for _name, _method in vars(list).items():
+    if callable(_method) and _name not in {
+        *vars(Recording),
+        "__new__",
+        "__getattribute__",
+        "__class_getitem__",
+    }:
+        setattr(Recording, _name, _filling_first(_name))
