@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard vgaquant/kernels/*.[ch])
+BUILD_INPUTS := pyproject.toml setup.py $(shell find vgaquant -name "*.[ch]")
 
 .PHONY: demo test lint bench clean
 
@@ -20,7 +20,7 @@ bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info vgaquant/kernels/*.so
+	rm -rf $(VENV) build dist *.egg-info vgaquant/kernels/*.so vgaquant/dos/cpu/_pc.*
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -23,8 +23,9 @@ enum {
 enum { DETAIL, SMOOTH, FLAT };
 
 /* Compiles a function for AVX2 as well, where the loader can choose between the two. */
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) &&       \
-    !defined(VGAQUANT_NO_AVX2) && !defined(VGAQUANT_NO_VECTORS)
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) &&                              \
+    (!defined(__clang__) || defined(VGAQUANT_ZIG)) && !defined(VGAQUANT_NO_AVX2) &&                \
+    !defined(VGAQUANT_NO_VECTORS)
 #define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
 #else
 #define ALSO_FOR_AVX2
