@@ -1,9 +1,10 @@
 """Pictures, measures and outside programs that several tests use."""
 
+import functools
 import os
-import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -60,10 +61,35 @@ def read_picture(path):
         return np.asarray(image.convert("RGB"))
 
 
+# Arguments with which a program must succeed. A compiler may be there without its C library.
+TRIALS = {
+    **dict.fromkeys(["gcc", "clang-16"], "trial.c"),
+    "aarch64-linux-gnu-gcc": "-static trial.c",
+    "bcc": "-Md trial.c",
+    "convert": "xc:red trial.pcx",
+    "ffmpeg": "-version",
+    "nasm": "-v",
+}
+
+
+@functools.cache
+def works(program):
+    """Whether it passes its trial, or without one at least starts."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "trial.c").write_text("#include <stdio.h>\nint main() { return 0; }\n")
+        command = [program, *TRIALS.get(program, "-version").split()]
+        try:
+            done = subprocess.run(command, cwd=folder, input=b"", capture_output=True, timeout=60)
+        except (OSError, subprocess.TimeoutExpired):
+            return False
+    # From 126, the shell or the loader could not start it. Below 0, it crashed.
+    return done.returncode == 0 if program in TRIALS else done.returncode in range(126)
+
+
 def needs(*programs):
-    """Skip without these programs. Under VGAQUANT_ALL_TESTS, as in CI, fail instead."""
-    missing = [program for program in programs if not shutil.which(program)]
-    return skip_unless(not missing, f"needs {', '.join(missing)}")
+    """Skip unless these programs work. Under VGAQUANT_ALL_TESTS, as in CI, fail instead."""
+    missing = [program for program in programs if not works(program)]
+    return skip_unless(not missing, f"needs a working {', '.join(missing)}")
 
 
 def skip_unless(condition, reason):
