@@ -120,3 +120,21 @@ def test_a_long_read_ends_where_single_reads_would(begun, count):
     assert list(one.insb(0x3C9, count)) == [other.inb(0x3C9) for _ in range(count)]
     ports = [0x3C8, *[0x3C9] * 5, 0x3C8]
     assert [*map(one.inb, ports)] == [*map(other.inb, ports)]
+
+
+@pytest.mark.parametrize("line", [0, 100, 405, 440])
+@pytest.mark.parametrize(("first", "count"), [(0, 768), (250, 60), (3, 100)])
+def test_a_string_of_levels_equals_its_bytes_one_at_a_time(line, first, count):
+    def afterwards(write):
+        vga = vq.VGA()
+        vga.write(0xA0000, bytes(range(256)) * 250)
+        vga.wait_line(line)
+        vga.outb(0x3C8, first)
+        write(vga, bytes(7 * at % 64 for at in range(count)))
+        vga.wait_retrace()
+        view = vga.view()
+        frame = view.last_frame(border=True, scan_lines=True)
+        return frame.tobytes(), view.dac_at(410, 300).tolist(), view.registers, view.time
+
+    one_by_one = afterwards(lambda vga, levels: [vga.outb(0x3C9, level) for level in levels])
+    assert afterwards(lambda vga, levels: vga.outsb(0x3C9, levels)) == one_by_one

@@ -10,6 +10,8 @@ Sources: Abrash, Graphics Programming Black Book, chapter 23, for when the start
 
 import copy
 
+import numpy as np
+
 from vgaquant.vga.colors import DOT_SHIFT, ENTRY_SHIFT, LINE_SHIFT
 from vgaquant.vga.raster import Raster
 from vgaquant.vga.scanout import Scanout
@@ -69,6 +71,18 @@ class Beam:
         place = self.line << LINE_SHIFT | self.dot << DOT_SHIFT
         self.colors.changes.append(place | entry << ENTRY_SHIFT | levels)
 
+    def note_palette(self, first: int, levels: bytes) -> None:
+        """Note a run of entries that is written from now on, a byte to each port access."""
+        timing = self.timing
+        blues = self.now - self.line_start + PORT_ACCESS_TIME * np.arange(2, len(levels), 3)
+        lines, times = divmod(blues, timing.line_time)
+        dots = times * timing.horizontal.total // timing.line_time
+        self.colors.note_many(self.line + lines, dots, first, levels)
+
+    def stays_between_frames(self, duration: int) -> bool:
+        top = self.line_start + (self.timing.total_lines - self.line) * self.timing.line_time
+        return self.between_frames and self.now + duration < top
+
     def catch_up(self) -> None:
         self.raster.catch_up(self._scanout)
 
@@ -101,7 +115,7 @@ class Beam:
             lines = passed if passed <= landmark - self.line else max(1, landmark - self.line)
             self.line += lines
             self.line_start += lines * timing.line_time
-            if self.line >= timing.visible_lines:
+            if self.line >= timing.visible_lines and self.raster is not self.last_raster:
                 self._draw(self.line)
             if self.line >= timing.total_lines:
                 self.line = 0
@@ -111,7 +125,8 @@ class Beam:
 
         time_in_line = self.now - self.line_start
         is_drawn = time_in_line >= timing.visible_time
-        self._draw(self.line + is_drawn)
+        if self.raster is not self.last_raster:
+            self._draw(self.line + is_drawn)
         self.status = timing.status(self.line, time_in_line)
         self.due = self.line_start + (timing.line_time if is_drawn else timing.visible_time)
 
@@ -128,8 +143,6 @@ class Beam:
 
     def _draw(self, lines: int) -> None:
         raster = self.raster
-        if raster is self.last_raster:
-            return
         if lines < self.timing.visible_lines:
             raster.extend(lines)
         else:

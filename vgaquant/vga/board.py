@@ -64,11 +64,9 @@ class Board:
         """Return the register or entry that a port leads to now, and the part of it."""
         if port == ports.DAC_DATA:
             return self.dac.selected_entry, self.dac.component
-        if unit := _UNITS.get(port):
-            return getattr(
-                self, unit
-            ).index, port == ports.ATTRIBUTE and self.attribute.expects_data
-        return 0, 0
+        if port not in _UNITS:
+            return 0, 0
+        return getattr(self, _UNITS[port]).index, self.attribute.expects_data
 
     # The board does not keep these tables: they refer to it, and in such a cycle a discarded
     # copy's 256 KiB would have to wait for the garbage collector.
@@ -82,7 +80,7 @@ class Board:
             ports.PEL_MASK: self._write_pel_mask,
             ports.DAC_READ_INDEX: self.dac.set_read_index,
             ports.DAC_WRITE_INDEX: self.dac.set_write_index,
-            ports.DAC_DATA: self.write_dac,
+            ports.DAC_DATA: self._write_dac,
             ports.GRAPHICS: self.graphics.write_index,
             ports.GRAPHICS + 1: self._write_graphics,
             **{port: partial(self._write_crtc, port) for port in _CRTC_PORTS},
@@ -107,7 +105,7 @@ class Board:
             ports.MONO_STATUS: partial(self._read_status, 0),
         }
 
-    def write_dac(self, value: int) -> None:
+    def _write_dac(self, value: int) -> None:
         if (entry := self.dac.write_data(value)) is not None:
             self.beam.note_dac(entry, int.from_bytes(self.dac.triplet, "little"))
 

@@ -20,6 +20,7 @@ from vgaquant.vga.view import View
 Bytes = bytes | bytearray | memoryview | NDArray[np.integer] | Iterable[int]
 
 _SEQUENCES = (bytes, list, bytearray, tuple)
+_FEW = 24
 _LAST_ADDRESS = 0xFFFF_FFFF
 _LONGEST_READ = 1 << 24  # all that an ISA bus can address
 
@@ -47,12 +48,12 @@ class VGA:
         # Programs call this in their innermost loops, so plain bytes skip the full check.
         if type(value) is not int or not 0 <= value <= 0xFF:
             value = whole_number("a byte", value, 0, 0xFF)
-        if self._events is not None:
-            self._note(self._events, OUT, port, value, self._board.selected_at(port))
-        if write := self._writers.get(port):
-            write(value)
-        else:
+        if not (write := self._writers.get(port)):
             whole_number("a port", port, 0, 0xFFFF)
+        if self._events is not None:
+            self._events.append(self._beam, OUT, port, value, self._board.selected_at(port))
+        if write:
+            write(value)
         beam = self._beam
         beam.now += PORT_ACCESS_TIME
         if beam.now >= beam.due:
@@ -68,16 +69,17 @@ class VGA:
     def outsb(self, port: int, data: Bytes) -> None:
         """Write each byte of `data` in turn to one port, like REP OUTSB."""
         values, beam = _as_bytes(data), self._beam
-        if port != DAC_DATA or self._events is not None:
-            for value in values:
-                self.outb(port, value)
-            return
-        write = self._board.write_dac  # spares a palette 768 trips through `outb`
-        for value in values:
-            write(value)
-            beam.now += PORT_ACCESS_TIME
-            if beam.now >= beam.due:
+        duration, dac = len(values) * PORT_ACCESS_TIME, self._board.dac
+        # A palette loaded in the blank is spared 768 trips through `outb`.
+        if port == DAC_DATA and len(values) > _FEW and self._events is None:
+            first = dac.address
+            if beam.stays_between_frames(duration) and dac.write_many(values):
+                beam.note_palette(first, values)
+                beam.now += duration
                 beam.settle()
+                return
+        for value in values:
+            self.outb(port, value)
 
     def inb(self, port: int) -> int:
         """Read a byte from a port."""
@@ -88,7 +90,7 @@ class VGA:
         else:
             selected = self._board.selected_at(port)
             value = read() if read else OPEN_BUS
-            self._note(self._events, IN, port, value, selected)
+            self._events.append(self._beam, IN, port, value, selected)
         beam = self._beam
         beam.now += PORT_ACCESS_TIME
         if beam.now >= beam.due:
@@ -113,7 +115,8 @@ class VGA:
         # Plotting a pixel is what programs do most, so one plain byte skips the full checks.
         if isinstance(data, _SEQUENCES) and len(data) == 1 and type(address) is int:
             value = data[0]
-            if type(value) is int and 0 <= value <= 0xFF and 0 <= address <= 0xFFFFF:
+            is_byte = type(data) is bytes or (type(value) is int and 0 <= value <= 0xFF)
+            if is_byte and 0 <= address <= 0xFFFFF:
                 (memory.wiring or memory.rewire()).write_byte(address, value)
                 return
         memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), _as_bytes(data))
@@ -224,14 +227,6 @@ class VGA:
     def _plug_in(self, board: Board) -> None:
         self._board, self._writers, self._readers = board, board.writers(), board.readers()
         self._beam, self._memory = board.beam, board.memory
-
-    def _note(
-        self, events: EventBuffer, kind: int, port: int, value: int, selected: tuple[int, int]
-    ) -> None:
-        if type(port) is not int or not 0 <= port <= 0xFFFF:
-            port = whole_number("a port", port, 0, 0xFFFF)
-        beam, (index, phase) = self._beam, selected
-        events.append(beam.now, value, port, beam.line, beam.dot, kind, index, phase)
 
 
 # The package's own ways in, for the PC that the card is plugged into and for the assertions.

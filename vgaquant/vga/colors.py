@@ -18,6 +18,7 @@ PEL_MASK_ENTRY = 256  # a change to the PEL mask is logged as one to this entry
 # A change is one number. From the top: scan line, dot, entry, then blue, green and red.
 LINE_SHIFT, DOT_SHIFT, ENTRY_SHIFT = 46, 33, 24
 _DOT_BITS = LINE_SHIFT - DOT_SHIFT
+_UNCHANGED = bytes(range(256))
 
 
 class Look(NamedTuple):
@@ -59,6 +60,15 @@ class ColorLog:
         twin = ColorLog(self.entries, self.pel_mask, self.looks[0])
         twin.changes, twin.looks = self.changes[:], self.looks.copy()
         return twin
+
+    def note_many(
+        self, lines: NDArray[np.int64], dots: NDArray[np.int64], first: int, levels: bytes
+    ) -> None:
+        """Note changes to consecutive entries."""
+        colors = np.frombuffer(levels, np.uint8).reshape(-1, 3) @ np.array([1, 1 << 8, 1 << 16])
+        entries = first + np.arange(len(colors), dtype=np.int64)
+        changes = _place(lines, dots) << DOT_SHIFT | entries << ENTRY_SHIFT | colors
+        self.changes.frombytes(changes.tobytes())
 
     def levels_at(self, line: int, dot: int) -> NDArray[np.uint8]:
         """Return the DAC's (256, 3) levels."""
@@ -202,15 +212,21 @@ def _versions(indices: NDArray[np.uint8], grid: Grid, changes: _Changes) -> NDAr
 
 
 def _colored(indices: NDArray[np.uint8], palette_rgb8: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Translate bytes, as `take` would first copy the indices to eight times their size."""
     # Most scan lines of a 200-row mode repeat the one above, and copying is cheaper than colouring.
     is_new = np.append(True, (indices[1:] != indices[:-1]).any(axis=1))
-    repeats = 3 * np.count_nonzero(is_new) < 2 * len(is_new)
-    rows = indices[is_new] if repeats else indices
-    rgb = np.dstack([_translated(rows, channel.tobytes()) for channel in palette_rgb8.T])
-    return rgb.take(is_new.cumsum() - 1, axis=0) if repeats else rgb
+    if 3 * np.count_nonzero(is_new) < 2 * len(is_new):
+        return _colored(indices[is_new], palette_rgb8).take(is_new.cumsum() - 1, axis=0)
+    rgb, entries = np.empty((*indices.shape, 3), np.uint8), bytearray(indices.data)
+    for channel, levels in enumerate(palette_rgb8.T):
+        rgb.reshape(-1, 3)[:, channel] = np.frombuffer(
+            entries.translate(levels.tobytes()), np.uint8
+        )
+    return rgb
 
 
 def _translated(values: NDArray[np.uint8], table: bytes) -> NDArray[np.uint8]:
-    """Look bytes up without `take`, which first copies them to eight times their size."""
-    translated = bytearray(values.tobytes()).translate(table)
+    if table == _UNCHANGED:
+        return values
+    translated = bytearray(np.ascontiguousarray(values).data).translate(table)
     return np.frombuffer(translated, np.uint8).reshape(values.shape)

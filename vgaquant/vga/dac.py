@@ -14,6 +14,7 @@ from vgaquant.errors import DacMisuseError
 COMPONENTS = ("red", "green", "blue")
 
 _WRITING, _READING = 0b00, 0b11
+_LEVELS = bytes(range(DAC_MAX + 1))
 
 
 class Dac(ctypes.Structure):
@@ -77,10 +78,24 @@ class Dac(ctypes.Structure):
             return None
         entry = self.address
         self.component, self.address, first = 0, entry + 1 & 0xFF, 3 * entry
-        if self.entries.startswith(triplet, first):
+        if self.entries[first : first + 3] == triplet:
             return None
         self.entries[first : first + 3] = triplet
         return entry
+
+    def write_many(self, levels: bytes) -> bool:
+        """Store whole triplets at once, if they neither wrap nor hold a mistake. Return whether."""
+        first, stop = 3 * self.address, 3 * self.address + len(levels)
+        if (
+            self.component
+            or stop % 3
+            or stop > len(self.entries)
+            or levels.translate(None, _LEVELS)
+        ):
+            return False
+        self.entries[first:stop], self.triplet[:] = levels, levels[-3:]
+        self.address = stop // 3 & 0xFF
+        return True
 
     def read_data(self) -> int:
         value = self.triplet[self.component]

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vgaquant.vga.beam import Beam
 from vgaquant.vga.register_names import register_at
 from vgaquant.vga.timing import SECOND
 
@@ -32,7 +33,7 @@ EVENT = np.dtype(
     ],
     align=True,
 )
-_pack_event = struct.Struct("=qIHHHBBBBHI").pack_into
+_pack = struct.Struct("=qIHHHBBBBHI").pack_into
 _EVENT_SIZE = EVENT.itemsize
 _CAPACITY = 8192
 
@@ -115,24 +116,14 @@ class EventBuffer(ctypes.Structure):
         self.location = NOWHERE  # (ip_digits, cs, ip) for what Python appends
 
     def append(
-        self,
-        time: int,
-        value: int,
-        port: int,
-        line: int,
-        dot: int,
-        kind: int,
-        index: int,
-        phase: int,
+        self, beam: Beam, kind: int, port: int, value: int, selected: tuple[int, int]
     ) -> None:
         if (count := self.count) == _CAPACITY:
             self.flush()
             count = 0
-        digits, cs, ip = self.location
-        at = count * _EVENT_SIZE
-        _pack_event(
-            self.bytes, at, time, value, port, line, dot, kind, index, phase, digits, cs, ip
-        )
+        (index, phase), (digits, cs, ip) = selected, self.location
+        at, now, line, dot = count * _EVENT_SIZE, beam.now, beam.line, beam.dot
+        _pack(self.bytes, at, now, value, port, line, dot, kind, index, phase, digits, cs, ip)
         self.count = count + 1
 
     def flush(self) -> None:

@@ -3,6 +3,7 @@
 Source: 86Box, for where the blanks start and end.
 """
 
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -51,7 +52,8 @@ class Sweep(NamedTuple):
         return not self.blank or (last < self.blank.start and self.blank.stop <= self.total)
 
 
-class Timing(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Timing:
     line_time: int
     visible_time: int
     total_lines: int
