@@ -23,6 +23,10 @@ PRELUDE = r"""
     mov ax, %1
     int 10h
 %endmacro
+%macro mouse 1
+    mov ax, %1
+    int 33h
+%endmacro
 %macro text 2+
     jmp %%over
 %%text: db %2, 0

@@ -208,5 +208,40 @@ def test_int_15_waits_for_microseconds():
 
 def test_the_equipment_is_an_fpu_and_640_kib():
     assert said("int 11h | say ax | int 12h | say ax | mov ah, 88h | int 15h | say ax") == [
-        *(0x22, 640, 0)
+        *(0x26, 640, 0)
     ]
+
+
+def test_int_15_sets_a_flag_after_an_interval():
+    code = """
+        mov bx, buffer | mov cx, 1 | mov dx, 86A0h | mov ax, 8300h | int 15h
+        mov ax, 8300h | int 15h | say_outcome | waiting: test byte [buffer], 80h | jz waiting"""
+    pc = PC(com(code))
+    start = pc.vga.time
+    assert said_by(pc) == [0x8300]  # one at a time
+    assert pc.vga.time - start == pytest.approx(0.1, abs=0.003)
+
+
+def test_the_alarm_calls_int_4a():
+    code = """
+        hook 4Ah, ring | mov cx, 0102h | mov dx, 0300h | mov ah, 3 | int 1Ah
+        mov dh, 5 | mov ah, 6 | int 1Ah | xor si, si | waiting: test si, si | jz waiting
+        mov ah, 2 | int 1Ah | say cx, dx"""
+    assert said(code, "ring: inc si | iret") == [0x0102, 0x0500]
+
+
+@pytest.mark.parametrize("mode", [0x01, 0x04, 0x0D, 0x13])
+def test_a_long_string_looks_the_same_as_its_characters_one_by_one(mode):
+    text = "string: | %rep 200 | db 'Wide', 8, 'er', 9, 'x' | %endrep | db 13, 10, 'end' | done:"
+    start = f"video {mode} | mov ch, 20h | video 0100h | mov bx, 7 | mov cx, done - string"
+    whole = f"{start} | mov bp, string | xor dx, dx | video 1301h"
+    singly = f"{start} | mov si, string | again: lodsb | mov ah, 0Eh | int 10h | loop again"
+    first, second = (PC(com(code, text)).run(900).vga.picture() for code in (whole, singly))
+    assert first.indices.any()
+    assert (first.indices == second.indices).all()
+
+
+@pytest.mark.parametrize(("number", "size"), [(0x13, (200, 320)), (0x8012, (480, 640))])
+def test_vesa_sets_a_vga_mode(number, size):
+    pc = ended(f"video 4F00h | mov bx, {number} | video 4F02h | say ax")
+    assert (said_by(pc), pc.vga.frame().shape[:2]) == ([0x004F], size)

@@ -103,3 +103,60 @@ def test_a_program_that_looks_at_port_60_once_a_frame_sees_a_press():
 def test_an_unknown_key_is_refused(key):
     with pytest.raises(UsageError, match="is no key"):
         PC(com("nop")).press(key)
+
+
+@pytest.mark.parametrize("frames", [1, 7, 30])
+def test_a_key_can_be_held_for_so_many_frames(frames):
+    code = """
+        video 12h | xor si, si | mov cx, 40
+        again: retrace | in al, 60h | cmp al, 1 | jne next | inc si | next: loop again | say si"""
+    assert said_by(PC(com(code)).run(3).press("escape", frames=frames)) == [frames]
+
+
+CLOCK_TICK = """
+    tick: push ax | inc word [cs:ticks] | mov al, 0Ch | out 70h, al | {}
+    mov al, 20h | out 0A0h, al | out 20h, al | pop ax | iret
+    ticks: dw 0"""
+
+
+def cmos(index, value):
+    return f"outb 70h, {index} | outb 71h, {value}"
+
+
+@pytest.mark.parametrize(
+    ("rate", "events", "acknowledgement", "ticks"),
+    [(6, 0x40, "in al, 71h", 1023), (11, 0x40, "in al, 71h", 32), (6, 0x40, "nop", 1),
+     (0, 0x40, "in al, 71h", 0), (6, 0x10, "in al, 71h", 1)],
+)  # fmt: skip
+def test_the_cmos_clock_interrupts_while_it_is_answered(rate, events, acknowledgement, ticks):
+    code = f"""
+        hook 70h, tick | retrace | {cmos(0x0A, 0x20 | rate)} | outb 70h, 0Ch | in al, 71h
+        {cmos(0x0B, events | 2)} | {ONE_SECOND} | say [ticks]"""
+    words = said(code, CLOCK_TICK.format(acknowledgement))
+    assert words[0] == pytest.approx(ticks, abs=ticks // 30)
+
+
+@pytest.mark.parametrize("mask", ["outb 21h, 4", "outb 0A1h, 1"])
+def test_either_controller_masks_the_cmos_clock(mask):
+    code = f"hook 70h, tick | {mask} | {cmos(0x0B, 0x42)} | retrace | retrace | say [ticks]"
+    assert said(code, CLOCK_TICK.format("in al, 71h")) == [0]
+
+
+def test_the_second_controller_can_be_moved_and_shows_what_it_serves():
+    code = f"""
+        hook 58h, tick | outb 0A0h, 11h | outb 0A1h, 58h | outb 0A1h, 2 | outb 0A1h, 1
+        outb 20h, 0Bh | outb 0A0h, 0Bh | {cmos(0x0B, 0x42)} | retrace | retrace"""
+    assert said(code, "tick: in al, 20h | mov ah, al | in al, 0A0h | say ax | iret") == [0x0401]
+
+
+def test_the_cmos_clock_can_be_set():
+    code = f"{cmos(4, 0x23)} | {cmos(9, 0x99)} | mov ah, 2 | int 1Ah | say cx"
+    assert said(f"{code} | mov ah, 4 | int 1Ah | say cx") == [0x2334, 0x1999]
+
+
+def test_a_closed_gate_holds_the_square_wave_high():
+    code = """
+        outb 43h, 0B6h | outb 42h, 0 | outb 42h, 10h | outb 61h, 1
+        high: in al, 61h | test al, 20h | jnz high | outb 61h, 0
+        in al, 61h | and ax, 20h | say ax"""
+    assert said(code) == [0x20]

@@ -1,6 +1,5 @@
 """Loading, ending and starting programs; the console, memory, and what DOS lacks."""
 
-import re
 import struct
 import sys
 from pathlib import Path
@@ -10,7 +9,7 @@ import pytest
 import vgaquant as vq
 from tests.dos.programs import com, exe, nasm, said, said_by
 from tests.helpers import asset, environment, output_of
-from vgaquant.dos import PC, UnsupportedServiceWarning
+from vgaquant.dos import PC
 from vgaquant.testing import assert_frame
 
 EXIT_7 = bytes.fromhex("B8 07 4C CD 21")
@@ -180,29 +179,6 @@ def test_the_date_is_fixed_and_the_time_moves_and_both_can_be_set():
         mov cx, 2001 | mov dx, 021Eh | dos 2Bh | say ax | mov dl, 3 | dos 2Bh | dos 2Ah | say cx
         mov cx, 0102h | xor dx, dx | dos 2Dh | dos 2Ch | say cx"""
     assert said(code) == [5, 1994, 0x0402, 0x0C22, pytest.approx(5.5, abs=0.5), 0x2BFF, 2001, 0x102]
-
-
-@pytest.mark.parametrize(
-    ("vector", "ax", "answer", "carry", "name"),
-    [
-        (0x21, 0x5E00, 0x0001, 1, "INT 21h AH=5Eh"),
-        (0x21, 0x716C, 0x7100, 1, "INT 21h AH=71h"),
-        (0x21, 0x440D, 0x0001, 1, "INT 21h AX=440Dh"),
-        (0x10, 0x4F00, 0x4F00, 0, "INT 10h AH=4Fh"),
-        (0x10, 0x005C, 0x005C, 0, "INT 10h AX=005Ch"),
-        (0x15, 0xE820, 0x8620, 1, "INT 15h AH=E8h"),
-        (0x2F, 0x4300, 0x4300, 0, "INT 2Fh AH=43h"),
-        (0x33, 0x0000, 0x0000, 0, "INT 33h AX=0000h"),
-        (0x67, 0x4000, 0x8400, 0, "INT 67h AH=40h"),
-    ],
-)
-def test_what_is_absent_says_so_and_is_reported_once(vector, ax, answer, carry, name):
-    call = f"mov ax, {ax} | clc | int {vector}"
-    pc = PC(com(f"{call} | {call} | setc bl | say ax, bx"))
-    line = f"{name} is not supported (at 0192:0104)"
-    with pytest.warns(UnsupportedServiceWarning, match=re.escape(line)) as warnings:
-        assert said_by(pc) == [answer, carry]
-    assert (pc.unsupported, len(warnings)) == ([line], 1)
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,12 @@
 
 import ctypes
 
+from vgaquant.dos.chips import sound_ports
 from vgaquant.dos.chips.a20 import A20Gate
 from vgaquant.dos.chips.cmos import Cmos
-from vgaquant.dos.chips.interrupt_controller import InterruptController
+from vgaquant.dos.chips.interrupt_controller import InterruptControllers
 from vgaquant.dos.chips.keyboard import Keyboard
+from vgaquant.dos.chips.mouse import Mouse
 from vgaquant.dos.chips.ports import Ports
 from vgaquant.dos.chips.timer import Timer
 from vgaquant.dos.chips.video_slot import VideoSlot
@@ -13,6 +15,7 @@ from vgaquant.dos.clock import MICROSECOND, NEVER, Clock
 from vgaquant.dos.cpu.shortcuts import Shortcuts
 from vgaquant.dos.errors import MissingCpuError
 from vgaquant.dos.memory import Memory
+from vgaquant.dos.unsupported import Unsupported
 from vgaquant.vga import VGA
 
 
@@ -27,27 +30,42 @@ class Hardware:
         self.clock = clock = Clock(instruction_time=round(MICROSECOND / mips), lap_address=-1)
         self.shortcuts = shortcuts = Shortcuts(clock=ctypes.addressof(clock))
         self.video = VideoSlot(vga, clock, shortcuts)
-        a20 = A20Gate()
+        self._vga = vga
+        self.a20 = a20 = A20Gate()
         self.memory = Memory(self.video, a20)
-        self.interrupts = InterruptController(clock, first_vector=0x08, mask=0xF8)
+        self.interrupts = InterruptControllers(clock)
         self.timer = Timer(clock, self.interrupts)
         self.keyboard = Keyboard(clock, self.interrupts, a20)
-        self.cmos = Cmos(clock)
-        second = InterruptController(Clock(), first_vector=0x70, mask=0xFF)  # nothing leads to it
+        self.mouse = Mouse(clock, self.interrupts)
+        self.cmos = Cmos(clock, self.interrupts, extended_kilobytes=31 * 1024)
+        self.unsupported = Unsupported(clock)
+        sound = sound_ports.SoundPorts(clock, self.unsupported)
 
         ports = Ports(clock)
-        ports.connect((0x20, 0x21), self.interrupts.read, self.interrupts.write)
+        ports.connect((0x20, 0x21, 0xA0, 0xA1), self.interrupts.read, self.interrupts.write)
         ports.connect(range(0x40, 0x44), self.timer.read, self.timer.write)
         ports.connect((0x60, 0x64), self.keyboard.read, self.keyboard.write, is_steady=True)
         ports.connect((0x61,), self.timer.read_control, self.timer.write_control)
         ports.connect((0x70, 0x71), self.cmos.read, self.cmos.write)
         ports.connect((0x92,), a20.read, a20.write)
-        ports.connect((0xA0, 0xA1), second.read, second.write)
+        ports.connect(sound_ports.PORTS, sound.read, sound.write, is_steady=True)
         ports.connect_card(range(0x3B0, 0x3E0), self.video.read_port, self.video.write_port)
 
         self.cpu = Engine(self.memory, clock, ports, self.video, shortcuts)
         self.registers = self.cpu.registers
         self.alarm = NEVER
+
+    def update(self) -> None:
+        """Have the chips do what has fallen due."""
+        self.timer.update()
+        self.keyboard.update(self._vga.frames_drawn)
+        self.mouse.update()
+        self.cmos.update()
+
+    @property
+    def due(self) -> int:
+        """When a chip next does something by itself."""
+        return min(self.timer.due, self.keyboard.due, self.mouse.due, self.cmos.due, self.alarm)
 
     def wake_at(self, time: int) -> None:
         """End a HLT at this time, as the CMOS clock's interrupt does for the BIOS."""

@@ -13,7 +13,7 @@ _NAMED = {
     "capslock": 0x3A, "numlock": 0x45, "scrolllock": 0x46, "f11": 0x57, "f12": 0x58,
     "rightctrl": 0xE01D, "rightalt": 0xE038, "home": 0xE047, "up": 0xE048, "pageup": 0xE049,
     "left": 0xE04B, "right": 0xE04D, "end": 0xE04F, "down": 0xE050, "pagedown": 0xE051,
-    "insert": 0xE052, "delete": 0xE053,
+    "insert": 0xE052, "delete": 0xE053, "break": 0xE046,
     **{f"f{number}": 0x3A + number for number in range(1, 11)},
 }  # fmt: skip
 

@@ -4,8 +4,6 @@ Time is cut into slices that depend only on the machine's state, and a run ends 
 them. So the result is the same however a run is cut into calls.
 """
 
-from pathlib import Path
-
 from vgaquant.dos.bios import Bios
 from vgaquant.dos.clock import MICROSECOND, MILLISECOND, NEVER
 from vgaquant.dos.cpu import stops
@@ -13,6 +11,7 @@ from vgaquant.dos.cpu.registers import INTERRUPTS
 from vgaquant.dos.errors import ProgramError
 from vgaquant.dos.hardware import Hardware
 from vgaquant.dos.kernel import Kernel
+from vgaquant.dos.kernel.launch import Launch
 from vgaquant.dos.memory import VIDEO, linear
 from vgaquant.dos.services import Services
 from vgaquant.dos.transcript import Transcript
@@ -31,7 +30,7 @@ _FAULTS = {
 
 
 class Machine:
-    def __init__(self, vga: VGA, mips: float, program: Path, arguments: bytes) -> None:
+    def __init__(self, vga: VGA, mips: float, launch: Launch) -> None:
         self.hardware = hardware = Hardware(vga, mips)
         self.transcript = Transcript()
         self.services = Services(hardware)
@@ -39,8 +38,8 @@ class Machine:
         self._is_halted = False
         self._ram, self._ram_before = memoryview(hardware.memory.bytes)[:VIDEO], bytearray(VIDEO)
         try:
-            bios = Bios(hardware, self.services, self.transcript)
-            self.kernel = Kernel(hardware, self.services, bios, program, arguments)
+            self.bios = Bios(hardware, self.services, self.transcript)
+            self.kernel = Kernel(hardware, self.services, self.bios, launch)
         except BaseException:
             self.close()
             raise
@@ -53,8 +52,7 @@ class Machine:
 
     def run_slice(self) -> None:
         hardware, clock = self.hardware, self._clock
-        hardware.timer.update()
-        hardware.keyboard.update()
+        hardware.update()
         if clock.now >= hardware.alarm:
             self._is_halted, hardware.alarm = False, NEVER
         if self._r.flags & INTERRUPTS and hardware.interrupts.waiting:
@@ -64,8 +62,7 @@ class Machine:
             hardware.video.move_beam()
         clock.interrupt_waiting = bool(hardware.interrupts.waiting)
 
-        event = min(hardware.video.begin_slice(), hardware.timer.due, hardware.keyboard.due)
-        event = min(event, hardware.alarm)
+        event = min(hardware.video.begin_slice(), hardware.due)
         clock.deadline = min(event, clock.now + _SLICE)
         if self._is_halted or self._is_idle():
             clock.now = max(clock.now, event)

@@ -11,21 +11,23 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from vgaquant.checks import whole_number
+from vgaquant.dos.chips.mouse import Button, Jump, Motion
 from vgaquant.dos.errors import ProgramError, UnsupportedServiceWarning
+from vgaquant.dos.kernel.launch import Launch
 from vgaquant.dos.keys import break_codes, make_codes
 from vgaquant.dos.machine import Machine
 from vgaquant.errors import DacMisuseError, UsageError, VgaquantError
 from vgaquant.vga import VGA, ports
 
 _LEAST_MIPS, _MOST_MIPS = 0.1, 1000
-_LONGEST_ARGUMENTS = 125
+_FARTHEST_MOVE = 0x7FFF
 
 
 class PC:
-    """A PC in text mode, with a .COM or .EXE program loaded and about to start.
+    """A PC in text mode, with a .COM, .EXE or .BAT program loaded and about to start.
 
     The program's folder is drive C. It executes `mips` million instructions in an emulated
-    second, and `args` is its command line.
+    second. `args` is its command line, and `env` adds to its environment.
     """
 
     def __init__(
@@ -35,6 +37,7 @@ class PC:
         vga: VGA | None = None,
         mips: float = 10,
         args: str = "",
+        env: Mapping[str, str] | None = None,
     ) -> None:
         if not isinstance(program, str | os.PathLike):
             raise UsageError(f"program must be a path, not {type(program).__name__}")
@@ -44,7 +47,7 @@ class PC:
             raise UsageError(f"mips must be from {_LEAST_MIPS} to {_MOST_MIPS}, not {mips!r}")
         self._vga = VGA() if vga is None else vga
         self._name = os.fspath(program)
-        self._machine = Machine(self._vga, float(mips), Path(program), _command_tail(args))
+        self._machine = Machine(self._vga, float(mips), Launch.checked(Path(program), args, env))
         self._frames_ahead = 0  # a long service can overshoot a run; the next one makes up for it
         self._failure: VgaquantError | None = None
         self._warnings_issued = 0
@@ -66,9 +69,13 @@ class PC:
             raise self._failure.with_traceback(None)
         return self
 
-    def press(self, key: str | int) -> "PC":
-        """Press a key and let it go, in the next run: "a", "A", "space", "up", "ctrl+c"..."""
-        self._machine.hardware.keyboard.send(make_codes(key), after_a_while=break_codes(key))
+    def press(self, key: str | int, frames: int | None = None) -> "PC":
+        """Press a key and let it go, in the next run: "a", "A", "space", "up", "ctrl+c"...
+
+        It is held for a moment, or for `frames` frames. Later keys wait their turn.
+        """
+        frames = None if frames is None else whole_number("frames", frames, 1, 1 << 32)
+        self._machine.hardware.keyboard.send(make_codes(key), break_codes(key), frames)
         return self
 
     def key_down(self, key: str | int) -> "PC":
@@ -80,6 +87,44 @@ class PC:
         """Let a key go."""
         self._machine.hardware.keyboard.send(break_codes(key))
         return self
+
+    def move_mouse(self, x: int, y: int) -> "PC":
+        """Move the mouse to a pixel of the frame, in the next run."""
+        x, y = whole_number("x", x, 0, _FARTHEST_MOVE), whole_number("y", y, 0, _FARTHEST_MOVE)
+        self._machine.hardware.mouse.send(Jump(x, y))
+        return self
+
+    def nudge_mouse(self, dx: int, dy: int) -> "PC":
+        """Move the mouse right and down by so many mickeys, for a game that steers by motion."""
+        dx = whole_number("dx", dx, -_FARTHEST_MOVE, _FARTHEST_MOVE)
+        dy = whole_number("dy", dy, -_FARTHEST_MOVE, _FARTHEST_MOVE)
+        self._machine.hardware.mouse.send(Motion(dx, dy))
+        return self
+
+    def mouse_down(self, button: str = "left") -> "PC":
+        """Hold a button down: "left", "right" or "middle"."""
+        self._machine.hardware.mouse.send(Button.named(button, is_down=True))
+        return self
+
+    def mouse_up(self, button: str = "left") -> "PC":
+        """Let a button go."""
+        self._machine.hardware.mouse.send(Button.named(button, is_down=False))
+        return self
+
+    def click(self, x: int, y: int, button: str = "left") -> "PC":
+        """Move the mouse to a pixel of the frame, and press a button there for two frames."""
+        Button.named(button, is_down=True)  # a wrong name moves nothing
+        return self.move_mouse(x, y).mouse_down(button).mouse_up(button)
+
+    @property
+    def wants_mouse(self) -> bool:
+        """Whether the program uses the mouse driver."""
+        return self._machine.hardware.mouse.is_on
+
+    @property
+    def shows_mouse(self) -> bool:
+        """Whether the program has the driver draw its cursor."""
+        return self._machine.bios.mouse.is_shown
 
     @property
     def vga(self) -> VGA:
@@ -108,9 +153,8 @@ class PC:
 
     @property
     def unsupported(self) -> list[str]:
-        """One line for each service that the program has asked for in vain."""
-        asked = self._machine.services.unsupported
-        return [f"{what} is not supported (at {where})" for what, where in asked.items()]
+        """One line for each service, card or file that the program has asked for in vain."""
+        return self._machine.hardware.unsupported.lines(has_ended=self.exit_code is not None)
 
     @property
     def location(self) -> str:
@@ -147,18 +191,6 @@ class PC:
         except DacMisuseError as error:
             where = self._machine.hardware.registers.location(back=2)
             self._failure = DacMisuseError(f"{self._name}: {error} (the program ended at {where})")
-
-
-def _command_tail(arguments: str) -> bytes:
-    if not isinstance(arguments, str):
-        raise UsageError(f"args must be a string, not {type(arguments).__name__}")
-    try:
-        tail = arguments.encode("cp437")
-    except UnicodeEncodeError as error:
-        raise UsageError(f"args: code page 437 has no {arguments[error.start]!r}") from None
-    if len(tail) > _LONGEST_ARGUMENTS:
-        raise UsageError(f"args may have {_LONGEST_ARGUMENTS} characters, not {len(tail)}")
-    return b" " + tail if tail else b""
 
 
 @contextlib.contextmanager

@@ -2,33 +2,66 @@
 
 Each vector starts out pointing at a stub of its own in ROM, so programs can hook it and chain to
 it. A service sees the caller's registers, and leaves them as the caller is to find them. One that
-must let the CPU run is a generator: it yields a vector to call, and is sent the flags that come
-back, or it yields `WAIT` to sleep until the next hardware interrupt.
+must let the CPU run first returns a `Step`, which says what to run and what to do then. That is
+a bound method or a `partial` of one, never a closure, so that a PC can be copied in mid-service.
 """
 
 import struct
-from collections.abc import Callable, Generator
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from vgaquant.dos.cpu.registers import CARRY, INTERRUPTS, TRAP, Registers
 from vgaquant.dos.errors import ProgramError
 from vgaquant.dos.hardware import Hardware
 from vgaquant.dos.memory import linear
+from vgaquant.dos.refusals import is_probe, refuse
 
-Steps = Generator[int, int, None]
+Continuation = Callable[[Registers], "Step"]
 Method = TypeVar("Method", bound=Callable[..., Any])
 
-WAIT = -1
 ROM_SEGMENT = 0xF000
+# Services that are reached by a far call to their `entry_point` are numbered after the vectors.
+XMS_ENTRY, SHELL_ENTRY = _ENTRIES = range(0x100, 0x102)
 
 _STUBS, _STUB_SIZE = 0x1000, 4
 _SLEEP, _RESUME, _LET_INTERRUPTS_IN = 0x1400, 0x1402, 0x1404
 _ROUTINES = bytes.fromhex("FB F4  CD FF  FB 90 CF")  # STI, HLT; INT FFh; STI, NOP, IRET
+_FIRST_ENTRY = 0x1410
+_ENTRY = bytes.fromhex("EB 03 90 90 90  CD FF  CB")  # room for a hook's far jump; INT FFh; RETF
 _FAR_POINTER = struct.Struct("<HH")
 _FREE_VECTORS = range(0x60, 0x67)  # null, for programs that look for one to take
 _ENABLING_INTERRUPTS = (0x10, 0x15, 0x16, 0x1A, 0x21)
 _INSTRUCTIONS_A_CALL = 200
 _MOST_SUSPENDED = 256
+
+
+@dataclass(frozen=True)
+class Interrupt:
+    """Call a vector. The flags are kept, or all but the carry."""
+
+    vector: int
+    then: Continuation
+    passes_carry: bool = False
+
+
+@dataclass(frozen=True)
+class FarCall:
+    """Call a routine of the program's, with interrupts enabled."""
+
+    segment: int
+    offset: int
+    then: Continuation
+
+
+@dataclass(frozen=True)
+class Sleep:
+    """Halt until the next hardware interrupt has been served."""
+
+    then: Continuation
+
+
+Step = Interrupt | FarCall | Sleep | None
 
 
 class UnsupportedError(Exception):
@@ -52,18 +85,26 @@ def service(
     return mark
 
 
+def entry_point(entry: int) -> tuple[int, int]:
+    """Return the segment and offset."""
+    return ROM_SEGMENT, _FIRST_ENTRY + len(_ENTRY) * _ENTRIES.index(entry)
+
+
+_ENTRY_TRAPS = {entry_point(entry)[1] + _ENTRY.index(0xCD): entry for entry in _ENTRIES}
+
+
 class Services:
     def __init__(self, hardware: Hardware) -> None:
-        self.unsupported: dict[str, str] = {}  # where each was first asked for
         self._hardware, self._memory, self._r = hardware, hardware.memory, hardware.registers
-        self._methods: dict[tuple[int, ...], tuple[Callable[[Registers], Steps | None], bool]] = {}
+        self._methods: dict[tuple[int, ...], tuple[Continuation, bool]] = {}
         self._partly_served: set[tuple[int, ...]] = set()  # (vector, AH) that AL divides
-        self._suspended: dict[tuple[int, int], Steps] = {}  # by SS:SP
+        self._suspended: dict[tuple[int, int], Interrupt | FarCall | Sleep] = {}  # by SS:SP
         for vector in range(256):
             self._memory.burn(linear(ROM_SEGMENT, _stub(vector)), bytes([0xCD, vector, 0xCF]))
             if vector not in _FREE_VECTORS:
                 self._memory.pack("<HH", 4 * vector, _stub(vector), ROM_SEGMENT)
         self._memory.burn(linear(ROM_SEGMENT, _SLEEP), _ROUTINES)
+        self._memory.burn(linear(ROM_SEGMENT, _FIRST_ENTRY), _ENTRY * len(_ENTRIES))
         shortcuts = hardware.shortcuts
         shortcuts.stubs = linear(ROM_SEGMENT, _STUBS)
         shortcuts.service_time = _INSTRUCTIONS_A_CALL * hardware.clock.instruction_time
@@ -87,11 +128,9 @@ class Services:
             self._pop_frame()
             self._serve(vector)
         elif place == _RESUME:
-            if not (steps := self._suspended.pop((r.ss, r.sp), None)):
-                raise ProgramError("a stray jump into the BIOS")
-            flags = r.flags
-            self._pop_frame()
-            self._advance(steps, flags)
+            self._resume()
+        elif place in _ENTRY_TRAPS:
+            self._serve(_ENTRY_TRAPS[place])
         else:
             self.interrupt(vector)
 
@@ -102,9 +141,6 @@ class Services:
         else:
             self._serve(vector)
 
-    def report(self, vector: int, detail: str) -> None:
-        self.unsupported.setdefault(f"INT {vector:02X}h {detail}", self._r.location(back=2))
-
     def _serve(self, vector: int) -> None:
         r, clock, methods = self._r, self._hardware.clock, self._methods
         found = methods.get((vector, r.ah, r.al)) or methods.get((vector, r.ah))
@@ -112,11 +148,11 @@ class Services:
         clock.spend(_INSTRUCTIONS_A_CALL)
         clock.acted |= not only_looks
         try:
-            steps = method(r) if method else self._refuse(vector, self._function_asked(vector))
+            step = method(r) if method else self._refuse(vector, self._function_asked(vector))
         except UnsupportedError as error:
-            steps = self._refuse(vector, str(error))
-        if steps:
-            self._advance(steps, None)
+            step = self._refuse(vector, str(error))
+        if step:
+            self._take(step)
         elif clock.interrupt_waiting and vector in _ENABLING_INTERRUPTS and ~r.flags & INTERRUPTS:
             self._call(_LET_INTERRUPTS_IN, ROM_SEGMENT)
 
@@ -126,40 +162,55 @@ class Services:
             return f"AX={r.ax:04X}h"
         return f"AH={r.ah:02X}h"
 
-    def _refuse(self, vector: int, detail: str) -> Steps | None:
-        """Answer as a PC that lacks the service does. Most leave the registers as they are."""
-        r = self._r
-        self.report(vector, detail)
-        if vector == 0x21:
-            r.ax = 0x0001 if 0x38 <= r.ah <= 0x6C else r.ax & 0xFF00
-        elif vector in (0x13, 0x15, 0x67):
-            r.ah = {0x13: 0x01, 0x15: 0x86, 0x67: 0x84}[vector]
-        if vector in (0x13, 0x15, 0x1A, 0x21):
-            r.flags |= CARRY
+    def _refuse(self, vector: int, detail: str) -> Step:
+        if not is_probe(vector, self._r):
+            what = f"INT {vector:02X}h {detail}"
+            line = f"{what} is not supported (at {self._r.location(back=2)})"
+            self._hardware.unsupported.report(what, line)
+        refuse(vector, self._r)
         return None
 
-    def _advance(self, steps: Steps, flags: int | None) -> None:
-        try:
-            vector = next(steps) if flags is None else steps.send(flags)
-        except StopIteration:
-            return
-        self._call(_SLEEP if vector == WAIT else _RESUME, ROM_SEGMENT)
-        self._suspended[self._r.ss, self._r.sp] = steps
+    def _take(self, step: Interrupt | FarCall | Sleep) -> None:
+        r = self._r
+        self._call(_SLEEP if isinstance(step, Sleep) else _RESUME, ROM_SEGMENT)
+        self._suspended[r.ss, r.sp] = step
         if len(self._suspended) > _MOST_SUSPENDED:  # handlers need not return
             del self._suspended[next(iter(self._suspended))]
-        if vector != WAIT:
-            self.interrupt(vector)
+        if isinstance(step, Interrupt):
+            self.interrupt(step.vector)
+        elif isinstance(step, FarCall):
+            self._push(r.ip, r.cs)
+            r.cs, r.eip = step.segment, step.offset
+            r.flags |= INTERRUPTS
+
+    def _resume(self) -> None:
+        r = self._r
+        if (r.ss, r.sp) not in self._suspended:
+            r.sp += 2  # a handler of Ctrl+C may return by RETF, and leave the flags behind
+        if not (step := self._suspended.pop((r.ss, r.sp), None)):
+            raise ProgramError("a stray jump into the BIOS")
+        carry = r.flags & CARRY
+        self._pop_frame()
+        if isinstance(step, Interrupt) and step.passes_carry:
+            r.set_flag(CARRY, carry)
+        if next_step := step.then(r):
+            self._take(next_step)
 
     def _call(self, offset: int, segment: int) -> None:
         r = self._r
-        r.sp -= 6
-        if r.sp <= 0x10000 - 6:
-            self._memory.pack("<3H", linear(r.ss, r.sp), r.ip, r.cs, r.flags)
-        else:  # it wraps round the segment
-            for place, value in enumerate((r.ip, r.cs, r.flags)):
-                self._memory.pack("<H", linear(r.ss, r.sp + 2 * place), value)
+        self._push(r.ip, r.cs, r.flags)
         r.cs, r.eip = segment, offset
         r.flags &= ~(INTERRUPTS | TRAP)
+
+    def _push(self, *words: int) -> None:
+        """The first word ends up on top."""
+        r = self._r
+        r.sp -= 2 * len(words)
+        if r.sp <= 0x10000 - 2 * len(words):
+            self._memory.pack(f"<{len(words)}H", linear(r.ss, r.sp), *words)
+        else:  # it wraps round the segment
+            for place, word in enumerate(words):
+                self._memory.pack("<H", linear(r.ss, r.sp + 2 * place), word)
 
     def _pop_frame(self) -> None:
         r = self._r

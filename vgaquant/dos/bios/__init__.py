@@ -3,6 +3,7 @@
 from vgaquant.dos.bios.data_area import DataArea
 from vgaquant.dos.bios.equipment import Equipment
 from vgaquant.dos.bios.keyboard import KeyboardServices
+from vgaquant.dos.bios.mouse.driver import MouseDriver
 from vgaquant.dos.bios.time_of_day import TimeOfDay
 from vgaquant.dos.bios.video.adapter import Adapter
 from vgaquant.dos.bios.video.colors import Colors
@@ -22,8 +23,9 @@ class Bios:
         self.keyboard = KeyboardServices(hardware, data)
         self.screen = Screen(hardware, data, transcript)
         fonts, colors = Fonts(hardware, data, self.screen), Colors(hardware, data)
-        modes = Modes(hardware, data, fonts, colors)
+        self.mouse = MouseDriver(hardware, data, self.screen)
+        modes = Modes(hardware, data, fonts, colors, self.mouse)
         services.install(self.keyboard, TimeOfDay(hardware, data), Equipment(hardware, data))
-        services.install(modes, self.screen, fonts, colors, Adapter(hardware, data))
+        services.install(modes, self.screen, fonts, colors, Adapter(hardware, data), self.mouse)
         modes.set(0x03)
         hardware.video.take_back()

@@ -30,8 +30,13 @@ class DataArea:
     keys_end = _Field(0x82, 2)
     keyboard_state = _Field(0x96)
 
+    break_pressed = _Field(0x71)
+
     ticks = _Field(0x6C, 4)
     midnight_passed = _Field(0x70)
+    elapsed_flag = _Field(0x98, 4)  # a far pointer
+    microseconds_left = _Field(0x9C, 4)
+    is_timing = _Field(0xA0)
 
     mode = _Field(0x49)
     columns = _Field(0x4A, 2)
@@ -48,6 +53,7 @@ class DataArea:
     video_control = _Field(0x87)
     video_switches = _Field(0x88)
     mode_options = _Field(0x89)
+    save_pointers = _Field(0xA8, 4)
 
     def __init__(self, memory: Memory) -> None:
         self.memory = memory

@@ -1,14 +1,12 @@
 """What the PC has and lacks: INT 11h, 12h and 15h, and the drivers that programs look for."""
 
 from vgaquant.dos.bios.data_area import DataArea
-from vgaquant.dos.chips.interrupt_controller import END_OF_INTERRUPT
-from vgaquant.dos.clock import MICROSECOND
 from vgaquant.dos.cpu.registers import CARRY, Registers
 from vgaquant.dos.hardware import Hardware
 from vgaquant.dos.memory import linear
-from vgaquant.dos.services import ROM_SEGMENT, WAIT, Steps, UnsupportedError, service
+from vgaquant.dos.services import ROM_SEGMENT, service
 
-_FPU_AND_COLOR_SCREEN = 0x0022
+_FPU_MOUSE_AND_COLOR_SCREEN = 0x0026
 _AT = 0xFC
 _CONFIGURATION = 0xE6F5
 _RESET = 0xFFF0
@@ -17,7 +15,7 @@ _RESET = 0xFFF0
 class Equipment:
     def __init__(self, hardware: Hardware, data: DataArea) -> None:
         self._hardware, self._data = hardware, data
-        data.equipment, data.kilobytes = _FPU_AND_COLOR_SCREEN, 640
+        data.equipment, data.kilobytes = _FPU_MOUSE_AND_COLOR_SCREEN, 640
         burn = hardware.memory.burn
         burn(linear(ROM_SEGMENT, _CONFIGURATION), bytes([8, 0, _AT, 0, 1, 0x70, 0x40]))
         burn(linear(ROM_SEGMENT, _RESET), b"\xcd\x19\0\0\0" + b"01/01/92\0" + bytes([_AT]))
@@ -35,7 +33,16 @@ class Equipment:
     @service(0x0E)
     @service(0x0F)
     def dismiss_interrupt(self, r: Registers) -> None:
-        self._hardware.interrupts.write(0x20, END_OF_INTERRUPT)
+        self._hardware.interrupts.end_interrupt(2)
+
+    @service(0x71)
+    @service(0x72)
+    @service(0x73)
+    @service(0x75)
+    @service(0x76)
+    @service(0x77)
+    def dismiss_high_interrupt(self, r: Registers) -> None:
+        self._hardware.interrupts.end_interrupt(9)
 
     @service(0x11)
     def list_equipment(self, r: Registers) -> None:
@@ -44,15 +51,6 @@ class Equipment:
     @service(0x12)
     def memory_size(self, r: Registers) -> None:
         r.ax = self._data.kilobytes
-
-    @service(0x15, 0x86)
-    def wait(self, r: Registers) -> Steps:
-        clock = self._hardware.clock
-        end = clock.now + r.cx_dx * MICROSECOND
-        while clock.now < end:
-            self._hardware.wake_at(end)
-            yield WAIT
-        r.flags &= ~CARRY
 
     @service(0x15, 0x88)
     def extended_memory_size(self, r: Registers) -> None:
@@ -63,18 +61,6 @@ class Equipment:
     def configuration(self, r: Registers) -> None:
         r.ah, r.es, r.bx = 0, ROM_SEGMENT, _CONFIGURATION
         r.flags &= ~CARRY
-
-    @service(0x33, (0x00, 0x03), (0x00, 0x05), (0x00, 0x06), (0x00, 0x0B), only_looks=True)
-    def mouse_at_rest(self, r: Registers) -> None:
-        """There is no mouse. A program that asks without checking must not see it clicking."""
-        function = r.ax
-        if function == 0x03:
-            r.bx, r.cx, r.dx = 0, 320, 100
-        elif function == 0x0B:
-            r.cx = r.dx = 0
-        else:
-            r.ax = r.bx = 0
-        raise UnsupportedError(f"AX={function:04X}h")
 
     @service(0x28, only_looks=True)
     @service(0x2F, (0x16, 0x00), (0x16, 0x80), only_looks=True)

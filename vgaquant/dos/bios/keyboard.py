@@ -1,19 +1,22 @@
 """INT 09h, which turns scan codes into keys in a buffer, and INT 16h, which hands them out.
 
-Not modelled: Pause, Print Screen, Ctrl+Break and Ctrl+Alt+Del.
+Not modelled: Pause, Print Screen and Ctrl+Alt+Del.
 """
+
+from functools import partial
 
 from vgaquant.dos.bios import key_words as words
 from vgaquant.dos.bios.data_area import START, DataArea
-from vgaquant.dos.chips.interrupt_controller import END_OF_INTERRUPT
+from vgaquant.dos.chips.interrupt_controller import KEYBOARD_LINE
 from vgaquant.dos.chips.keyboard import BREAK, DATA_PORT, EXTENDED
 from vgaquant.dos.cpu.registers import CARRY, INTERRUPTS, ZERO, Registers
 from vgaquant.dos.hardware import Hardware
-from vgaquant.dos.services import WAIT, Steps, service
+from vgaquant.dos.services import Interrupt, Sleep, Step, service
 
 _SHIFTS = {0x2A: words.LEFT_SHIFT, 0x36: words.RIGHT_SHIFT, 0x1D: words.CTRL, 0x38: words.ALT}
 _LOCKS = {0x46: words.SCROLL_LOCK, 0x45: words.NUM_LOCK, 0x3A: words.CAPS_LOCK}
 _GREY_IS_NEXT, _HAS_101_KEYS = 0x02, 0x10
+_BREAK_KEY, _BREAK_VECTOR = 0x46, 0x1B  # with Ctrl: Scroll Lock, or Pause as a grey key
 _CTRL_AND_ALT = words.CTRL | words.ALT
 
 
@@ -30,29 +33,31 @@ class KeyboardServices:
             return None
         return self._hardware.memory.word(START + data.keys_head)
 
+    def drop_key(self) -> None:
+        if self.next_key() is not None:
+            self._data.keys_head = self._after(self._data.keys_head)
+
     def forget_keys(self) -> None:
         self._data.keys_head = self._data.keys_tail
 
     @service(0x09)
-    def key_arrived(self, r: Registers) -> Steps:
-        saved = r.ax, r.flags
+    def key_arrived(self, r: Registers) -> Step:
+        then = partial(self._take_code, r.ax, r.flags)
         r.ax = 0x4F00 | self._hardware.keyboard.read(DATA_PORT)
         r.flags |= CARRY
-        if (yield 0x15) & CARRY:
-            self._translate(r.al)
-        r.ax, r.flags = saved
-        self._hardware.interrupts.write(0x20, END_OF_INTERRUPT)
+        return Interrupt(0x15, then, passes_carry=True)
 
     @service(0x15, 0x4F)
     def let_key_pass(self, r: Registers) -> None:
         r.flags |= CARRY
 
     @service(0x16, 0x00, 0x10)
-    def read_key(self, r: Registers) -> Steps:
-        while (word := self._look(is_old=r.ah == 0x00)) is None:
-            yield WAIT
-        self._data.keys_head = self._after(self._data.keys_head)
+    def read_key(self, r: Registers) -> Step:
+        if (word := self._look(is_old=r.ah == 0x00)) is None:
+            return Sleep(then=self.read_key)
+        self.drop_key()
         r.ax = word
+        return None
 
     @service(0x16, 0x01, 0x11, only_looks=True)
     def look_at_key(self, r: Registers) -> None:
@@ -76,6 +81,28 @@ class KeyboardServices:
     @service(0x16, 0x05)
     def push_key(self, r: Registers) -> None:
         r.al = not self._store(r.cx)
+
+    @service(0x16, 0x09)
+    def list_functions(self, r: Registers) -> None:
+        r.al = 0x24  # 03h sets the rate, and 10h to 12h are there
+
+    def _take_code(self, ax: int, flags: int, r: Registers) -> Step:
+        """A handler of INT 15h may have changed the code in AL, or cleared carry to drop it."""
+        data, code, is_wanted = self._data, r.al, r.flags & CARRY
+        r.ax, r.flags = ax, flags
+        if is_wanted and code == _BREAK_KEY and data.shift_state & words.CTRL:
+            data.keyboard_state &= ~_GREY_IS_NEXT
+            data.break_pressed = 0x80
+            self.forget_keys()
+            self._store(0)
+            return Interrupt(_BREAK_VECTOR, then=self._end_interrupt)
+        if is_wanted:
+            self._translate(code)
+        return self._end_interrupt(r)
+
+    def _end_interrupt(self, r: Registers) -> Step:
+        self._hardware.interrupts.end_interrupt(KEYBOARD_LINE)
+        return None
 
     def _look(self, is_old: bool) -> int | None:
         for _ in range(0x100):  # a program may have left the buffer's pointers anywhere

@@ -4,9 +4,10 @@ Not modelled: the keyboard's own repeating, other scan code sets, and reset.
 """
 
 from collections import deque
+from typing import NamedTuple
 
 from vgaquant.dos.chips.a20 import A20Gate
-from vgaquant.dos.chips.interrupt_controller import KEYBOARD_LINE, InterruptController
+from vgaquant.dos.chips.interrupt_controller import KEYBOARD_LINE, InterruptControllers
 from vgaquant.dos.clock import MILLISECOND, NEVER, Clock
 
 DATA_PORT = 0x60
@@ -20,22 +21,31 @@ _ACKNOWLEDGE = 0xFA
 _REPLIES = {0xEE: [0xEE], 0xF2: [_ACKNOWLEDGE, 0xAB, 0x41], 0xFF: [_ACKNOWLEDGE, 0xAA]}
 _CONTROLLER_REPLIES = {0x20: [0x45], 0xAA: [0x55], 0xAB: [0x00]}
 _READ_OUTPUTS, _WRITE_OUTPUTS, _OTHER_OUTPUTS = 0xD0, 0xD1, 0xDD
+_A20_COMMANDS = (0xDD, 0xDF)
 _CONTROLLER_COMMANDS_WITH_DATA = (0x60, _WRITE_OUTPUTS, 0xD2, 0xD3, 0xD4)
 
 
+class _Stroke(NamedTuple):
+    codes: bytes
+    after_hold: bytes
+    frames: int | None  # how long the hold is, if not the usual time
+
+
 class Keyboard:
-    def __init__(self, clock: Clock, interrupts: InterruptController, a20: A20Gate) -> None:
+    def __init__(self, clock: Clock, interrupts: InterruptControllers, a20: A20Gate) -> None:
         self._clock, self._interrupts, self._a20 = clock, interrupts, a20
-        self._strokes: deque[tuple[bytes, bytes]] = deque()  # what to send, and then after a hold
+        self._strokes: deque[_Stroke] = deque()
         self._sending: deque[int] = deque()
         self._held = b""
+        self._frames_left: int | None = None
+        self._frame = 0
         self._replies: deque[int] = deque(maxlen=16)
         self._data, self._is_full = 0x9C, False  # Enter was let go as the program started
         self._free_at = _FIRST_KEY_TIME
         self._command = 0  # the controller's last, until it has had its data
 
-    def send(self, codes: bytes, after_a_while: bytes = b"") -> None:
-        self._strokes.append((codes, after_a_while))
+    def send(self, codes: bytes, after_hold: bytes = b"", frames: int | None = None) -> None:
+        self._strokes.append(_Stroke(codes, after_hold, frames))
 
     @property
     def due(self) -> int:
@@ -44,15 +54,22 @@ class Keyboard:
             return NEVER
         if self._replies or self._sending:
             return self._free_at
+        if self._held and self._frames_left is not None:
+            return NEVER if self._frames_left > 0 else self._free_at
         if self._held:
             return self._free_at + (_HURRIED_HOLD_TIME if self._strokes else _HOLD_TIME)
         return self._free_at if self._strokes else NEVER
 
-    def update(self) -> None:
+    def update(self, frame: int) -> None:
+        """`frame` counts the card's frames."""
+        if self._frames_left is not None:
+            self._frames_left -= max(0, frame - self._frame)
+        self._frame = frame
         if self._clock.now < self.due:
             return
         if not self._replies and not self._sending:
-            codes, self._held = (self._held, b"") if self._held else self._strokes.popleft()
+            stroke = _Stroke(self._held, b"", None) if self._held else self._strokes.popleft()
+            codes, self._held, self._frames_left = stroke
             self._sending.extend(codes)
         self._data, self._is_full = (self._replies or self._sending).popleft(), True
         self._interrupts.request(KEYBOARD_LINE)
@@ -71,6 +88,8 @@ class Keyboard:
             self._command = value
             if value == _READ_OUTPUTS:
                 self._replies.append(_OTHER_OUTPUTS | self._a20.read(port))
+            elif value in _A20_COMMANDS:
+                self._a20.write(port, value)
             self._replies.extend(_CONTROLLER_REPLIES.get(value, []))
         elif self._command in _CONTROLLER_COMMANDS_WITH_DATA:
             if self._command == _WRITE_OUTPUTS:

@@ -4,7 +4,7 @@ Channel 0 raises IRQ 0, channel 1 paces memory refresh, and channel 2 drives a s
 Not modelled: counting in BCD, and the odd counts of the square wave.
 """
 
-from vgaquant.dos.chips.interrupt_controller import TIMER_LINE, InterruptController
+from vgaquant.dos.chips.interrupt_controller import TIMER_LINE, InterruptControllers
 from vgaquant.dos.clock import NEVER, Clock
 from vgaquant.vga.beam import SECOND
 
@@ -41,7 +41,7 @@ class _Channel:
     def output(self, now: int) -> bool:
         elapsed = self._elapsed(now)
         if self.mode == _SQUARE_WAVE:
-            return 2 * (elapsed % self.period) < self.period
+            return self._gated_at is not None or 2 * (elapsed % self.period) < self.period
         return self.mode > 1 or elapsed >= self.period
 
     def set_gate(self, now: int, is_open: bool) -> None:
@@ -98,7 +98,7 @@ class _Channel:
 
 
 class Timer:
-    def __init__(self, clock: Clock, interrupts: InterruptController) -> None:
+    def __init__(self, clock: Clock, interrupts: InterruptControllers) -> None:
         self._clock, self._interrupts = clock, interrupts
         self._channels = (
             _Channel(_SQUARE_WAVE, 0x10000),

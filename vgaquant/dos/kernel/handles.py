@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 from vgaquant.dos.cpu.registers import Registers
 from vgaquant.dos.kernel import names
-from vgaquant.dos.kernel.console import Console
+from vgaquant.dos.kernel.console import Console, breakable
 from vgaquant.dos.kernel.drive import ARCHIVE, HIDDEN, READ_ONLY, SYSTEM, Entry
 from vgaquant.dos.kernel.failures import DosError, Failure
 from vgaquant.dos.kernel.state import DATA_SEGMENT, State, fallible
 from vgaquant.dos.memory import linear
-from vgaquant.dos.services import Steps
+from vgaquant.dos.services import Step
+
+INPUT, OUTPUT, AUXILIARY, PRINTER = 0, 1, 3, 4
 
 _OWN_TABLE, _TABLE_SIZE, _TABLE_POINTER = 0x18, 0x32, 0x34  # places in a PSP
 _LARGE_TABLE = 0x100  # in DOS's segment
@@ -63,6 +65,55 @@ class Handles:
             with contextlib.suppress(DosError):
                 self._close(handle)
 
+    def is_console(self, handle: int) -> bool:
+        opened = self._find(handle)
+        return opened is not None and opened.is_console
+
+    def has_input(self, handle: int) -> bool:
+        opened = self._find(handle)
+        if opened and opened.file:
+            return opened.position < opened.file.size
+        return opened is not None and opened.is_console and self._console.has_key
+
+    def get(self, handle: int, count: int) -> bytes:
+        """Read a file for a service that cannot fail: a bad handle has nothing to read."""
+        with contextlib.suppress(DosError):
+            return self._read(self._opened(handle, unless=_WRITES), count)
+        return b""
+
+    def get_line(self, handle: int) -> bytes:
+        """Read past the next CR, and return what came before it but for line feeds."""
+        line = b""
+        while len(line) < 0x1000 and (character := self.get(handle, 1)) not in b"\r":
+            line += character
+        return line.replace(b"\n", b"")
+
+    def put(self, handle: int, data: bytes) -> None:
+        """Write for a service that cannot fail: a bad handle swallows the data."""
+        if data:
+            with contextlib.suppress(DosError):
+                self._write(self._opened(handle, unless=_READS), data)
+
+    def redirect(self, handle: int, path: str, *, appends: bool = False) -> int:
+        """Lead standard input or output to a file. Return a handle for `restore`."""
+        is_new = handle != INPUT and not (appends and self._exists(path))
+        mode = _READS if handle == INPUT else _WRITES
+        file = self._open_path(path, mode, new_attributes=0 if is_new else None)
+        try:
+            opened = self._opened(file)
+            if appends and opened.file:
+                opened.position = opened.file.size
+            self._duplicate(handle, saved := self._free_handle())
+            self._duplicate(file, handle)
+        finally:
+            self._close(file)
+        return saved
+
+    def restore(self, handle: int, saved: int) -> None:
+        with contextlib.suppress(DosError):
+            self._duplicate(saved, handle)
+            self._close(saved)
+
     @fallible(0x3D)
     def open(self, r: Registers) -> None:
         r.ax = self._open_path(self._state.path_at(r.ds, r.dx), r.al)
@@ -99,28 +150,17 @@ class Handles:
         self._close(r.bx)
 
     @fallible(0x3F)
-    def read(self, r: Registers) -> Steps | None:
+    def read(self, r: Registers) -> Step:
         opened = self._opened(r.bx, unless=_WRITES)
         if opened.is_console:
-            return self._read_console(r, bool(opened.information & _IS_RAW))
-        data = self._drive.read(opened.file, opened.position, r.cx) if opened.file else b""
-        self._memory.write(r.ds_dx, data)
-        r.ax = self._advance(opened, len(data))
+            return self._read_console(r)
+        self._memory.write(r.ds_dx, data := self._read(opened, r.cx))
+        r.ax = len(data)
         return None
 
     @fallible(0x40)
     def write(self, r: Registers) -> None:
-        opened, data = self._opened(r.bx, unless=_READS), self._memory.read(r.ds_dx, r.cx)
-        count = len(data)
-        if opened.file:
-            opened.information &= ~_IS_UNWRITTEN
-            if data:
-                count = self._drive.write(opened.file, opened.position, data)
-            else:
-                self._drive.resize(opened.file, opened.position)
-        elif opened.is_console:
-            self._console.print(data)
-        r.ax = self._advance(opened, count)
+        r.ax = self._write(self._opened(r.bx, unless=_READS), self._memory.read(r.ds_dx, r.cx))
 
     @fallible(0x42)
     def seek(self, r: Registers) -> None:
@@ -133,14 +173,8 @@ class Handles:
 
     @fallible(0x45, 0x46)
     def duplicate(self, r: Registers) -> None:
-        opened, number = self._opened(r.bx), self._table()[r.bx]
-        handle = self._free_handle() if r.ah == 0x45 else r.cx
-        if handle >= len(self._table()):
-            raise DosError(Failure.INVALID_HANDLE)
-        opened.handles += 1
-        with contextlib.suppress(DosError):
-            self._close(handle)
-        self._point(handle, number)
+        self._opened(r.bx)
+        self._duplicate(r.bx, handle := self._free_handle() if r.ah == 0x45 else r.cx)
         r.ax = handle
 
     @fallible((0x57, 0x00), (0x57, 0x01))
@@ -176,17 +210,48 @@ class Handles:
 
     @fallible((0x44, 0x06), (0x44, 0x07))
     def is_ready(self, r: Registers) -> None:
-        opened = self._opened(r.bx)
-        has_more = opened.file is not None and opened.position < opened.file.size
-        r.al = 0xFF * (r.al == 0x07 or has_more or (opened.is_console and self._console.has_key))
+        self._opened(r.bx)
+        r.al = 0xFF if r.al == 0x07 or self.has_input(r.bx) else 0
 
-    def _read_console(self, r: Registers, is_raw: bool) -> Steps:
-        data = yield from self._console.read(r.cx, is_raw)
+    @breakable
+    def _read_console(self, r: Registers) -> Step:
+        opened = self._find(r.bx)
+        is_raw = opened is not None and bool(opened.information & _IS_RAW)
+        if (data := self._console.read(r.cx, is_raw=is_raw)) is None:
+            return self._console.wait_for_key(r, then=self._read_console)
         self._memory.write(r.ds_dx, data)
         r.ax = len(data)
+        return None
+
+    def _read(self, opened: _Open, count: int) -> bytes:
+        data = self._drive.read(opened.file, opened.position, count) if opened.file else b""
+        self._advance(opened, len(data))
+        return data
+
+    def _write(self, opened: _Open, data: bytes) -> int:
+        count = len(data)
+        if opened.file:
+            opened.information &= ~_IS_UNWRITTEN
+            if data:
+                count = self._drive.write(opened.file, opened.position, data)
+            else:
+                self._drive.resize(opened.file, opened.position)
+        elif opened.is_console:
+            self._console.print(data)
+        return self._advance(opened, count)
+
+    def _duplicate(self, handle: int, copy: int) -> None:
+        opened, number = self._opened(handle), self._table()[handle]
+        if copy >= len(self._table()):
+            raise DosError(Failure.INVALID_HANDLE)
+        opened.handles += 1
+        with contextlib.suppress(DosError):
+            self._close(copy)
+        self._point(copy, number)
 
     def _advance(self, opened: _Open, count: int) -> int:
         self._state.hardware.clock.spend(count // 2)
+        self._state.hardware.clock.acted = True
         opened.position += count
         return count
 
@@ -221,13 +286,16 @@ class Handles:
             del self._open[self._table()[handle]]
         self._point(handle, _CLOSED)
 
-    def _opened(self, handle: int, unless: int | None = None) -> _Open:
+    def _find(self, handle: int) -> _Open | None:
         table = self._table()
-        if handle >= len(table) or table[handle] not in self._open:
+        return self._open.get(table[handle]) if handle < len(table) else None
+
+    def _opened(self, handle: int, unless: int | None = None) -> _Open:
+        if not (opened := self._find(handle)):
             raise DosError(Failure.INVALID_HANDLE)
-        if self._open[table[handle]].mode & 7 == unless:
+        if opened.mode & 7 == unless:
             raise DosError(Failure.ACCESS_DENIED)
-        return self._open[table[handle]]
+        return opened
 
     def _free_handle(self) -> int:
         if (handle := self._table().find(_CLOSED)) < 0 or len(self._open) == _CLOSED:

@@ -1,15 +1,16 @@
 """Starting and ending programs, and the prefix (PSP) that each has in front of it."""
 
 import contextlib
-from pathlib import Path
 
 from vgaquant.dos.cpu.registers import CARRY, INTERRUPTS, Registers
 from vgaquant.dos.errors import ProgramError
+from vgaquant.dos.kernel import environment as variables
 from vgaquant.dos.kernel import names
 from vgaquant.dos.kernel.arena import Arena
 from vgaquant.dos.kernel.executables import MOST_READ, Executable, paragraphs, read_executable
 from vgaquant.dos.kernel.failures import DosError, Failure
 from vgaquant.dos.kernel.handles import Handles
+from vgaquant.dos.kernel.launch import Launch
 from vgaquant.dos.kernel.state import SHELL, State, fallible
 from vgaquant.dos.memory import linear
 from vgaquant.dos.services import service
@@ -21,23 +22,23 @@ _DISPATCHER, _FIRST_FCB, _SECOND_FCB, _TAIL = 0x50, 0x5C, 0x6C, 0x80
 _PSP_SIZE = 0x10  # paragraphs
 
 _EXIT_VECTORS, _EXIT_VECTORS_SIZE = 4 * 0x22, 12  # where to return to, Ctrl+C, critical errors
-_VARIABLES = b"COMSPEC=C:\\COMMAND.COM\0PATH=C:\\\0PROMPT=$P$G\0\0"
 _ROOM_FOR_PATH = 85
-_STAYS_RESIDENT = 0x0300
+_ABORTED, _STAYS_RESIDENT = 0x0100, 0x0300
 
 
 class Processes:
     def __init__(self, state: State, arena: Arena, handles: Handles) -> None:
         self.exit_code: int | None = None
         self._state, self._memory, self._arena, self._handles = state, state.memory, arena, handles
-        self._parents: dict[int, bytes] = {}  # by PSP, the registers at its last EXEC
+        self._parents: dict[int, bytes] = {}  # by PSP, the registers when it last made a child
         self._child_status = 0
         self._make_psp(SHELL, SHELL + _PSP_SIZE, environment=SHELL + _PSP_SIZE)
-        self._memory.write(linear(SHELL + _PSP_SIZE), _VARIABLES)
+        self._memory.write(linear(SHELL + _PSP_SIZE), variables.packed(variables.USUAL))
+        state.abort = self._abort
         handles.open_standard()
 
-    def start_first(self, program: Path, tail: bytes) -> None:
-        drive = self._state.drive
+    def start_first(self, launch: Launch) -> None:
+        drive, program, tail = self._state.drive, launch.program, launch.tail
         try:
             entry = drive.child(drive.root, program.name)
             host = entry.host if entry and entry.host and not program.exists() else program
@@ -46,7 +47,7 @@ class Processes:
             with host.open("rb") as stream:
                 executable = read_executable(stream.read(MOST_READ))
             path = entry.path if entry else names.alias(program.name, ())
-            psp, start = self._load(executable, path, environment=0)
+            psp, start = self._load(executable, path, variables.packed(launch.variables))
         except (OSError, ValueError) as error:
             raise FileError(program, getattr(error, "strerror", None) or str(error)) from None
         except DosError as error:
@@ -61,7 +62,8 @@ class Processes:
         memory, block = self._memory, linear(r.es, r.bx)
         executable, path = self._read(r)
         parent, saved = self._state.psp, bytes(r)
-        psp, start = self._load(executable, path, environment=memory.word(block))
+        environment = memory.word(block) or memory.word(linear(parent, _ENVIRONMENT))
+        psp, start = self._load(executable, path, variables.block_at(memory, environment))
         self._parents[parent] = saved
         for address in (_EXIT_VECTORS, linear(psp, _SAVED_VECTORS)):
             memory.pack("<HH", address, r.ip, r.cs)
@@ -110,10 +112,13 @@ class Processes:
         self._make_psp(r.dx, top, self._memory.word(old + _ENVIRONMENT))
         self._memory.write(linear(r.dx, _FIRST_FCB), self._memory.read(old + _FIRST_FCB, 0xA4))
         if r.ah == 0x55:
-            self._state.psp = r.dx
+            self._parents[self._state.psp] = bytes(r)
+            self._state.psp, r.al = r.dx, 0xF0
 
     @service(0x21, 0x50)
     def set_psp(self, r: Registers) -> None:
+        if self._state.psp != SHELL:  # it may be handing over to a process of its own making
+            self._parents.setdefault(self._state.psp, bytes(r))
         self._state.psp = r.bx
 
     @service(0x21, 0x51, 0x62)
@@ -126,10 +131,10 @@ class Processes:
         self._state.hardware.clock.spend(len(data) // 2)
         return read_executable(data), file.path
 
-    def _load(self, program: Executable, path: str, environment: int) -> tuple[int, list[int]]:
+    def _load(self, program: Executable, path: str, strings: bytes) -> tuple[int, list[int]]:
         """Make a new process the current one. Return its PSP, and its CS, IP, SS and SP."""
         arena = self._arena
-        environment = self._copy_environment(environment, path)
+        environment = self._make_environment(strings, path)
         size = min(arena.largest, _PSP_SIZE + program.most_size)
         if size < _PSP_SIZE + program.least_size:
             arena.give(environment, 0)
@@ -149,13 +154,10 @@ class Processes:
         cs, ip = program.entry
         return psp, [base + cs & 0xFFFF, ip, base + ss & 0xFFFF, sp]
 
-    def _copy_environment(self, segment: int, path: str) -> int:
-        memory, parent = self._memory, self._state.psp
-        segment = segment or memory.word(linear(parent, _ENVIRONMENT))
-        variables = (memory.string(linear(segment), b"\0\0", 0x8000) if segment else b"") + b"\0\0"
-        copy = self._arena.allocate(paragraphs(len(variables) + _ROOM_FOR_PATH), parent)
-        memory.write(linear(copy), variables + b"\1\0C:\\" + path.encode("cp437") + b"\0")
-        return copy
+    def _make_environment(self, strings: bytes, path: str) -> int:
+        segment = self._arena.allocate(paragraphs(len(strings) + _ROOM_FOR_PATH), self._state.psp)
+        self._memory.write(linear(segment), strings + b"\1\0C:\\" + path.encode("cp437") + b"\0")
+        return segment
 
     def _make_psp(self, psp: int, top: int, environment: int) -> None:
         memory, start = self._memory, linear(psp)
@@ -174,10 +176,13 @@ class Processes:
         r.ax, r.bx, r.cx, r.dx, r.si, r.di, r.bp = 0, 0, 0x00FF, psp, ip, sp, 0x091C
         r.flags = 0x7002 | INTERRUPTS
 
+    def _abort(self, r: Registers) -> None:
+        self._end(r, _ABORTED)
+
     def _end(self, r: Registers, status: int, kept: int | None = None) -> None:
         state, memory, psp = self._state, self._memory, self._state.psp
         parent = memory.word(linear(psp, _PARENT))
-        if parent not in self._parents:
+        if parent not in self._parents or parent == psp:
             self.exit_code = status & 0xFF
             state.hardware.clock.end_slice()
             return

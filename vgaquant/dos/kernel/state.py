@@ -23,6 +23,7 @@ class State:
         self.psp = SHELL
         self.dta = (SHELL, 0x80)  # the disk transfer area's segment and offset
         self.last_failure = 0
+        self.abort: Callable[[Registers], None]  # ends the current process, for Ctrl+C
 
     def path_at(self, segment: int, offset: int) -> str:
         return self.memory.string(linear(segment, offset), b"\0", _LONGEST_PATH).decode("cp437")

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from vgaquant.dos.bios import Bios
 from vgaquant.dos.bios.time_of_day import ticks_at, time_at
-from vgaquant.dos.cpu.registers import Registers
+from vgaquant.dos.cpu.registers import CARRY, Registers
 from vgaquant.dos.kernel.arena import FIRST_HEADER
 from vgaquant.dos.kernel.state import DATA_SEGMENT, State, fallible
 from vgaquant.dos.memory import linear
@@ -122,8 +122,9 @@ class System:
         r.ax, r.bx, r.ch = self._state.last_failure, 0x0D04, 1  # of no known kind: give up
 
     @service(0x23)
-    def ignore_break(self, r: Registers) -> None:
-        """DOS never calls this, but programs chain to it."""
+    def ask_to_abort(self, r: Registers) -> None:
+        """What Ctrl+C does unless the program has a handler."""
+        r.flags |= CARRY
 
     @service(0x24)
     def critical_error(self, r: Registers) -> None:

@@ -1,6 +1,7 @@
-"""INT 10h: setting and reading the mode."""
+"""INT 10h: setting and reading the mode, and the little of VESA that a VGA can do."""
 
 from vgaquant.dos.bios.data_area import DataArea
+from vgaquant.dos.bios.mouse.driver import MouseDriver
 from vgaquant.dos.bios.video.colors import SUMS_TO_GREY, Colors
 from vgaquant.dos.bios.video.fonts import Fonts
 from vgaquant.dos.cpu.registers import Registers
@@ -12,13 +13,18 @@ from vgaquant.driver.registers import crtc_port
 KEEPS_MEMORY = 0x80
 KEEPS_PALETTE, HAS_400_LINES = 0x08, 0x10
 
+_VESA = "VESA"
+_VESA_DONE, _VESA_KEEPS_MEMORY = 0x004F, 0x8000
 _PAGE_SIZES = {0: 0x800, 1: 0x800, 4: 0x4000, 5: 0x4000, 6: 0x4000, 0x0D: 0x2000, 0x0E: 0x4000}
 _PAGE_SIZES |= {0x0F: 0x8000, 0x10: 0x8000, 0x11: 0xA000, 0x12: 0xA000, 0x13: 0x2000}
 _CGA_MODES = bytes.fromhex("2C 28 2D 29 2A 2E 1E 29")  # what a CGA's port 3D8h would have had
 
 
 class Modes:
-    def __init__(self, hardware: Hardware, data: DataArea, fonts: Fonts, colors: Colors) -> None:
+    def __init__(
+        self, hardware: Hardware, data: DataArea, fonts: Fonts, colors: Colors, mouse: MouseDriver
+    ) -> None:
+        self._unsupported, self._mouse = hardware.unsupported, mouse
         self._video, self._data, self._fonts, self._colors = hardware.video, data, fonts, colors
         data.video_control, data.mode_options = 0x60, 0x41 | HAS_400_LINES
 
@@ -28,6 +34,7 @@ class Modes:
         if name not in ALL_MODES:
             raise UnsupportedError(f"AX={request:04X}h")
         mode = ALL_MODES[name]
+        self._mouse.before_mode_set()
         kept = read_palette(vga) if data.mode_options & KEEPS_PALETTE else None
         set_mode(vga, name, clear=not request & KEEPS_MEMORY)
         if kept is not None:
@@ -47,10 +54,27 @@ class Modes:
         if number < len(_CGA_MODES):
             data.cga_mode, data.cga_colors = _CGA_MODES[number], 0x3F if number == 6 else 0x30
         self._fonts.use_for_graphics(8 if mode.is_text else mode.cell[1])
+        self._mouse.after_mode_set()
+        if not mode.is_text:
+            self._unsupported.withdraw(_VESA)
 
     @service(0x10, 0x00)
     def set_mode(self, r: Registers) -> None:
         self.set(r.al)
+
+    @service(0x10, 0x4F)
+    def ask_for_vesa(self, r: Registers) -> None:
+        """Failure leaves AX as it is. Many programs only look, and then settle for a VGA mode."""
+        where, number = r.location(back=2), r.bx & 0x1FF
+        if r.al == 0x02 and f"{number:02x}h" in ALL_MODES:
+            self.set(number | (KEEPS_MEMORY if r.bx & _VESA_KEEPS_MEMORY else 0))
+            r.ax = _VESA_DONE
+        elif r.al == 0x02:
+            line = f"it asks for VESA mode {number:X}h, and the card is a plain VGA (at {where})"
+            self._unsupported.report(_VESA, line)
+        elif r.al < 0x02 and self._data.mode < 0x0D:
+            line = f"it asks for VESA modes, and the card is a plain VGA (at {where})"
+            self._unsupported.suspect(_VESA, line)
 
     @service(0x10, 0x0F, only_looks=True)
     def read_mode(self, r: Registers) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import repeat
 
 from vgaquant.dos.bios.data_area import DataArea
-from vgaquant.dos.bios.video.surfaces import Surface, Text, surface_of
+from vgaquant.dos.bios.video.surfaces import Cell, Graphics, Text, surface_of
 from vgaquant.dos.cpu.registers import Registers
 from vgaquant.dos.hardware import Hardware
 from vgaquant.dos.memory import linear
@@ -114,39 +114,27 @@ class Screen:
         if not moves_cursor:
             self._move_cursor(r.bh, *cursor)
 
-    def _type(self, page: int, cells: Iterable[tuple[int, int]], sets_attribute: bool) -> None:
+    def _type(self, page: int, text: Iterable[tuple[int, int]], sets_attribute: bool) -> None:
+        """Scroll once, as far as all the text needs, and then draw what is still in sight."""
         data, surface = self._data, self._surface(page)
-        (column, row), columns, rows = data.cursor(page), data.columns, data.last_row + 1
-        for code, color in cells:
-            if code == _RETURN:
-                column = 0
-            elif code == _LINE_FEED:
-                row += 1
-            elif code == _BACKSPACE:
-                column = max(0, column - 1)
-            elif code != _BELL:
-                for shown in b" " * (8 - column % 8) if code == _TAB else [code]:
-                    self._put(surface, column, row, shown, color, sets_attribute)
-                    column += 1
-            if column >= columns:
-                column, row = 0, row + 1
-            if row == rows and columns:
-                row -= 1
-                fill = surface.read_character(column, row) >> 8 if isinstance(surface, Text) else 0
-                surface.scroll(range(columns), range(rows), 1, fill)
+        columns, last_row = data.columns, data.last_row
+        cells, column, row = _lay_out(text, *data.cursor(page), columns)
+        is_text = isinstance(surface, Text)
+        cost = _INSTRUCTIONS_A_CHARACTER if is_text else _INSTRUCTIONS_A_GLYPH
+        self._hardware.clock.spend(cost * len(cells))
+        if data.cursor(page)[1] <= last_row < row and columns:
+            up, row = row - last_row, last_row
+            fill = surface.read_character(column, row) >> 8 if is_text else 0
+            surface.scroll(range(columns), range(last_row + 1), up, fill)
+            cells = [(x, y - up, code, color) for x, y, code, color in cells if y >= up]
+        if isinstance(surface, Graphics):
+            surface.write_characters(cells)
+        else:
+            for x, y, code, color in {cell[:2]: cell for cell in cells}.values():
+                surface.write_character(x, y, code, color if sets_attribute else None)
         self._move_cursor(page, column, row)
 
-    def _put(
-        self, surface: Surface, column: int, row: int, code: int, color: int, sets_attribute: bool
-    ) -> None:
-        if isinstance(surface, Text):
-            self._hardware.clock.spend(_INSTRUCTIONS_A_CHARACTER)
-            surface.write_character(column, row, code, color if sets_attribute else None)
-        else:
-            self._hardware.clock.spend(_INSTRUCTIONS_A_GLYPH)
-            surface.write_character(column, row, code, color)
-
-    def _surface(self, page: int) -> Surface:
+    def _surface(self, page: int) -> Text | Graphics:
         return surface_of(self._hardware.video, self._data, page)
 
     def _move_cursor(self, page: int, column: int, row: int) -> None:
@@ -160,3 +148,24 @@ class Screen:
         vga, port = self._hardware.video.borrow(), self._data.crtc_port
         write_register(vga, port, index, word >> 8 & 0xFF)
         write_register(vga, port, index + 1, word & 0xFF)
+
+
+def _lay_out(
+    text: Iterable[tuple[int, int]], column: int, row: int, columns: int
+) -> tuple[list[Cell], int, int]:
+    """Return the cells that (code, colour) pairs fill on an endless screen, and the cursor."""
+    cells = []
+    for code, color in text:
+        if code == _RETURN:
+            column = 0
+        elif code == _LINE_FEED:
+            row += 1
+        elif code == _BACKSPACE:
+            column = max(0, column - 1)
+        elif code != _BELL:
+            for shown in b" " * (8 - column % 8) if code == _TAB else [code]:
+                cells.append((column, row, shown, color))
+                column += 1
+        if column >= columns:
+            column, row = 0, row + 1
+    return cells, column, row

@@ -1,20 +1,25 @@
 """How characters and pixels lie in video memory, in each kind of mode."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.dos.bios.data_area import DataArea
 from vgaquant.dos.chips.video_slot import VideoSlot
-from vgaquant.driver.registers import plain_access, select_plane, write_register
+from vgaquant.driver.registers import plain_access, select_plane, write_bits, write_register
 from vgaquant.vga import graphics, ports, sequencer
 
 GRAPHICS_FONT_VECTOR, UPPER_FONT_VECTOR = 0x43, 0x1F
 
+Cell = tuple[int, int, int, int]  # column, row, code, colour
+
+_CURSOR_LOCATION = 0x0E
 _XOR = 0x80  # in a colour
 _MOST_BYTES = 0x10000
-_MOST_CELLS = 80 * 60
+_FEW_CELLS = 8  # more are drawn all at once
+_LATCH_STORE = 0xAFFFF  # past the end of every mode's picture
 
 
 class Surface:
@@ -32,25 +37,6 @@ class Surface:
     def read_pixel(self, x: int, y: int) -> int:
         return 0
 
-    def write_character(self, column: int, row: int, code: int, color: int) -> None:
-        for y, bits in enumerate(self._glyph(code), row * self._height):
-            self._write_dots(column, y, bits, color)
-
-    def repeat_character(self, column: int, row: int, count: int, code: int, color: int) -> None:
-        columns = self._columns or 1
-        first = row * columns + column
-        for cell in range(first, first + min(count, _MOST_CELLS)):
-            self.write_character(cell % columns, cell // columns, code, color)
-
-    def read_character(self, column: int, row: int) -> int:
-        """Return the code whose glyph is there, or 0. A text mode has the attribute above it."""
-        lines = range(row * self._height, (row + 1) * self._height)
-        glyph = bytes(
-            sum(0x80 >> dot for dot in range(8) if self.read_pixel(8 * column + dot, y))
-            for y in lines
-        )
-        return next((code for code in range(256) if self._glyph(code) == glyph), 0)
-
     def scroll(self, columns: range, rows: range, up: int, color: int) -> None:
         """Move a window's contents `up` rows, or down if negative, and fill what is uncovered."""
         pitch = self._columns * self.cell_bytes
@@ -63,9 +49,67 @@ class Surface:
             _shift(window, abs(up) * lines, np.frombuffer(fill, np.uint8))
             self._video.write_block(first, block.tobytes())
 
+    def _layers(self, color: int) -> Iterator[tuple[int, int, bytes]]:
+        """Yield each part of memory as (address, lines in a row, the bytes of an empty cell)."""
+        raise NotImplementedError
+
+
+class Graphics(Surface):
+    can_xor = True
+
+    def write_characters(self, cells: Sequence[Cell]) -> None:
+        if len(cells) <= _FEW_CELLS:
+            for cell in cells:
+                self.write_character(*cell)
+            return
+        height, first = self._height, min(row for _, row, _, _ in cells)
+        last = max(row for _, row, _, _ in cells)
+        glyphs = {
+            code: np.unpackbits(np.frombuffer(self._glyph(code), np.uint8)).reshape(height, 8)
+            for code in {code for _, _, code, _ in cells}
+        }
+        with self.pixels(range(first * height, (last + 1) * height)) as lines:
+            for column, row, code, color in cells:
+                window = lines[(row - first) * height :][:height, 8 * column : 8 * column + 8]
+                if window.shape == (height, 8):
+                    keeps = color & _XOR and self.can_xor
+                    window[:] = (window if keeps else 0) ^ glyphs[code] * color
+
+    def write_character(self, column: int, row: int, code: int, color: int) -> None:
+        for y, bits in enumerate(self._glyph(code), row * self._height):
+            self._write_dots(column, y, bits, color)
+
+    def repeat_character(self, column: int, row: int, count: int, code: int, color: int) -> None:
+        columns = self._columns or 1
+        first = row * columns + column
+        places = range(first, min(first + count, columns * (self._data.last_row + 1)))
+        self.write_characters([(at % columns, at // columns, code, color) for at in places])
+
+    def read_character(self, column: int, row: int) -> int:
+        """Return the code whose glyph is there, or 0."""
+        with self.pixels(range(row * self._height, (row + 1) * self._height)) as lines:
+            glyph = np.packbits(lines[:, 8 * column : 8 * column + 8] > 0).tobytes()
+        return next((code for code in range(256) if self._glyph(code) == glyph), 0)
+
+    @contextmanager
+    def pixels(self, lines: range) -> Iterator[NDArray[np.uint8]]:
+        """Lend those of some lines that are on the screen, a byte a pixel, to be changed.
+
+        The card's registers and latches are left as they were, so an interrupt may do this.
+        """
+        height = min((self._data.last_row + 1) * self._height + 7, self._most_lines)
+        if lines := range(lines.start, min(lines.stop, height)):
+            yield from self._lend_lines(lines)
+        else:
+            yield np.zeros((0, 0), np.uint8)
+
     @property
     def _height(self) -> int:
         return min(self._data.character_height, 32)
+
+    @property
+    def _most_lines(self) -> int:
+        return 200
 
     def _glyph(self, code: int) -> bytes:
         memory, height = self._data.memory, self._height
@@ -75,8 +119,12 @@ class Surface:
         for dot in range(8):
             self.write_pixel(8 * column + dot, y, color if bits << dot & 0x80 else color & _XOR)
 
-    def _layers(self, color: int) -> Iterator[tuple[int, int, bytes]]:
-        """Yield each part of memory as (address, lines in a row, the bytes of an empty cell)."""
+    def _read_lines(self, address: int, count: int, pitch: int) -> NDArray[np.uint8]:
+        block = bytearray(self._video.read_block(address, count * pitch))
+        return np.frombuffer(block, np.uint8).reshape(count, pitch)
+
+    def _lend_lines(self, lines: range) -> Iterator[NDArray[np.uint8]]:
+        """Yield the pixels once, and then store them."""
         raise NotImplementedError
 
 
@@ -98,6 +146,12 @@ class Text(Surface):
     def read_character(self, column: int, row: int) -> int:
         return int.from_bytes(self._video.read_block(self._cell(column, row), 2), "little")
 
+    def show_cursor_at(self, column: int, row: int) -> None:
+        vga, port = self._video.borrow(), self._data.crtc_port
+        place = (self._cell(column, row) & 0x7FFF) // 2
+        write_register(vga, port, _CURSOR_LOCATION, place >> 8)
+        write_register(vga, port, _CURSOR_LOCATION + 1, place & 0xFF)
+
     def _cell(self, column: int, row: int) -> int:
         return self._start + 2 * (row * self._columns + column)
 
@@ -105,10 +159,10 @@ class Text(Surface):
         yield self._start, 1, bytes([ord(" "), color])
 
 
-class Chained(Surface):
+class Chained(Graphics):
     """Mode 13h."""
 
-    cell_bytes = 8
+    cell_bytes, can_xor = 8, False
 
     def write_pixel(self, x: int, y: int, color: int) -> None:
         self._video.write_block(self._address(x, y), bytes([color]))
@@ -126,8 +180,12 @@ class Chained(Surface):
     def _layers(self, color: int) -> Iterator[tuple[int, int, bytes]]:
         yield self._start, self._height, bytes([color])
 
+    def _lend_lines(self, lines: range) -> Iterator[NDArray[np.uint8]]:
+        yield (pixels := self._read_lines(self._address(0, lines.start), len(lines), 320))
+        self._video.write_block(self._address(0, lines.start), pixels.tobytes())
 
-class Planar(Surface):
+
+class Planar(Graphics):
     """The modes of the EGA, and 11h and 12h. Drawing leaves the registers at their defaults."""
 
     def write_pixel(self, x: int, y: int, color: int) -> None:
@@ -175,8 +233,29 @@ class Planar(Surface):
                 select_plane(vga, plane)
                 yield self._start, self._height, bytes([0xFF * (color >> plane & 1)])
 
+    @property
+    def _most_lines(self) -> int:
+        return _MOST_BYTES // self._columns if self._columns else 0
 
-class Interleaved(Surface):
+    def _lend_lines(self, lines: range) -> Iterator[NDArray[np.uint8]]:
+        vga, address = self._video.borrow(), self._address(0, lines.start)
+        pixels = np.zeros((len(lines), 8 * self._columns), np.uint8)
+        with plain_access(vga):
+            write_bits(vga, ports.GRAPHICS, graphics.MODE, 0x03, 1)
+            self._video.write_block(_LATCH_STORE, b"\0")
+            write_bits(vga, ports.GRAPHICS, graphics.MODE, 0x03, 0)
+            for plane in range(4):
+                select_plane(vga, plane)
+                bits = self._read_lines(address, len(lines), self._columns)
+                pixels |= np.unpackbits(bits, axis=1) << plane
+            yield pixels
+            for plane in range(4):
+                select_plane(vga, plane)
+                self._video.write_block(address, np.packbits(pixels >> plane & 1).tobytes())
+            self._video.read_block(_LATCH_STORE, 1)
+
+
+class Interleaved(Graphics):
     """The modes of the CGA: even lines in one bank, odd lines in another."""
 
     def __init__(self, video: VideoSlot, data: DataArea, start: int, depth: int) -> None:
@@ -210,8 +289,18 @@ class Interleaved(Surface):
         for bank in (0, 0x2000):
             yield self._start + bank, self._height // 2, fill
 
+    def _lend_lines(self, lines: range) -> Iterator[NDArray[np.uint8]]:
+        addresses = [self._place(0, y)[0] for y in lines]
+        packed = np.concatenate([self._read_lines(address, 1, 80) for address in addresses])
+        shifts = np.arange(8 - self.cell_bytes, -1, -self.cell_bytes).astype(np.uint8)
+        pixels = (packed[..., None] >> shifts & self._brightest).astype(np.uint8)
+        yield pixels.reshape(len(lines), -1)
+        packed = np.bitwise_or.reduce((pixels & self._brightest) << shifts, axis=2)
+        for address, line in zip(addresses, packed, strict=True):
+            self._video.write_block(address, line.tobytes())
 
-def surface_of(video: VideoSlot, data: DataArea, page: int) -> Surface:
+
+def surface_of(video: VideoSlot, data: DataArea, page: int) -> Text | Graphics:
     mode, offset = data.mode, (page & 7) * data.page_size
     if mode == 0x13:
         return Chained(video, data, 0xA0000)
