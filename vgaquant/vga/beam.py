@@ -139,7 +139,7 @@ class Beam:
     def _begin_frame(self) -> None:
         above, self.colors = self.colors, self._scanout.new_log(self._look)
         counters = self._scanout.top_of_frame(self.frames_drawn, self._start_address)
-        self.raster = Raster(counters, above, self.colors)
+        self.raster = Raster(counters, above, self.colors, self.line_start)
 
     def _draw(self, lines: int) -> None:
         raster = self.raster

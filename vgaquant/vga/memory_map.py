@@ -39,7 +39,7 @@ class MemoryMap:
         """Whether the beam showed each cell in its last frame."""
         is_shown = np.zeros(PLANE_SIZE, bool)
         for band in self._last_raster.bands:
-            is_shown[band.route.addresses[:, : None if band.panned else -1]] = True
+            is_shown[band.shown_addresses] = True
         counters, _, count = self._walk
         return is_shown.take(self.addresses) & (counters < count)
 

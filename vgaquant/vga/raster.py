@@ -29,12 +29,15 @@ class Shape(NamedTuple):
 class Raster:
     """The colours come in three logs: from the last picture's end, in this one, and after it."""
 
-    def __init__(self, counters: Counters, above: ColorLog, colors: ColorLog) -> None:
+    def __init__(
+        self, counters: Counters, above: ColorLog, colors: ColorLog, start: int = -1
+    ) -> None:
         self._counters = counters
         self.above, self.colors, self.below = above, colors, colors
         self.bands: list[Band] = []
         self.prefetch: Prefetch | None = None
         self.frame = counters.frame
+        self.start = start  # by the clock; negative if no beam drew it
         self.lines = 0
         self.is_behind = False  # some lines have been drawn, but not yet fetched
 

@@ -52,6 +52,11 @@ class Band(NamedTuple):
     def stop(self) -> int:
         return self.first_line + len(self.row_of_line)
 
+    @property
+    def shown_addresses(self) -> NDArray[np.uint16]:
+        """The last column is fetched only for panning to bring in."""
+        return self.route.addresses[:, : None if self.panned else -1]
+
 
 class Prefetch(ctypes.Structure):
     """The words of a band's first `lines` scan lines, which the PC's C saves as the beam passes."""
