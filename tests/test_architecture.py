@@ -45,7 +45,7 @@ MAY_IMPORT = {
     "pipeline": BASE | {"kernels", "quantizers", "formats", "PIL"},
     "animation": BASE | {"kernels", "quantizers", "pipeline"},
     "converter": LIBRARY - {"vga"},
-    "testing": BASE | {"vga", "driver", "dos", "pytest", "__init__"},
+    "testing": BASE | {"vga", "driver", "dos", "formats", "PIL", "pytest", "__init__"},
     "demo": LIBRARY | {"dos", "pygame"},
     "cli": LIBRARY | {"demo", "dos", "tabulate", "tqdm"},
     "__init__": LIBRARY,
