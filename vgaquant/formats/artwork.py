@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -91,7 +90,6 @@ class Artwork:
         count: how many frames there are.
         plays: how often the file asks to be played; 0 is for ever.
         pixel_aspect: a pixel's width over its height, if the file says that they differ.
-        side_files: the other files that were read for it.
     """
 
     frames: Callable[[], Iterator[Frame]]
@@ -100,7 +98,6 @@ class Artwork:
     notes: tuple[Note, ...] = ()
     plays: int = 0
     pixel_aspect: float | None = None
-    side_files: tuple[Path, ...] = ()
 
     @classmethod
     def still(cls, frame: Frame, *notes: Note, **attributes: Any) -> "Artwork":

@@ -5,15 +5,18 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, BinaryIO
+from itertools import chain, groupby
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
 from vgaquant.formats.artwork import Artwork, Frame, Size
-from vgaquant.formats.clips.reading import DAMAGED, animation, upright
+from vgaquant.formats.clips import hdr
+from vgaquant.formats.clips.reading import DAMAGED, animation, check_frame_size, upright
 from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.pixel_aspect import MODE_13H, declared
 from vgaquant.formats.readers.input_file import InputFile
-from vgaquant.formats.readers.raster import CUT_OFF, check_size
+from vgaquant.formats.readers.raster import CUT_OFF
 from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
 
     from av import VideoFrame, VideoStream
     from av.container import InputContainer
+    from av.filter import Graph
+    from av.video.reformatter import VideoReformatter
 
 # By the names of FFmpeg's readers. Naming one keeps FFmpeg from following a playlist elsewhere.
 _SIGNATURES = {
@@ -44,9 +49,9 @@ _TRANSPORT_PACKET_SIZES = (188, 192, 204)
 _LONGEST_HEADER = 27 + 255  # an Ogg page's
 _NO_PYAV = "video needs PyAV, the extra `video`: pip install av"
 _USUAL_SECONDS, _LONGEST_SECONDS = 1 / 25, 3600
-_HDR_CURVES = (16, 18)  # PQ and HLG
+_BT_709, _UNSPECIFIED, _BT_2020 = 1, 2, 9  # as H.273 numbers matrices and primaries
+_ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 _MOST_REORDERED = 4  # the frame that is stored last is among so many that are shown last
-_VGA_SIZE = (320, 200)
 # The signs of a display matrix's first two rows, as EXIF orientations.
 _ORIENTATIONS = {
     (-1, 0, 0, 1): 2,
@@ -78,11 +83,18 @@ def recognises(head: bytes) -> bool:
 
 def read(source: InputFile) -> Artwork:
     with _opened(source) as (container, stream):
+        import av
+
         notes = []
         if container.streams.audio:
             notes.append(Note("sound-dropped", "the sound is left out"))
-        if stream.codec_context.color_trc in _HDR_CURVES:
-            notes.append(Note("hdr-not-mapped", "HDR video is not tone-mapped, so it looks pale"))
+        if stream.codec_context.color_trc in (hdr.PQ, hdr.HLG):
+            notes.append(Note("hdr-tone-mapped", "HDR video is tone-mapped to sRGB"))
+        if _alpha_decoder(stream) not in (None, *av.codecs_available):
+            notes.append(Note("alpha-dropped", "its alpha is dropped, as this PyAV has no libvpx"))
+        # Video of other sizes is resampled to square pixels.
+        is_vga = (stream.width, stream.height) == MODE_13H
+        aspect = declared(float(stream.sample_aspect_ratio or 1), 1) if is_vga else None
         count, is_whole, name = 0, True, _container_of(source.head)
         for packet in filter(lambda packet: packet.size, container.demux(stream)):
             count, is_whole = count + (not packet.is_discard), not packet.is_corrupt
@@ -93,7 +105,8 @@ def read(source: InputFile) -> Artwork:
     if not is_whole:
         notes.append(DAMAGED)
     # What is left of a cut-off clip is no still, even if it is one frame.
-    return animation(lambda: _frames(source, is_whole), max(count, 2 - is_whole), tuple(notes))
+    count = max(count, 1 if is_whole else 2)
+    return animation(lambda: _frames(source, is_whole), count, tuple(notes), pixel_aspect=aspect)
 
 
 @contextmanager
@@ -104,16 +117,19 @@ def _opened(source: InputFile) -> Iterator[tuple["InputContainer", "VideoStream"
         raise MalformedError(_NO_PYAV) from None
     name = _container_of(source.head)
     try:
-        with source.open() as file, av.open(_Forgiving(file), "r", name) as container:
+        with (
+            source.open() as file,
+            av.open(_Forgiving(file), "r", name, metadata_errors="replace") as container,
+        ):
             stream = container.streams.best("video")
             if not isinstance(stream, av.VideoStream):
                 raise MalformedError("the file holds no video")
             if stream.codec_context is None:
                 raise MalformedError("PyAV has no decoder for this video")
-            check_size(stream.width or 1, stream.height or 1)
+            check_frame_size(stream.width or 1, stream.height or 1)
             yield container, stream
-    except (av.FFmpegError, UnicodeError) as error:
-        cause = str(getattr(error, "strerror", error)).lower()
+    except av.FFmpegError as error:
+        cause = str(error.strerror).lower()
         raise MalformedError(f"the video is damaged or cut off: {cause}") from None
 
 
@@ -126,7 +142,7 @@ def _frames(source: InputFile, is_whole: bool) -> Iterator[Frame]:
         seconds = _believable(float(1 / rate) if rate else 0) or _USUAL_SECONDS
         reformatter, held, held_time = VideoReformatter(), None, None
         were_patched = deque[bool](maxlen=_MOST_REORDERED)
-        for decoded in _decoded(container, stream):
+        for decoded, progressive in _deinterlaced(_decoded(container, stream)):
             were_patched.append(decoded.is_corrupt)
             if held is None:
                 size = _size_to_decode(decoded, stream.sample_aspect_ratio, source.least_side)
@@ -135,15 +151,8 @@ def _frames(source: InputFile, is_whole: bool) -> Iterator[Frame]:
                 if held_time is not None and decoded.time is not None:
                     seconds = _believable(decoded.time - held_time) or seconds
                 yield replace(held, seconds=seconds)
-            if decoded.format.name == "pal8" and size == (decoded.width, decoded.height):
-                indices, argb = decoded.to_ndarray()
-                held = Frame(np.array(indices), Palette(argb[:, 1:], 8))
-            else:
-                has_alpha = any(component.is_alpha for component in decoded.format.components)
-                layout = "rgba" if has_alpha else "rgb24"
-                converted = reformatter.reformat(decoded, *size, layout, interpolation="LANCZOS")
-                held = Frame(converted.to_ndarray().astype(np.uint8, "C"))
-            held, held_time = upright(held, orientation), decoded.time
+            held = upright(_converted(progressive, size, reformatter), orientation)
+            held_time = decoded.time
             own_seconds = _believable(float((decoded.duration or 0) * (decoded.time_base or 0)))
         if held is None:
             raise MalformedError("the video has no frame that can be decoded")
@@ -154,25 +163,90 @@ def _frames(source: InputFile, is_whole: bool) -> Iterator[Frame]:
         raise MalformedError(CUT_OFF)
 
 
+def _converted(frame: "VideoFrame", size: Size, reformatter: "VideoReformatter") -> Frame:
+    if frame.format.name == "pal8" and size == (frame.width, frame.height):
+        indices, argb = frame.to_ndarray()
+        return Frame(np.array(indices), Palette(argb[:, 1:], 8))
+    is_hdr = frame.color_trc in (hdr.PQ, hdr.HLG)
+    if frame.colorspace == _UNSPECIFIED and not frame.format.is_rgb:  # guess as players do
+        is_hd = frame.width >= 1280 or frame.height > 576
+        frame.colorspace = _BT_2020 if is_hdr else _BT_709 if is_hd else _UNSPECIFIED
+    layout = "rgb48le" if is_hdr else "rgba" if _has_alpha(frame) else "rgb24"
+    pixels = reformatter.reformat(frame, *size, layout, interpolation="LANCZOS").to_ndarray()
+    if is_hdr:
+        is_bt_2020 = frame.color_primaries != _BT_709
+        return Frame(hdr.tone_mapped(pixels.view("<u2"), frame.color_trc, is_bt_2020=is_bt_2020))
+    return Frame(pixels.astype(np.uint8, "C"))
+
+
+def _has_alpha(frame: "VideoFrame") -> bool:
+    return any(component.is_alpha for component in frame.format.components)
+
+
 def _believable(seconds: float) -> float:
     """Return 0 for the jump in time stamps that a splice or damage leaves."""
     return seconds if 0 < seconds <= _LONGEST_SECONDS else 0
 
 
+def _alpha_decoder(stream: "VideoStream") -> str | None:
+    """Name the decoder that a WebM with alpha needs, since FFmpeg's own skip it."""
+    has_alpha = any(
+        key.lower() == "alpha_mode" and mode == "1" for key, mode in stream.metadata.items()
+    )
+    return _ALPHA_DECODERS.get(stream.codec_context.name) if has_alpha else None
+
+
 def _decoded(container: "InputContainer", stream: "VideoStream") -> Iterator["VideoFrame"]:
-    for packet in container.demux(stream):
-        if packet.size:  # Theora repeats a frame with an empty one, which the decoder refuses
-            yield from stream.decode(packet)
-    yield from stream.decode(None)
+    import av
+
+    decoder: Any = stream
+    if (name := _alpha_decoder(stream)) in av.codecs_available:
+        decoder = av.CodecContext.create(name, "r")
+        decoder.color_range = stream.codec_context.color_range
+    # Theora repeats a frame with an empty packet, which the decoder refuses.
+    for packet in chain((packet for packet in container.demux(stream) if packet.size), [None]):
+        for frame in decoder.decode(packet):
+            frame.time_base = stream.time_base
+            yield frame
+
+
+def _deinterlaced(frames: Iterator["VideoFrame"]) -> Iterator[tuple["VideoFrame", "VideoFrame"]]:
+    """Yield each frame, and the same without combing. FFmpeg's filter looks one frame ahead."""
+    for _, alike in groupby(frames, lambda frame: (frame.width, frame.height, frame.format.name)):
+        graph, waiting = None, deque["VideoFrame"]()
+        for frame in alike:
+            if graph is None and frame.interlaced_frame and min(frame.width, frame.height) >= 8:
+                graph = _deinterlacer(frame)
+            if graph is None:
+                yield frame, frame
+                continue
+            waiting.append(frame)
+            graph.push(frame)
+            if len(waiting) > 1:
+                yield waiting.popleft(), graph.vpull()
+        if graph is not None:
+            graph.push(None)
+            yield waiting.popleft(), graph.vpull()
+
+
+def _deinterlacer(like: "VideoFrame") -> "Graph":
+    from av.filter import Graph
+
+    graph = Graph()
+    source = f"video_size={like.width}x{like.height}:pix_fmt={like.format.name}:time_base=1/1000"
+    source += f":colorspace={like.colorspace}:range={like.color_range}"
+    steps = ("buffer", source), ("bwdif", "mode=send_frame:deint=interlaced"), ("buffersink", None)
+    graph.link_nodes(*(graph.add(*step) for step in steps)).configure()
+    return graph
 
 
 def _size_to_decode(frame: "VideoFrame", pixel_shape: "Fraction | None", least: int | None) -> Size:
     """Make the pixels square, and shrink camera footage while it is cheap to."""
     width, height = frame.width, frame.height
-    if pixel_shape and (width, height) != _VGA_SIZE:
+    if pixel_shape and (width, height) != MODE_13H:
         width = max(1, round(width * pixel_shape))
-    check_size(width, height)
-    is_footage = frame.format.chroma_width(16) < 16
+    check_frame_size(width, height)
+    is_footage = frame.format.chroma_width(16) < 16 and not _has_alpha(frame)
     # FFmpeg's filter is good, so it needs none of the room that `least` leaves for a JPEG's.
     shrink = 1.5 * min(width, height) / least if least and is_footage else 1
     return (round(width / shrink), round(height / shrink)) if shrink > 1.25 else (width, height)

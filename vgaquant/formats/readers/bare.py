@@ -63,8 +63,7 @@ def read(source: InputFile) -> Artwork:
         if source.raw_size is None:
             text = "read as a whole screen of bare pixels, row by row"
             notes.append(Note("raw-size-guessed", text, "{width}x{height}", **size))
-    side = side_palette(source.path)
-    return Artwork.still(Frame(indices, palette), *notes, side_files=(side,) if side else ())
+    return Artwork.still(Frame(indices, palette), *notes)
 
 
 def _layout(source: InputFile) -> tuple[Size, bool] | None:

@@ -1,0 +1,172 @@
+"""A palette as bare numbers: Fractint's map, a spreadsheet, or the rows of some source code.
+
+Each line holds a run of numbers, and perhaps names and a comment. What the numbers beyond red,
+green and blue mean is decided for the whole list, and a line that does not agree is an error.
+"""
+
+import re
+from typing import NamedTuple
+
+from vgaquant.depth import DAC_MAX
+from vgaquant.formats.disk import MalformedError
+from vgaquant.formats.palettes import FIRST_256, Parsed
+
+_NUMBER = r"(?:[0-9]{1,5}|0x[0-9a-f]{1,2})"  # six digits are a hex colour
+_ALONE = rf"(?<![\w.#+-]){_NUMBER}(?![\w%]|\.[0-9])"
+_SEPARATOR = r"(?: *[,;|]\s*|\s+)"
+_RUN = re.compile(rf"{_ALONE}(?:{_SEPARATOR}{_ALONE}){{2,}}")
+_PAIR = re.compile(rf"{_ALONE}{_SEPARATOR}{_ALONE}|^{_ALONE}.*{_ALONE}")
+_DATE_OR_TIME = re.compile(r"\d+([/:.-]\d\d+)+")
+_OTHER_SEPARATOR = re.compile(r"(?:^|\D)\d{1,3} *([^\w\s,;|.]) *\d{1,3} *\1 *\d{1,3}\b")
+
+# A semicolon or a hash that starts a spreadsheet's row is an empty cell, a hex colour or an error.
+_COMMENT = re.compile(r"//.*|/\*.*?(\*/|$)|\s#.*|^(?!;\d+;\d|#\S+[,;\t]\d)(;|#|'|rem\b|```).*")
+_TRIMMINGS = re.compile(r"""(?<=\w)(\[\d*\])+|["'{}()\[\]]|\b[rgb] *[=:]""")
+_FLOAT = re.compile(r"(?<![\w.])[0-9]+(\.[0-9]+(e[+-]?[0-9]+)?|e[+-][0-9]+)\b")
+_DECIMAL_COMMAS = re.compile(r"\d(,0+ *[;\t|] *\d+){2},0+\b")
+_CHANNELS = (("r", "red"), ("g", "green"), ("b", "blue"))
+_RED_IS_SECOND = re.compile(r"\w+ *[,;|\t] *r(ed)?\b")
+_OTHER_MODELS = re.compile(r"\b(h(ue)?\W+s(at\w*)?|c\W+m\W+y|l\W+a\W+b)\b")
+_LONGEST_HEADING = 8  # lines
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    """In lower case, without space at either end."""
+
+    def fault(self, cause: str) -> MalformedError:
+        return MalformedError(f"line {self.number}: {cause}")
+
+    def unexpected(self, wanted: str) -> MalformedError:
+        return self.fault(f"expected {wanted}, found {self.text[:40]!r}")
+
+    def check_bytes(self, values: list[int]) -> list[int]:
+        if max(values) > 255:
+            raise self.fault(f"{max(values)} is above 255")
+        return values
+
+
+class _Row(NamedTuple):
+    """A line's numbers, and `own`: those that are left if its names and comment hold the others."""
+
+    line: Line
+    numbers: list[int]
+    own: list[int]
+
+
+def read(lines: list[Line], bits: int | None) -> Parsed | None:
+    """Return None if no line near the top holds a colour."""
+    lines = _without_comments(lines)
+    first = next((at for at, line in enumerate(lines) if _RUN.search(line.text)), len(lines))
+    if first >= min(len(lines), _LONGEST_HEADING + 1):
+        return None
+    heading, rows = lines[:first], [_row(line) for line in lines[first:][:256]]
+    order, has_alpha = _columns(heading)
+    if heading and _RED_IS_SECOND.match(heading[-1].text) and _lacks_a_column(rows):
+        raise rows[0].line.unexpected("the row's number and a colour")
+    rows = _without_row_numbers(rows, 3 + has_alpha, bool(heading))
+
+    colors: list[list[int]] = []
+    alphas = []
+    for line, _, values in rows:
+        if len(colors) >= 256:  # Fractint reads no further, so anything may follow
+            break
+        if not values:
+            raise line.unexpected("three numbers")
+        if len(values) != 3 + has_alpha and (order or len(values) % 3):
+            raise line.unexpected(f"{'four' if has_alpha else 'three'} numbers to a colour")
+        line.check_bytes(values)
+        alphas.append(values[-1] if has_alpha else 255)
+        for at in range(0, len(values) - has_alpha, 3):
+            colors.append([values[at + place] for place in order or range(3)])
+    notes = [FIRST_256] if len(colors) == 256 and first + len(alphas) < len(lines) else []
+    # Only the guess that changes the colours is worth a note.
+    usual_bits = 8 if max(map(max, colors)) > DAC_MAX + 1 else None
+    return Parsed.of(colors, bits, usual_bits, alphas.index(0) if 0 in alphas else None, notes)
+
+
+def _without_comments(lines: list[Line]) -> list[Line]:
+    """Also take away what source code or a spreadsheet adds: brackets, quotes and empty rows."""
+    kept = []
+    for number, text in lines:
+        if _DECIMAL_COMMAS.search(text):
+            text = re.sub(r"(?<=\d),0+\b", "", text)
+        text = _TRIMMINGS.sub(" ", _without_semicolon_comment(_COMMENT.sub(" ", text)))
+        text = _FLOAT.sub(lambda match: f"{float(match[0]):g}", text)
+        if text.strip(",;| \t"):
+            kept.append(Line(number, text.strip()))
+    if kept and not _RUN.search(kept[-1].text) and (odd := _OTHER_SEPARATOR.search(kept[-1].text)):
+        return [Line(number, text.replace(odd[1], ",")) for number, text in kept]
+    return kept
+
+
+def _without_semicolon_comment(text: str) -> str:
+    """A semicolon is a separator, unless a whole colour comes before it and no bare one after."""
+    before, _, after = text.partition(";")
+    is_separator = before[-1:].isdigit() and _RUN.match(after) and not re.search("[a-z]", after)
+    return before if _RUN.search(before) and not is_separator else text
+
+
+def _row(line: Line) -> _Row:
+    if not (run := _RUN.search(line.text)):
+        return _Row(line, [], [])
+    numbers = [int(word, 16 if "x" in word else 10) for word in re.findall(r"\w+", run[0])]
+    gaps = re.findall(r"\W+", run[0])
+    own = numbers
+    if len(own) % 3 == 1 and gaps[0].strip(" ") and re.search(r"\w $", line.text[: run.start()]):
+        is_name = not re.search(r"\b(db|data|byte) +$", line.text[: run.start()])
+        own = own[1:] if is_name else own  # grey 50,128,128,128
+    elif len(own) in (4, 5) and gaps[2].isspace():
+        words = re.match(r"\s*[^\s,;|]+(\s+\w)?", line.text[run.end() :])
+        own = own[:3] if words and (words[1] or len(gaps[2]) > 1) else own  # 0 0 0  16 greys
+    return _Row(line, numbers, own)
+
+
+def _columns(heading: list[Line]) -> tuple[list[int], bool]:
+    """Return the places of red, green and blue if the heading names them, and if alpha follows."""
+    for line in heading:
+        if _PAIR.search(
+            _DATE_OR_TIME.sub("", line.text)
+        ):  # no title, but a colour with a slip in it
+            raise line.unexpected("three numbers")
+        if _OTHER_MODELS.search(line.text):
+            raise line.unexpected("columns of red, green and blue")
+    words = re.findall(r"[^\W\d]+", heading[-1].text) if heading else []
+    places = [
+        next((at for at, word in enumerate(words) if word in names), -1) for names in _CHANNELS
+    ]
+    if -1 in places:
+        return [], False
+    has_alpha = words[max(places) + 1 :][:1] in (["a"], ["alpha"])
+    return [sorted(places).index(place) for place in places], has_alpha
+
+
+def _lacks_a_column(rows: list[_Row]) -> bool:
+    return all(len(row.numbers) == 3 and _RUN.match(row.line.text) for row in rows)
+
+
+def _without_row_numbers(rows: list[_Row], width: int, has_heading: bool) -> list[_Row]:
+    """Take away a first or last column that counts from 0 or 1, or a last one that is all 255."""
+    if len(rows[0].numbers) != width + 1 or (len(rows) == 1 and not has_heading):
+        return rows
+
+    def agreeing(column: int) -> int:
+        """How many rows, from the top, have their own number in this column."""
+        start = rows[0].numbers[column]
+        for at, (_, numbers, _) in enumerate(rows):
+            if start > 1 or len(numbers) != width + 1 or numbers[column] != start + at:
+                return at
+        return len(rows)
+
+    if agreeing(0) == len(rows):
+        return [row._replace(own=row.numbers[1:]) for row in rows]
+    if agreeing(-1) == len(rows) or all(row.numbers[width:] == [255] for row in rows):
+        return [row._replace(own=row.numbers[:-1]) for row in rows]
+    at = max(agreeing(0), agreeing(-1))
+    if at < 2 and any(len(row.numbers) == width for row in rows):
+        return rows  # the first line is the odd one
+    wanted = (
+        "the next row's number and a colour" if at else "a colour, after a row's number from 0 or 1"
+    )
+    raise rows[at].line.unexpected(wanted)
