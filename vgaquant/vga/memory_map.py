@@ -26,7 +26,7 @@ class MemoryMap:
     def cell(self) -> tuple[int, int]:
         """The (width, height) of a cell in pixels."""
         scanout = self._scanout
-        return scanout.pixels_per_column, scanout.crtc.row_scans if self._is_text else 1
+        return scanout.pixels_per_column, scanout.crtc.row_scans if self.is_text else 1
 
     @cached_property
     def addresses(self) -> NDArray[np.uint16]:
@@ -58,7 +58,7 @@ class MemoryMap:
             alone = words.view(np.uint8)[:, whole_number("plane", plane, 0, 3) :: 4]
             if scanout.attribute.eight_bit_color:
                 words = alone * np.uint32(0x01010101)
-            elif self._is_text and plane < FONT_PLANE:
+            elif self.is_text and plane < FONT_PLANE:
                 cells = (alone, np.full_like(alone, 7)) if plane == 0 else (0 * alone, alone)
                 words = np.dstack(cells * 2).view(np.uint32)[..., 0]
             else:
@@ -82,15 +82,15 @@ class MemoryMap:
         return self._scanout.sequencer.font_blocks
 
     @property
-    def _is_text(self) -> bool:
+    def is_text(self) -> bool:
         return self._scanout.graphics.shows_text
 
     @cached_property
     def _walk(self) -> tuple[NDArray[np.intp], NDArray[np.intp], int]:
         """The CRTC's address counter at each cell, each row's scan, and the counts in memory."""
         crtc = self._scanout.crtc
-        size = min(len(self._scanout.graphics.window), PLANE_SIZE) if self._is_text else PLANE_SIZE
-        banks = crtc.row_scans if crtc.interleaves_rows and not self._is_text else 1
+        size = min(len(self._scanout.graphics.window), PLANE_SIZE) if self.is_text else PLANE_SIZE
+        banks = crtc.row_scans if crtc.interleaves_rows and not self.is_text else 1
         count = (_BANK_SIZE if banks > 1 else size) // crtc.address_step
         pitch = max(crtc.pitch, crtc.columns // 2) or 1
         rows, row_scans = divmod(np.arange(-(-count // pitch) * banks)[:, None], banks)

@@ -146,6 +146,14 @@ class View:
         """Return the pixels that `border=True` adds on the left, top, right and bottom."""
         return self._beam.last_raster.border(scan_lines)
 
+    def finished(self) -> "View":
+        """Return a view whose last frame is the one under way, as if nothing changed from now."""
+        twin = View(self._board)
+        if not (beam := twin._beam).between_frames:
+            beam.raster.finish(twin._scanout, beam.timing)
+            beam.last_raster = beam.raster
+        return twin
+
     def frame_so_far(self, *, border: bool = False) -> NDArray[np.uint8]:
         """Return every scan line: of the new frame up to the beam, and of the last one after it."""
         beam, last = self._beam, self.last_frame(scan_lines=True, border=border)
