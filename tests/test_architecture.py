@@ -14,6 +14,7 @@ BASE = {
     "numpy",
     "bios_palette",
     "checks",
+    "copper_picture",
     "depth",
     "errors",
     "measure",

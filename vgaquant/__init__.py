@@ -11,6 +11,7 @@ __version__ = "1.1.0"
 _NAMES_BY_MODULE = {
     "converter.clips": ("load_frames", "quantize_frames", "save_frames"),
     "bios_palette": ("BIOS_PALETTE",),
+    "copper_picture": ("CopperPicture",),
     "depth": ("to_dac6", "to_rgb8"),
     "driver": ("display",),
     "errors": ("DacMisuseError", "FileError", "UsageError", "VgaquantError"),
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from vgaquant.converter.clips import save_frames as save_frames
     from vgaquant.converter.loading import load as load
     from vgaquant.converter.loading import load_indexed as load_indexed
+    from vgaquant.copper_picture import CopperPicture as CopperPicture
     from vgaquant.depth import to_dac6 as to_dac6
     from vgaquant.depth import to_rgb8 as to_rgb8
     from vgaquant.driver import display as display

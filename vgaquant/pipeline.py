@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.checks import byte_array, one_of, whole_number
+from vgaquant.copper_picture import ENTRIES, NO_CHANGES, CopperPicture
 from vgaquant.depth import to_rgb8
 from vgaquant.errors import UsageError
 from vgaquant.kernels.types import Lookup, Target
@@ -77,6 +78,20 @@ def quantize(
         art=image if isinstance(image, IndexedPicture) else None, **settings,
     )  # fmt: skip
     return quantizer.run(quantizer.source(image), progress)
+
+
+def quantize_copper(
+    image: Picture,
+    colors: int = ENTRIES,
+    *,
+    reserve: Iterable[int] = (),
+    progress: Progress | None = None,
+    **options: Any,
+) -> CopperPicture:
+    """Like `quantize`, for a 16-colour mode in which one entry may change on each row."""
+    art = image if isinstance(image, IndexedPicture) else None
+    quantizer = Quantizer(colors, reserve=[*reserve, *range(ENTRIES, 256)], art=art, **options)
+    return quantizer.run_copper(quantizer.source(image), progress)
 
 
 def build_palette(
@@ -191,6 +206,19 @@ class Quantizer:
         lookup = colormap.lookup() if self._remap == "fast" else None
         return self._map(source, chosen, lookup, colormap.may_move, progress)
 
+    def run_copper(self, source: Source, progress: Progress | None = None) -> CopperPicture:
+        from vgaquant.quantizers import copper  # few calls need it
+
+        if self.method != "median-cut" or self._settings or self.layout.dac_bits != 6:
+            raise UsageError("copper chooses its own colours, on a 6-bit DAC: it takes no method")
+        if self.dither not in ("auto", "none"):
+            raise UsageError(f"copper dithers in its own way, or not at all, not by {self.dither}")
+        strength = self._strength if self.dither == "auto" else 0
+        if changed := copper.quantize(source, self.layout, self.effort, strength, progress):
+            return changed
+        plain = self.run(source, progress)
+        return CopperPicture(plain.indices, plain.palette[:ENTRIES], NO_CHANGES, plain.transparent)
+
     def _unheld(self, image: Picture) -> Source:
         return Source(_as_array(image), cut_out=self.layout.transparent is not None)
 
@@ -231,10 +259,7 @@ class Quantizer:
             indices = layout.place(found, count)
         else:
             indices = np.zeros(source.rgb8.shape[:2], np.uint8)
-        if source.exact is not None:
-            np.copyto(indices, source.exact, casting="unsafe", where=source.exact >= 0)
-        if layout.transparent is not None and source.opaque is not None:
-            indices[~source.opaque] = layout.transparent
+        indices = source.with_held(indices, layout.transparent)
         palette = layout.palette(entries[:count])
         return IndexedPicture(indices, palette, layout.dac_bits, layout.transparent)
 

@@ -15,6 +15,7 @@ from vgaquant.kernels.types import (
     KEEP,
     LIGHT_LEVELS,
     SCALES,
+    STREAK_SCALE,
     Kept,
     Lookup,
     Space,
@@ -114,14 +115,29 @@ def test_sweep(seed):
     points = native.locate(rgb.reshape(-1, 3), palette.metric).reshape(height, width, 4)
     entries = native.locate(palette.colors, palette.metric)
     nodes = sum((-(-height // scale) + 2) * (-(-width // scale) + 2) for scale in SCALES)
+    nodes += height * (-(-width // STREAK_SCALE) + 2)
     weights = luck.integers(0, [3, 1 << 16][seed % 7 > 0], (height * width + nodes, 3), np.uint16)
     choices = luck.integers(0, len(entries), (len(entries), CHOICES), np.uint8)
-    arguments = points, luck.random((height, width)) < 0.9, weights, entries, choices
+    palettes = np.array([luck.permutation(entries) for _ in range(height if seed % 2 else 1)])
+    arguments = points, luck.random((height, width)) < 0.9, weights, palettes, choices
     indices = np.array([luck.integers(0, len(entries), (height, width), np.uint8)] * 2)
     np.testing.assert_equal(
         native.sweep(*arguments, indices[0]), pure.sweep(*arguments, indices[1])
     )
     np.testing.assert_equal(*indices)
+
+
+@every_seed
+def test_mix_and_appraise(seed):
+    luck = np.random.default_rng(seed)
+    height, width, colors = luck.integers(1, [5, 300, 17])
+    lowest, highest = [(0, 4081), (2000, 2100), (-9000, 9000)][seed % 3]
+    samples, palettes, candidates = (
+        luck.integers(lowest, highest, (*shape, 4), np.int16)
+        for shape in [(height, width), (height, colors), (20,)]
+    )
+    assert_twins_agree("mix", samples, palettes)
+    assert_twins_agree("appraise", samples, palettes, candidates)
 
 
 def test_whole_pictures_are_the_same_bytes_without_the_extension():
@@ -131,7 +147,9 @@ def test_whole_pictures_are_the_same_bytes_without_the_extension():
         "print(vgaquant.kernels.BACKEND)\n"
         "for options in ({}, {'effort': 'fast'}, {'colors': 16, 'effort': 'best'},\n"
         "                {'dither': 'ordered'}, {'method': 'kmeans', 'dac_bits': 8}):\n"
-        "    print(zlib.crc32(vq.quantize(rgb, **options).to_rgb()))"
+        "    print(zlib.crc32(vq.quantize(rgb, **options).to_rgb()))\n"
+        "from vgaquant.pipeline import quantize_copper\n"
+        "print(zlib.crc32(quantize_copper(rgb[40:70]).to_rgb()))"
     )
     in_c, in_numpy = (
         output_of(
@@ -154,6 +172,7 @@ def test_threads_do_not_disturb_each_other():
 
 
 PIXELS, SHARES, GOOD = noise(6, 3), noise(2, 3), Target(noise(4, 3))
+POINTS = np.zeros((2, 3, 4), np.int16)
 ONES, CAPS = np.ones((6, 4), np.int64), np.ones(4, np.int16)
 
 
@@ -192,6 +211,10 @@ ONES, CAPS = np.ones((6, 4), np.int64), np.ones(4, np.int16)
         ("diffuse", (noise(3, 2, 3), GOOD, SHARES, (1, 1, 1, 1), CAPS)),
         ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 257), CAPS)),
         ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 1), CAPS[:3])),
+        ("mix", (POINTS, POINTS[:1])),
+        ("mix", (POINTS, np.zeros((2, 17, 4), np.int16))),
+        ("appraise", (POINTS, POINTS[:, :0], POINTS[0])),
+        ("appraise", (POINTS, POINTS, POINTS)),
         ("pattern", (PIXELS, GOOD, noise(5), noise(4), 256)),
         ("pattern", (PIXELS, GOOD, noise(6), noise(3), 256)),
         ("pattern", (PIXELS, GOOD, noise(6), noise(4), 257)),

@@ -1,6 +1,7 @@
 """What DOS code does to a VGA. Everything here goes through ports and video memory."""
 
 from vgaquant.driver.blit import blit, clear, display
+from vgaquant.driver.copper import play_copper
 from vgaquant.driver.fonts import font
 from vgaquant.driver.mode_set import set_mode
 from vgaquant.driver.modes import ALL_MODES, MODES, PICTURE_MODES, Mode
@@ -22,6 +23,7 @@ __all__ = [
     "font",
     "load_font",
     "load_palette",
+    "play_copper",
     "read_palette",
     "read_screen",
     "scroll",

@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vgaquant.checks import byte_array, whole_number
+from vgaquant.copper_picture import CopperPicture
+from vgaquant.driver.copper import fitted, play_copper
 from vgaquant.driver.palette import load_palette, use_first_entries
 from vgaquant.driver.registers import plain_access, read_graphics, select_plane, write_register
 from vgaquant.driver.screen import Screen, read_screen, top_of_page
@@ -16,12 +18,18 @@ from vgaquant.vga.memory import PLANE_SIZE
 _FARTHEST = 1 << 31
 
 
-def display(vga: VGA, picture: IndexedPicture) -> None:
+def display(vga: VGA, picture: IndexedPicture | CopperPicture) -> None:
     """Show a picture: its palette through the ports, its pixels through memory.
 
     It is centred. What does not fit is cut off, and any margin takes the darkest entry. The
     attribute palette is set to lead each pixel value to the DAC entry of its own number.
+
+    A copper picture's changes are made for one frame. `play_copper` makes them for each one after.
     """
+    if isinstance(picture, CopperPicture):
+        display(vga, fitted(picture, read_screen(vga)).without_changes())
+        play_copper(vga, picture)
+        return
     if not isinstance(picture, IndexedPicture):
         raise UsageError(f"display needs an IndexedPicture, not {type(picture).__name__}")
     screen = read_screen(vga)

@@ -48,6 +48,10 @@ def sweep(
     pulls: NDArray[np.int64],
     /,
 ) -> None: ...
+def mix(samples: Points, palettes: Points, shares: Bytes, /) -> None: ...
+def appraise(
+    samples: Points, palettes: Points, candidates: Points, gains: NDArray[np.int64], /
+) -> None: ...
 def pattern(
     pixels: Bytes,
     thresholds: Bytes,

@@ -210,16 +210,19 @@ static PyObject *sweep(PyObject *module, PyObject *args) {
     Py_buffer *movable = take(&held, movable_in, "movable", FLAGS, SHAPE(height, width));
     Py_buffer *weights =
         take(&held, weights_in, "weights", WORDS, SHAPE(count_weights(width, height), 3));
-    Py_buffer *entries = take(&held, entries_in, "entries", SHORTS, SHAPE(ANY, 4));
-    Py_buffer *choices =
-        take(&held, choices_in, "choices", BYTES, SHAPE(side(entries, 0), CHOICES));
+    Py_buffer *entries = take(&held, entries_in, "entries", SHORTS, SHAPE(ANY, ANY, 4));
+    Py_ssize_t palettes = side(entries, 0), colors = side(entries, 1);
+    Py_buffer *choices = take(&held, choices_in, "choices", BYTES, SHAPE(colors, CHOICES));
     Py_buffer *indices = take(&held, indices_in, "indices", writable(BYTES), SHAPE(height, width));
-    Py_buffer *pulls = take(&held, pulls_in, "pulls", writable(LONGS), SHAPE(256, 2, 3));
-    if (pulls && entries->shape[0] > 256) refuse("a palette has 256 colours at most");
+    Py_buffer *pulls =
+        take(&held, pulls_in, "pulls", writable(LONGS), SHAPE(palettes, colors, 2, 3));
+    if (pulls && (colors < 1 || colors > 256)) refuse("a palette has 1 to 256 colours");
+    if (pulls && palettes != 1 && palettes != height) refuse("give one palette, or one to a row");
     if (!PyErr_Occurred()) {
-        Sweep job = {points->buf, movable->buf, weights->buf, width, height, {{{0}}}, {{0}}};
-        memcpy(job.entries, entries->buf, entries->len);
-        memcpy(job.choices, choices->buf, choices->len);
+        Sweep job = {points->buf,  movable->buf, weights->buf, width, height,
+                     entries->buf, palettes,     (int)colors,  {{0}}};
+        for (Py_ssize_t i = 0; i < choices->len; i++)
+            job.choices[i / CHOICES][i % CHOICES] = ((uint8_t *)choices->buf)[i] % colors;
         Py_BEGIN_ALLOW_THREADS
         status = sweep_pixels(&job, indices->buf, pulls->buf);
         Py_END_ALLOW_THREADS
@@ -227,13 +230,56 @@ static PyObject *sweep(PyObject *module, PyObject *args) {
     return finish(&held, status) ? Py_BuildValue("") : NULL;
 }
 
+static Rows take_rows(Held *held, PyObject *samples_in, PyObject *palettes_in) {
+    Py_buffer *samples = take(held, samples_in, "samples", SHORTS, SHAPE(ANY, ANY, 4));
+    Py_buffer *palettes =
+        take(held, palettes_in, "palettes", SHORTS, SHAPE(side(samples, 0), ANY, 4));
+    if (!palettes) return (Rows){0};
+    if (side(palettes, 1) < 1 || side(palettes, 1) > MOST_MIXED)
+        refuse("a row has 1 to 16 colours");
+    return (Rows){samples->buf, palettes->buf, side(samples, 1), side(samples, 0),
+                  (int)side(palettes, 1)};
+}
+
+static PyObject *mix(PyObject *module, PyObject *args) {
+    PyObject *samples_in, *palettes_in, *shares_in;
+    if (!PyArg_ParseTuple(args, "OOO", &samples_in, &palettes_in, &shares_in)) return NULL;
+    Held held = {0};
+    Rows rows = take_rows(&held, samples_in, palettes_in);
+    Py_buffer *shares = take(&held, shares_in, "shares", writable(BYTES),
+                             SHAPE(rows.height, rows.width, rows.colors));
+    if (shares) {
+        Py_BEGIN_ALLOW_THREADS
+        mix_rows(&rows, shares->buf);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(&held, DONE) ? Py_BuildValue("") : NULL;
+}
+
+static PyObject *appraise(PyObject *module, PyObject *args) {
+    PyObject *samples_in, *palettes_in, *candidates_in, *gains_in;
+    if (!PyArg_ParseTuple(args, "OOOO", &samples_in, &palettes_in, &candidates_in, &gains_in))
+        return NULL;
+    Held held = {0};
+    Rows rows = take_rows(&held, samples_in, palettes_in);
+    Py_buffer *candidates = take(&held, candidates_in, "candidates", SHORTS, SHAPE(ANY, 4));
+    Py_buffer *gains =
+        take(&held, gains_in, "gains", writable(LONGS), SHAPE(rows.height, side(candidates, 0)));
+    if (gains) {
+        Py_BEGIN_ALLOW_THREADS
+        appraise_candidates(&rows, candidates->buf, candidates->shape[0], gains->buf);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(&held, DONE) ? Py_BuildValue("") : NULL;
+}
+
 #define FUNCTION(name)                                                                             \
     { #name, name, METH_VARARGS, NULL }
 
-static PyMethodDef functions[] = {FUNCTION(survey),     FUNCTION(histogram), FUNCTION(add_up),
-                                  FUNCTION(cut),        FUNCTION(locate),    FUNCTION(remap),
-                                  FUNCTION(diffuse),    FUNCTION(pattern),   FUNCTION(sweep),
-                                  {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {FUNCTION(survey),  FUNCTION(histogram), FUNCTION(add_up),
+                                  FUNCTION(cut),     FUNCTION(locate),    FUNCTION(remap),
+                                  FUNCTION(diffuse), FUNCTION(pattern),   FUNCTION(sweep),
+                                  FUNCTION(mix),     FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};
 

@@ -1,80 +1,173 @@
-/* One sweep of the joint search. pure/joint.py says what it minimises. */
+/* One sweep of the joint search. pure/joint.py says what it minimises.
+ *
+ * The sums are whole numbers that need over 32 bits. They are kept in doubles, which hold them
+ * exactly, and which vector units can multiply. */
 #include "loops.h"
 
 #include <stdlib.h>
 
-enum { APART = 12, UNIT_BITS = 20 };
+enum { ROWS_APART = 12, COLUMNS_APART = 24, UNIT_BITS = 20, AXES = 4 /* one is padding */ };
 
-/* By scale, and by the pixel's place between two nodes. */
-static const int TAPS[SCALES][4][3] = {
-    {{4, 24, 4}}, {{9, 22, 1}, {1, 22, 9}}, {{12, 20, 0}, {6, 24, 2}, {2, 24, 6}, {0, 20, 12}}};
+/* By the nodes' distance, as a power of two, and by the pixel's place between two of them. */
+static const double TAPS[4][8][3] = {{{4, 24, 4}},
+                                     {{9, 22, 1}, {1, 22, 9}},
+                                     {{12, 20, 0}, {6, 24, 2}, {2, 24, 6}, {0, 20, 12}},
+                                     {{14, 18, 0},
+                                      {11, 20, 1},
+                                      {8, 22, 2},
+                                      {5, 24, 3},
+                                      {3, 24, 5},
+                                      {2, 22, 8},
+                                      {1, 20, 11},
+                                      {0, 18, 14}}};
 
 typedef struct {
-    int64_t weighted_error[3];
-    int32_t weights[3];
+    double weighted_error[AXES];
+    float weights[AXES];
 } Node;
 
-typedef struct {
-    Node *nodes;
-    size_t pitch;
-} Scale;
+/* The last copy is blurred along the rows alone. */
+enum { ALONG_ROWS = SCALES, COPIES };
 
-static size_t nodes_along(size_t pixels, int scale) {
-    return ((pixels + (1 << scale) - 1) >> scale) + 2;
+typedef struct {
+    Node *nodes[COPIES];
+    size_t pitches[COPIES];
+} Copies;
+
+/* A row's palette, and for each entry the steps to those that may replace it. */
+typedef struct {
+    const Point *entries;
+    float steps[256][3][CHOICES];
+} Options;
+
+static size_t nodes_along(size_t pixels, int copy) {
+    return ((pixels + (1 << copy) - 1) >> copy) + 2;
+}
+
+static size_t count_nodes(size_t width, size_t height, int copy) {
+    return nodes_along(width, copy) * (copy == ALONG_ROWS ? height : nodes_along(height, copy));
 }
 
 size_t count_weights(size_t width, size_t height) {
     size_t count = width * height;
-    for (int s = 0; s < SCALES; s++) count += nodes_along(width, s) * nodes_along(height, s);
+    for (int copy = 0; copy < COPIES; copy++) count += count_nodes(width, height, copy);
     return count;
 }
 
-/* Runs the statement that follows for each `node` that the pixel touches, with its `tap`. */
-#define FOR_EACH_NODE(scales, x, y, statement)                                                     \
-    for (int s = 0; s < SCALES; s++)                                                               \
-        for (int j = 0; j < 3; j++)                                                                \
-            for (int i = 0; i < 3; i++) {                                                          \
-                Node *node = &scales[s].nodes[((y >> s) + j) * scales[s].pitch + (x >> s) + i];    \
-                int64_t tap = TAPS[s][y % (1u << s)][j] * TAPS[s][x % (1u << s)][i];               \
-                for (int c = 0; c < 3; c++) statement;                                             \
-            }
+/* The runs of three nodes that the pixels of one row touch. */
+enum { RUNS = 3 * SCALES + 1 };
 
-static inline void add_error(const Scale *scales, size_t x, size_t y, Point from, Point to) {
-    int64_t change[3];
-    for (int c = 0; c < 3; c++) change[c] = to.axes[c] - from.axes[c];
-    FOR_EACH_NODE(scales, x, y, node->weighted_error[c] += node->weights[c] * tap * change[c]);
+typedef struct {
+    Node *nodes[RUNS];
+    double taps[RUNS];
+} Runs;
+
+static inline Runs runs_of_row(const Copies *copies, size_t y) {
+    Runs runs;
+    for (int run = 0; run < RUNS; run++) {
+        int copy = run / 3;
+        size_t row = copy == ALONG_ROWS ? y : (y >> copy) + run % 3;
+        runs.nodes[run] = copies->nodes[copy] + row * copies->pitches[copy];
+        runs.taps[run] = copy == ALONG_ROWS ? 32 : TAPS[copy][y % (1u << copy)][run % 3];
+    }
+    return runs;
 }
 
-static inline void visit(const Sweep *sweep, const Scale *scales, size_t x, size_t y,
-                         uint8_t *indices, int64_t (*pulls)[2][3]) {
-    size_t at = y * sweep->width + x;
-    int own = indices[at], best = own;
-    Point shown = sweep->entries[own];
-    int64_t slope[3] = {0}, curve[3] = {0}, least = 0;
+/* Runs the statement for each axis `c` of each `node` that the pixel touches, with its `tap`. */
+#define FOR_EACH_NODE(runs, x, statement)                                                          \
+    for (int run = 0; run < RUNS; run++)                                                           \
+        for (int i = 0; i < 3; i++) {                                                              \
+            Node *node = &(runs)->nodes[run][(x >> run / 3) + i];                                  \
+            double tap = (runs)->taps[run] * TAPS[run / 3][x % (1u << run / 3)][i];                \
+            for (int c = 0; c < AXES; c++) statement;                                              \
+        }
+
+static inline void add_error(const Runs *runs, size_t x, Point from, Point to) {
+    double change[AXES];
+    for (int c = 0; c < AXES; c++) change[c] = to.axes[c] - from.axes[c];
+    FOR_EACH_NODE(runs, x, node->weighted_error[c] += node->weights[c] * (tap * change[c]));
+}
+
+/* Returns the choice that lowers the cost most, or -1. */
+static inline int best_choice(float (*steps)[CHOICES], const double *slope, const double *curve) {
+    double scores[CHOICES];
+    for (int choice = 0; choice < CHOICES; choice++) {
+        double rise = 0;
+        for (int c = 0; c < 3; c++)
+            rise += steps[c][choice] * (2 * slope[c] + curve[c] * steps[c][choice]);
+        scores[choice] = CHOICES * rise + choice;
+    }
+    for (int half = CHOICES / 2; half; half /= 2)
+        for (int i = 0; i < half; i++)
+            scores[i] = scores[i + half] < scores[i] ? scores[i + half] : scores[i];
+    return scores[0] < 0 ? (int)((uint64_t)(int64_t)scores[0] % CHOICES) : -1;
+}
+
+static inline size_t first_entry(const Sweep *sweep, size_t y) {
+    return sweep->palettes > 1 ? y * sweep->colors : 0;
+}
+
+static inline int entry_at(const Sweep *sweep, const uint8_t *index) {
+    return clamp(*index, 0, sweep->colors - 1);
+}
+
+static inline void visit(const Sweep *sweep, Options *options, const Runs *runs, size_t x,
+                         size_t at, uint8_t *indices, int64_t (*pulls)[2][3]) {
+    int own = entry_at(sweep, indices + at);
+    Point shown = options->entries[own];
+    double slope[AXES] = {0}, curve[AXES] = {0};
     FOR_EACH_NODE(
-        scales, x, y,
+        runs, x,
         (slope[c] += tap * node->weighted_error[c], curve[c] += tap * tap * node->weights[c]));
     for (int c = 0; c < 3; c++) {
         int64_t weight = sweep->weights[3 * at + c];
-        slope[c] = (slope[c] >> UNIT_BITS) + weight * (shown.axes[c] - sweep->points[at].axes[c]);
-        curve[c] = (curve[c] >> UNIT_BITS) + weight;
+        slope[c] = (double)(((int64_t)slope[c] >> UNIT_BITS) +
+                            weight * (shown.axes[c] - sweep->points[at].axes[c]));
+        curve[c] = (double)(((int64_t)curve[c] >> UNIT_BITS) + weight);
     }
-    for (int choice = 0; choice < CHOICES; choice++) {
-        int entry = sweep->choices[own][choice];
-        int64_t rise = 0;
-        for (int c = 0; c < 3; c++) {
-            int64_t change = sweep->entries[entry].axes[c] - shown.axes[c];
-            rise += change * (2 * slope[c] + curve[c] * change);
-        }
-        best = rise < least ? entry : best;
-        least = rise < least ? rise : least;
+    int choice = best_choice(options->steps[own], slope, curve);
+    if (choice >= 0) {
+        for (int c = 0; c < 3; c++) slope[c] += curve[c] * options->steps[own][c][choice];
+        own = indices[at] = sweep->choices[own][choice];
+        add_error(runs, x, shown, options->entries[own]);
     }
-    if (best != own) add_error(scales, x, y, shown, sweep->entries[best]);
-    indices[at] = (uint8_t)best;
     for (int c = 0; c < 3; c++) {
-        pulls[best][0][c] += slope[c] + curve[c] * (sweep->entries[best].axes[c] - shown.axes[c]);
-        pulls[best][1][c] += curve[c];
+        pulls[own][0][c] += (int64_t)slope[c];
+        pulls[own][1][c] += (int64_t)curve[c];
     }
+}
+
+static void list_options(const Sweep *sweep, const Point *entries, Options *options) {
+    options->entries = entries;
+    for (int own = 0; own < sweep->colors; own++)
+        for (int c = 0; c < 3; c++)
+            for (int choice = 0; choice < CHOICES; choice++)
+                options->steps[own][c][choice] =
+                    (float)(entries[sweep->choices[own][choice]].axes[c] - entries[own].axes[c]);
+}
+
+ALSO_FOR_AVX2
+static void blur_errors(const Sweep *sweep, const Copies *copies, const uint8_t *indices) {
+    for (size_t y = 0, at = 0; y < sweep->height; y++) {
+        const Point *entries = sweep->entries + first_entry(sweep, y);
+        Runs runs = runs_of_row(copies, y);
+        for (size_t x = 0; x < sweep->width; x++, at++)
+            if (sweep->movable[at])
+                add_error(&runs, x, sweep->points[at], entries[entry_at(sweep, indices + at)]);
+    }
+}
+
+ALSO_FOR_AVX2
+static void visit_row(const Sweep *sweep, const Copies *copies, Options *options, size_t y,
+                      uint8_t *indices, int64_t (*pulls)[2][3]) {
+    size_t first = first_entry(sweep, y), start = y * sweep->width;
+    if (options->entries != sweep->entries + first)
+        list_options(sweep, sweep->entries + first, options);
+    Runs runs = runs_of_row(copies, y);
+    for (size_t left = 0; left < COLUMNS_APART; left++)
+        for (size_t x = left; x < sweep->width; x += COLUMNS_APART)
+            if (sweep->movable[start + x])
+                visit(sweep, options, &runs, x, start + x, indices, pulls + first);
 }
 
 Status sweep_pixels(const Sweep *sweep, uint8_t *indices, int64_t (*pulls)[2][3]) {
@@ -86,23 +179,20 @@ Status sweep_pixels(const Sweep *sweep, uint8_t *indices, int64_t (*pulls)[2][3]
         const uint16_t *weights = sweep->weights + 3 * (pixels + i);
         nodes[i] = (Node){{0}, {weights[0], weights[1], weights[2]}};
     }
-    Scale scales[SCALES];
-    for (int s = 0; s < SCALES; s++) {
-        scales[s] = (Scale){next, nodes_along(width, s)};
-        next += scales[s].pitch * nodes_along(height, s);
+    Copies copies;
+    for (int copy = 0; copy < COPIES; copy++) {
+        copies.nodes[copy] = next;
+        copies.pitches[copy] = nodes_along(width, copy);
+        next += count_nodes(width, height, copy);
     }
-    for (size_t y = 0, at = 0; y < height; y++)
-        for (size_t x = 0; x < width; x++, at++)
-            if (sweep->movable[at])
-                add_error(scales, x, y, sweep->points[at], sweep->entries[indices[at]]);
+    blur_errors(sweep, &copies, indices);
 
-    /* Rows that are APART share no node, so one at a time gives what NumPy gets from all at once.
+    /* Rows this far apart share no node, so one at a time gives what NumPy gets from all at once.
      */
-    for (size_t top = 0; top < APART; top++)
-        for (size_t y = top; y < height; y += APART)
-            for (size_t left = 0; left < APART; left++)
-                for (size_t x = left; x < width; x += APART)
-                    if (sweep->movable[y * width + x]) visit(sweep, scales, x, y, indices, pulls);
+    Options options = {0};
+    for (size_t top = 0; top < ROWS_APART; top++)
+        for (size_t y = top; y < height; y += ROWS_APART)
+            visit_row(sweep, &copies, &options, y, indices, pulls);
     free(nodes);
     return DONE;
 }

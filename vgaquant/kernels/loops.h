@@ -17,7 +17,10 @@ enum {
     BATCH = 256,
     KEEP = 0xFFFF,
     SCALES = 3,
-    CHOICES = 16
+    CHOICES = 16,
+    MOST_MIXED = 16,
+    MIX_BITS = 6,
+    WHOLE_MIX = 1 << MIX_BITS
 };
 
 enum { DETAIL, SMOOTH, FLAT };
@@ -65,11 +68,20 @@ typedef struct {
 typedef struct {
     const Point *points;
     const uint8_t *movable;
-    const uint16_t *weights; /* three to a pixel, and then to each node of each scale */
+    const uint16_t *weights; /* three to a pixel, and then to each node of each copy */
     size_t width, height;
-    Point entries[256];
+    const Point *entries; /* `colors` to a palette */
+    size_t palettes;      /* 1, or one to a row */
+    int colors;
     uint8_t choices[256][CHOICES];
 } Sweep;
+
+/* Rows of colours, each with a palette of its own. */
+typedef struct {
+    const Point *samples, *palettes;
+    size_t width, height;
+    int colors; /* from 1 to MOST_MIXED */
+} Rows;
 
 typedef struct {
     uint8_t colors[256][3];
@@ -147,5 +159,8 @@ Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palett
 
 size_t count_weights(size_t width, size_t height);
 Status sweep_pixels(const Sweep *sweep, uint8_t *indices, int64_t (*pulls)[2][3]);
+
+void mix_rows(const Rows *rows, uint8_t *shares);
+void appraise_candidates(const Rows *rows, const Point *candidates, size_t count, int64_t *gains);
 
 #endif

@@ -20,10 +20,12 @@ from vgaquant.kernels.types import (
 __all__ = [
     "BACKEND",
     "add_up",
+    "appraise",
     "cut",
     "diffuse",
     "histogram",
     "locate",
+    "mix",
     "pattern",
     "remap",
     "survey",
@@ -122,6 +124,18 @@ def sweep(
     choices: Bytes,
     indices: Bytes,
 ) -> NDArray[np.int64]:
-    pulls = np.zeros((256, 2, 3), np.int64)
+    pulls = np.zeros((*entries.shape[:2], 2, 3), np.int64)
     _loops.sweep(points, movable, weights, entries, choices, indices, pulls)
-    return pulls[: len(entries)]
+    return pulls
+
+
+def mix(samples: Points, palettes: Points) -> Bytes:
+    shares = np.empty((*samples.shape[:2], palettes.shape[1]), np.uint8)
+    _loops.mix(samples, palettes, shares)
+    return shares
+
+
+def appraise(samples: Points, palettes: Points, candidates: Points) -> NDArray[np.int64]:
+    gains = np.zeros((len(samples), len(candidates)), np.int64)
+    _loops.appraise(samples, palettes, candidates, gains)
+    return gains

@@ -48,6 +48,12 @@ KEEP = 0xFFFF
 SCALES = (1, 2, 4)
 """For `sweep`: how many pixels apart the nodes of each blurred copy lie."""
 
+STREAK_SCALE = 8
+"""For `sweep`: the same, of the copy that is blurred along the rows alone."""
+
+MOST_MIXED, WHOLE_MIX = 16, 64
+"""For `mix`: the entries of a row, and what their shares sum to."""
+
 CHOICES = 16
 """For `sweep`: the entries that a pixel may change to."""
 

@@ -3,6 +3,7 @@
 from vgaquant.kernels.pure.cells import add_up, cut, histogram
 from vgaquant.kernels.pure.dithers import diffuse, pattern
 from vgaquant.kernels.pure.joint import sweep
+from vgaquant.kernels.pure.mixing import appraise, mix
 from vgaquant.kernels.pure.nearest import locate, remap
 from vgaquant.kernels.pure.survey import survey
 
@@ -11,10 +12,12 @@ BACKEND = "NumPy"
 __all__ = [
     "BACKEND",
     "add_up",
+    "appraise",
     "cut",
     "diffuse",
     "histogram",
     "locate",
+    "mix",
     "pattern",
     "remap",
     "survey",

@@ -2,7 +2,7 @@
 
 A dither decides each pixel once, knowing only those before it, and a palette is chosen before it
 is known how it will be mixed. Here both answer to one cost: the squared error in the eye's space,
-plus that of three ever more blurred copies of it, each weighted down where texture hides it.
+plus that of ever more blurred copies of it, each weighted down where texture hides it.
 
 Each round sweeps the pixels, giving each the entry that lowers the cost most, and then moves each
 entry down the slope that its pixels sum to. In the later rounds the entries settle on the DAC's
@@ -14,6 +14,7 @@ palette and pixels at once is the idea of Puzicha and others (2000).
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,17 +24,25 @@ from vgaquant.depth import snap
 from vgaquant.kernels.types import CHOICES, FLAT, Bytes, Points
 from vgaquant.pixels import Mask, Rgb8, bands, pack
 from vgaquant.quantizers.dithers.source import Source
-from vgaquant.quantizers.dithers.visibility import weigh
+from vgaquant.quantizers.dithers.visibility import UNDER_ONE_PALETTE, weigh
 from vgaquant.quantizers.metrics import EYE, Floats, dac_colors_around, eye_colors, eye_points
 
-_FREE_ROUNDS, _SETTLING_ROUNDS, _LAST_ROUNDS = 8, 6, 2
-_ROUNDS_FOR_PIXELS_ALONE = 5
 # Newton's step for one pixel is too long for many that move together, by how much depends on the
 # picture. So an entry's pace grows while it keeps its direction, and falls when it turns back.
 _FIRST_PACE, _FASTEST_PACE, _SPEEDING, _SLOWING = 0.35, 0.8, 1.3, 0.5
 _LONGEST_STEP = 16 * 12
 _FLAT_SHARE = 0.25  # of an entry's pixels; with more, it keeps its colour
 _WIDEST_BAND = 4096  # pixels counted, so that a band is many rows deep
+
+
+class Rounds(NamedTuple):
+    free: int
+    settling: int
+    last: int
+    """In which only the pixels move."""
+
+
+_ROUNDS, _ROUNDS_FOR_PIXELS_ALONE = Rounds(8, 6, 2), Rounds(0, 0, 5)
 
 
 def polish(
@@ -47,49 +56,79 @@ def polish(
     progress: Callable[[float], object] | None,
 ) -> Rgb8:
     """Improve the pixels' `entries` in place. Returns `colors`, the first `movers` improved too."""
-    height, width = entries.shape
+    moving = _may_move(source, entries, movers, len(colors))
+    palettes = Palettes(colors, moving, dac_bits, np.arange(len(colors))[None])
+    rounds = _ROUNDS if moving.any() else _ROUNDS_FOR_PIXELS_ALONE
     movable = _movable(source, entries)
-    palette = _Palette(colors, _may_move(source, entries, movers, len(colors)), dac_bits)
-    coarseness = _typical_error(source.rgb8, colors, entries, movable)
+    return search(
+        source.rgb8, movable, entries, palettes, rounds, UNDER_ONE_PALETTE, strength, progress
+    )
+
+
+def search(
+    rgb8: Rgb8,
+    movable: Mask,
+    entries: Bytes,
+    palettes: "Palettes",
+    rounds: Rounds,
+    weights: Floats,
+    strength: float,
+    progress: Callable[[float], object] | None,
+) -> Rgb8:
+    """Improve the pixels' `entries` in place, and return the palettes' colours."""
+    height, width = entries.shape
+    coarseness = _typical_error(rgb8, palettes, entries, movable)
+    is_grey = all(np.array_equal(rgb8[..., 0], rgb8[..., channel]) for channel in (1, 2))
     parts = list(bands(height, min(width, _WIDEST_BAND)))
 
     @lru_cache(maxsize=2)  # a large picture's are made afresh, to bound the memory
     def prepared(part: int) -> tuple[Points, Mask, NDArray[np.uint16]]:
         rows = parts[part]
-        points = kernels.locate(source.rgb8[rows].reshape(-1, 3), EYE).reshape(-1, width, 4)
-        return points, movable[rows], weigh(points, coarseness, strength)
+        points = kernels.locate(rgb8[rows].reshape(-1, 3), EYE).reshape(-1, width, 4)
+        return points, movable[rows], weigh(points, weights, coarseness, strength)
 
-    moving_rounds = _FREE_ROUNDS + _SETTLING_ROUNDS
-    rounds = moving_rounds + _LAST_ROUNDS if palette.moving.any() else _ROUNDS_FOR_PIXELS_ALONE
-    for done in range(rounds if coarseness else 0):
-        points = kernels.locate(palette.colors, EYE)
-        choices, pulls = _neighbours(points), np.zeros((len(colors), 2, 3))
+    for done in range(sum(rounds) if coarseness else 0):
+        points = kernels.locate(palettes.colors, EYE)
+        choices, pulls = _neighbours(points[palettes.table[0]]), np.zeros((len(points), 2, 3))
         for part, rows in enumerate(parts):
-            pulls += kernels.sweep(*prepared(part), points, choices, entries[rows])
+            table = palettes.of(rows)
+            found = kernels.sweep(*prepared(part), points[table], choices, entries[rows])
+            np.add.at(pulls, table, found.astype(float))
             if progress:
-                progress((done + (part + 1) / len(parts)) / rounds)
-        if palette.moving.any():
-            palette.move(*pulls.swapaxes(0, 1))
-            if done >= _FREE_ROUNDS:
-                palette.settle(1 / (moving_rounds - done), pulls[:, 1])
-    return palette.colors
+                progress((done + (part + 1) / len(parts)) / sum(rounds))
+        if palettes.moving.any():
+            palettes.move(pulls[:, 0], pulls[:, 1], is_grey)
+            if done >= rounds.free:
+                palettes.settle(1 / (rounds.free + rounds.settling - done), pulls[:, 1])
+    return palettes.colors
 
 
-class _Palette:
-    """Entries that move freely in the eye's space until they settle on a colour of the DAC."""
+class Palettes:
+    """Colours that move freely in the eye's space until they settle on a colour of the DAC.
 
-    def __init__(self, colors: Rgb8, moving: Mask, dac_bits: int) -> None:
-        self.colors, self.moving = colors.copy(), moving
+    `table` says which of them each entry has: on every row alike, (1, entries), or on each.
+    """
+
+    def __init__(self, colors: Rgb8, moving: Mask, dac_bits: int, table: NDArray[np.intp]) -> None:
+        self.colors, self.moving, self.table = colors.copy(), moving, table
         self._wanted, self._dac_bits = colors.astype(float), dac_bits
         self._paces, self._last_slopes = np.full(colors.shape, _FIRST_PACE), np.zeros(colors.shape)
 
-    def move(self, slopes: Floats, curves: Floats) -> None:
+    def of(self, rows: slice) -> NDArray[np.intp]:
+        return self.table if len(self.table) == 1 else self.table[rows]
+
+    def shown(self, entries: Bytes, rows: slice) -> Rgb8:
+        return self.colors.take(np.take_along_axis(self.of(rows), entries[rows], axis=1), axis=0)
+
+    def move(self, slopes: Floats, curves: Floats, is_grey: bool) -> None:
         change = np.choose(
             np.sign(slopes * self._last_slopes).astype(int) + 1, [_SLOWING, 1, _SPEEDING]
         )
         self._paces, self._last_slopes = np.minimum(self._paces * change, _FASTEST_PACE), slopes
         steps = np.clip(self._paces * slopes / np.maximum(curves, 1), -_LONGEST_STEP, _LONGEST_STEP)
         self._wanted = eye_colors(eye_points(self._wanted) - steps)
+        if is_grey:  # or rounding could push a colour into a tint
+            self._wanted[:] = self._wanted.mean(axis=1, keepdims=True)
         self.colors[self.moving] = snap(self._wanted[self.moving], 8)
 
     def settle(self, share: float, curves: Floats) -> None:
@@ -98,7 +137,8 @@ class _Palette:
         waiting = waiting[np.argsort(-curves[waiting, 0], kind="stable")]
         settling = waiting[: int(np.ceil(share * len(waiting)))]
         if self._dac_bits == 6:
-            taken = set(pack(self.colors[~self.moving]).tolist())
+            is_one_palette = len(self.table) == 1  # other rows may well have the same colour
+            taken = set(pack(self.colors[~self.moving]).tolist()) if is_one_palette else set()
             for entry, around, misses in zip(
                 settling, *dac_colors_around(self._wanted[settling]), strict=True
             ):
@@ -106,7 +146,8 @@ class _Palette:
                 keys = pack(by_cost).tolist()
                 place = next((place for place, key in enumerate(keys) if key not in taken), 0)
                 self.colors[entry] = by_cost[place]
-                taken.add(keys[place])
+                if is_one_palette:
+                    taken.add(keys[place])
         self.moving[settling] = False
 
 
@@ -129,11 +170,11 @@ def _may_move(source: Source, entries: Bytes, movers: int, count: int) -> Mask:
     return (np.arange(count) < movers) & (flat_uses <= _FLAT_SHARE * uses)
 
 
-def _typical_error(rgb8: Rgb8, colors: Rgb8, entries: Bytes, movable: Mask) -> float:
+def _typical_error(rgb8: Rgb8, palettes: Palettes, entries: Bytes, movable: Mask) -> float:
     """The root mean square, in levels, of the pixels that may move. 0 if they are all exact."""
     squares = 0
     for rows in bands(*entries.shape):
-        errors = (rgb8[rows].astype(np.int16) - colors.take(entries[rows], axis=0))[movable[rows]]
+        errors = (rgb8[rows].astype(np.int16) - palettes.shown(entries, rows))[movable[rows]]
         squares += int(np.square(errors, dtype=np.int32).sum(dtype=np.int64))
     return float(np.sqrt(squares / max(1, 3 * int(np.count_nonzero(movable)))))
 

@@ -38,6 +38,14 @@ class Source:
     def hold(self, pixels: Mask) -> None:
         self.held = pixels if self.held is None else self.held | pixels
 
+    def with_held(self, indices: Bytes, transparent: int | None) -> Bytes:
+        """Give the exact and the clear pixels their indices, in place."""
+        if self.exact is not None:
+            np.copyto(indices, self.exact, casting="unsafe", where=self.exact >= 0)
+        if transparent is not None and self.opaque is not None:
+            indices[~self.opaque] = transparent
+        return indices
+
     @cached_property
     def kinds(self) -> Bytes:
         """Whether each pixel is `DETAIL`, `SMOOTH` or `FLAT`."""
