@@ -30,7 +30,7 @@ def _frame_times(scene):
     try:
         while True:
             start = time.process_time()
-            playlist.advance(patience=None)
+            playlist.advance(timeout=None)
             window.draw()
             if playlist.error:
                 raise playlist.error

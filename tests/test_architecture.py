@@ -89,7 +89,7 @@ def test_built_in_scenes_use_only_what_users_can():
     }
     assert ours == {
         "vgaquant",
-        *(f"vgaquant.demo.{name}" for name in ("Cel", "Figure", "Stage", "Wipe")),
+        *(f"vgaquant.demo.{name}" for name in ("Cel", "ColorCube", "Stage", "Wipe")),
     }
 
 

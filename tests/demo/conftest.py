@@ -18,10 +18,14 @@ def open_desk(tmp_path, monkeypatch):
         pictures=(ASSETS / "lamp.png", ASSETS / "rings.png"),
         scene=None,
         size=(1280, 800),
-        mode="13h",
+        mode=None,
         program=None,
+        inspect=None,
+        **quantizing,
     ):
-        desks.append(Desk(Playlist(pictures, Settings(mode), scene, program), size))
+        desks.append(
+            Desk(Playlist(pictures, Settings(mode, quantizing), scene, program), size, inspect)
+        )
         return desks[-1]
 
     yield open_one

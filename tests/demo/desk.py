@@ -8,6 +8,7 @@ from pygame.event import Event
 
 from vgaquant.demo.window import Window
 from vgaquant.demo.window.keyboard import MODIFIER
+from vgaquant.demo.window.pointing import Pointing
 
 HELD = pygame.KMOD_GUI if MODIFIER == "Cmd" else pygame.KMOD_RCTRL
 
@@ -16,19 +17,26 @@ _PLACES |= {name: getattr(pygame, f"KSCAN_{name.upper()}") for name in ("escape"
 
 
 class Desk:
-    def __init__(self, playlist, size):
+    def __init__(self, playlist, size, inspect=None):
         self.playlist = playlist
-        self.window = Window(playlist, size, on_screen=False)
+        self.window = Window(playlist, size, on_screen=False, inspect=inspect)
         self.tick()
 
     @property
     def layout(self):
         return self.window.layout
 
-    def tick(self, times=1, patience=None):
-        frames = [self.playlist.advance(patience) for _ in range(times)]
+    @property
+    def pointing(self):
+        return Pointing.of(self.layout, self.playlist.capture, self.window.state)
+
+    def tick(self, times=1, timeout=None):
+        periods = 0
+        for _ in range(times):
+            periods += self.playlist.advance(timeout)
+            self.window.observe()
         self.window.draw()
-        return sum(frames)
+        return periods
 
     def send(self, kind, **attributes):
         self.window.handle(Event(kind, **attributes))
@@ -46,7 +54,7 @@ class Desk:
         self.send(pygame.MOUSEMOTION, pos=(x, y), buttons=(pressed, False, False))
 
     def click(self, text):
-        [area] = [button.area for button in self.layout.buttons if button.hint.text == text]
+        [area] = [button.area for button in self.window.state.buttons if button.text == text]
         self.send(pygame.MOUSEBUTTONDOWN, button=1, pos=area.center)
 
     def part(self, area):

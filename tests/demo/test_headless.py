@@ -124,7 +124,7 @@ def test_a_signal_leaves_a_whole_recording_and_nothing_else(tmp_path, name):
 
 
 def test_a_scene_that_never_yields_is_given_up_on(command, monkeypatch):
-    monkeypatch.setattr("vgaquant.demo.loop._HEADLESS_PATIENCE", 0.1)
+    monkeypatch.setattr("vgaquant.demo.loop._HEADLESS_TIMEOUT", 0.1)
     Path("mine.py").write_text("def scene(vga):\n    while True:\n        vga.wait_retrace()")
     status, _, err = command("demo", "--scene", "mine.py", "--headless")
     assert (status, err) == (1, "vgaquant: mine.py: the scene did not yield in 0.1 seconds\n")

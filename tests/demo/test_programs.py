@@ -157,7 +157,7 @@ def test_a_dropped_program_gets_make_and_break_codes_by_the_place_of_the_key(des
     desk.tick(5)
     assert pixels_set(desk).hex(" ") == "10 e0 48 01 90 e0 c8"
     assert desk.window.is_open
-    assert desk.window.view.crt
+    assert desk.window.state.crt
 
 
 def test_a_held_key_repeats(open_desk):
@@ -182,7 +182,7 @@ def test_a_program_can_be_paused_and_stepped_behind_the_modifier(open_desk):
 
 
 def test_frames_that_are_not_drawn_still_run(open_desk, monkeypatch):
-    monkeypatch.setattr("vgaquant.demo.worker._LONGEST_SPURT", 60)
+    monkeypatch.setattr("vgaquant.demo.worker._LONGEST_BURST", 60)
     desk = open_desk(program=Program(assembled(COUNTER)))
     desk.tick(3)
     before = len(pixels_set(desk))

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 import vgaquant as vq
-from tests.helpers import ASSETS, asset, count_colors, filled
+from tests.helpers import ASSETS, asset, count_colors, filled, read_picture
 from vgaquant.demo import Stage, run_scene
 from vgaquant.demo.harness import Keystroke, SceneHarness
 from vgaquant.demo.scenes import SCENES
@@ -48,16 +48,24 @@ def test_load_shows_wrong_colours_first_and_then_only_the_dac_changes():
     assert_frame(advance(harness, 520), picture.to_rgb())
 
 
-def test_cut_can_be_paused_and_stepped_while_the_cube_turns():
+def test_cut_goes_slowly_at_first_and_can_be_stepped():
     harness = harness_of("cut")
-    assert count_colors(advance(harness, 1, ["space"])) == 1
-    dots = harness.stage.figure.dots
-    assert count_colors(advance(harness, 90)) == 1
-    assert not np.allclose(dots, harness.stage.figure.dots)
+    assert count_colors(advance(harness, 1)) == 1
     assert count_colors(advance(harness, 1, [".", ".", "."])) == 4
     assert count_colors(advance(harness, 1, [","])) == 3
-    assert count_colors(advance(harness, 700, ["space"])) == 256
-    assert len(harness.stage.figure.paths) == 257
+    assert count_colors(advance(harness, 140)) == 3
+    assert count_colors(advance(harness, 1, ["."] * 300)) == 256
+    assert len(harness.stage.figure.step.low) == 256
+
+
+@pytest.mark.parametrize("method", ["kruger", "heckbert", "mmcq", "octree"])
+def test_cut_follows_the_method_or_says_that_it_has_no_cuts(command, method):
+    options = ["--method", method, "--frames", "60", "--dump", "a.png"]
+    _, out, _ = command("demo", ASSETS / "lamp.png", "--scene", "cut", *options)
+    followed = "median-cut" if method == "octree" else method
+    *_, step = vq.median_cut_steps(asset("lamp"), 2, followed)
+    assert_frame(read_picture("a.png"), step.picture.to_rgb())
+    assert ("has no cuts" in out) == (method == "octree")
 
 
 def test_precision_keeps_8_bit_colour_off_the_card_and_then_commits_the_classic_fault():

@@ -10,8 +10,17 @@ import pytest
 from PIL import Image
 
 import vgaquant as vq
-from tests.helpers import asset, count_colors, eventually, read_picture, write_picture
-from vgaquant.demo.window import Window
+from tests.helpers import (
+    ASSETS,
+    asset,
+    count_colors,
+    eventually,
+    filled,
+    read_picture,
+    write_picture,
+)
+from vgaquant.demo.window import Window, style
+from vgaquant.demo.window.layout import WindowLayout
 
 SIZES = [(800, 600), (1023, 777), (1280, 800), (1920, 1080), (900, 1400), (3840, 2160)]
 
@@ -23,30 +32,59 @@ def test_shows_the_cards_frame_and_its_dac(desk):
 
 
 @pytest.mark.parametrize("size", SIZES, ids=str)
-def test_every_column_is_equally_wide_and_crisp(open_desk, size):
+def test_every_column_is_equally_wide_with_at_most_one_blended_edge(open_desk, size):
     stripes = np.tile(np.array([0, 255], np.uint8), (200, 160))
     desk = open_desk([write_picture(Path("stripes.png"), stripes)], size=size)
-    row = desk.part(desk.layout.screen)[50, :, 0]
-    assert [len(list(run)) for _, run in groupby(row)] == [len(row) // 320] * 320
+    row = desk.part(desk.layout.screen)[50, :, 0].astype(int)
+    lit = [sum(run) for is_lit, run in groupby(row, lambda level: level > 2) if is_lit]
+    assert lit == pytest.approx([255 * len(row) / 320] * 160, abs=8)
+    assert np.count_nonzero((row > 2) & (row < 253)) < 320
 
 
-@pytest.mark.parametrize("size", SIZES, ids=str)
-@pytest.mark.parametrize(
-    ("scene", "mode"), [(None, "13h"), (None, "360x480"), ("cut", "13h"), ("modes", "13h")]
-)
-def test_the_screen_is_4_by_3_and_nothing_overlaps(open_desk, size, scene, mode):
-    layout = open_desk(scene=scene, size=size, mode=mode).layout
-    parts = [
-        layout.caption,
-        layout.screen,
-        layout.sidebar,
-        *(button.area for button in layout.buttons),
-    ]
-    assert 3 * layout.screen.width == 4 * layout.screen.height
-    assert all(pygame.Rect((0, 0), size).contains(part) for part in parts)
-    assert not any(one.colliderect(other) for one, other in combinations(parts, 2))
-    assert layout.sidebar.contains(layout.palette)
-    assert layout.text_size >= 12
+@pytest.mark.parametrize("size", [(1366, 768), (1280, 720), (1024, 768), (800, 1000)], ids=str)
+def test_the_picture_takes_over_half_of_the_window(size):
+    screen = WindowLayout.of(size, has_panel=False).screen
+    assert screen.width * screen.height > size[0] * size[1] / 2
+
+
+@pytest.mark.parametrize("has_panel", [False, True])
+def test_the_screen_is_4_by_3_and_nothing_overlaps_at_any_size(has_panel):
+    sizes = np.random.default_rng(0).integers((400, 300), (2600, 1700), (400, 2)).tolist()
+    for size in [(400, 300), (400, 2000), (4000, 300), *SIZES, *map(tuple, sizes)]:
+        layout = WindowLayout.of(size, has_panel)
+        parts = [layout.caption, layout.border, layout.palette, *layout.details, layout.footer]
+        parts += [layout.panel] if has_panel else []
+        assert 3 * layout.screen.width == 4 * layout.screen.height
+        assert layout.palette.width >= 48
+        assert all(pygame.Rect((0, 0), size).contains(part) for part in parts), size
+        assert not any(one.colliderect(other) for one, other in combinations(parts, 2)), size
+
+
+@pytest.mark.parametrize("size", [(400, 300), (640, 480), (420, 900)], ids=str)
+@pytest.mark.parametrize("scene", ["picture", "cut", "modex", "precision"])
+def test_no_text_is_cut_short_and_no_button_covers_another(open_desk, monkeypatch, size, scene):
+    written = []
+    monkeypatch.setattr(style, "_printable", lambda text: written.append(text) or text)
+    desk = open_desk(scene=scene, size=size)
+    for key in ".hhiii":
+        desk.press(key)
+        areas = [button.area for button in desk.window.state.buttons]
+        assert all(desk.layout.window.contains(area) for area in areas)
+        assert not any(one.colliderect(other) for one, other in combinations(areas, 2))
+    assert len(written) > 50
+    assert not [text for text in written if "…" in text[:-1]]
+
+
+def test_the_border_has_the_overscan_colour_of_each_line(open_desk):
+    Path("mine.py").write_text(
+        "def scene(vga):\n    while True:\n        for line, entry in (0, 1), (200, 4):\n"
+        "            vga.wait_line(line)\n            vga.inb(0x3DA)\n"
+        "            vga.outsb(0x3C0, [0x31, entry])\n        yield"
+    )
+    desk = open_desk(scene="mine.py")
+    side = desk.part(desk.layout.border)[:, -2]
+    assert side[[300, 400]].tolist() == [[0, 0, 170], [170, 0, 0]]
+    assert not desk.screen().any()
 
 
 def test_a_window_too_small_for_anything_still_draws(open_desk):
@@ -80,11 +118,10 @@ def test_dragging_divides_original_from_vga(desk):
 
 def test_zoom_keeps_the_pixel_under_the_pointer(desk):
     desk.point(300, 500)
-    before = desk.window.view.pixel_pointed_at(desk.layout, desk.playlist.capture)
+    before = desk.pointing.place
     for _ in range(3):
         desk.send(pygame.MOUSEWHEEL, y=1)
-    after = desk.window.view.pixel_pointed_at(desk.layout, desk.playlist.capture)
-    assert after == pytest.approx(before, abs=1)
+    assert desk.pointing.place == pytest.approx(before, abs=2)
     assert count_colors(desk.screen()[:100]) < 60
 
 
@@ -149,7 +186,7 @@ def test_redrawing_only_what_changed_gives_the_same_screen(open_desk, size, keys
     desk.press(*keys)
     desk.tick(3)
     fresh = Window(desk.playlist, size, on_screen=False)
-    fresh.view = desk.window.view
+    fresh.state = desk.window.state
     fresh.draw()
     assert np.array_equal(desk.window.pixels(), fresh.pixels())
 
@@ -165,12 +202,90 @@ def test_the_error_map_is_brighter_with_fewer_colours(desk):
     assert desk.screen().mean() > 1.5 * many
 
 
-def test_the_crt_look_has_scan_lines_at_the_same_brightness(desk):
-    plain = desk.part(desk.layout.screen)
+@pytest.mark.parametrize(
+    ("size", "mode", "stripes"),
+    [((1920, 1080), "13h", 400), ((1920, 1200), "12h", 480), ((1280, 800), "13h", 200)],
+    ids=str,
+)
+def test_the_crt_look_has_a_stripe_for_each_scan_line_if_there_is_room(
+    open_desk, size, mode, stripes
+):
+    desk = open_desk(
+        [write_picture(Path("grey.png"), filled((130,) * 3, 48, 64))], size=size, mode=mode
+    )
     desk.press("c")
-    tube = desk.part(desk.layout.screen)
-    assert tube[0::2].mean() > 1.3 * tube[1::2].mean()
-    assert tube.mean() == pytest.approx(plain.mean(), rel=0.1)
+    tube = desk.part(desk.layout.screen).astype(float)
+    rows, reds = tube.mean(axis=(1, 2)), tube[:, 60:-60, 0].mean(axis=0)
+    assert np.abs(np.fft.rfft(rows - rows.mean())).argmax() == stripes
+    assert tube.mean() == pytest.approx(130, rel=0.15)
+    assert (np.ptp(reds) > 20) == (size[0] > 1280)  # the phosphor mask
+
+
+def test_a_whole_screen_of_another_mode_opens_in_it_unless_one_was_asked_for(open_desk):
+    tall = write_picture(Path("tall.png"), asset("lamp", (320, 400)))
+    art = write_picture(Path("art.png"), vq.quantize(asset("lamp", (640, 350)), 16).to_rgb())
+    desk, shapes = open_desk([tall, art, ASSETS / "lamp.png"]), []
+    for _ in range(3):
+        shapes.append(desk.playlist.capture.frame.shape[:2])
+        desk.press("right")
+    assert shapes == [(400, 320), (350, 640), (200, 320)]
+    assert open_desk([tall], mode="13h").playlist.capture.frame.shape[:2] == (200, 320)
+
+
+def test_precisions_handle_can_be_dragged_and_its_slides_stepped(open_desk):
+    desk = open_desk(scene="precision")
+    desk.press(".", ".", ".", ",")
+    assert desk.playlist.capture.stage.facts["slide"] == "3 of 4"
+    desk.press("space")
+    screen = desk.layout.screen
+    desk.point(*screen.center)
+    desk.point(screen.left + screen.width // 8, screen.centery, pressed=True)
+    desk.send(pygame.WINDOWLEAVE)
+    desk.tick(9)
+    capture = desk.playlist.capture
+    assert np.array_equal(desk.screen()[20:, :36], capture.stage.wipe.pixels[20:, :36])
+    assert np.array_equal(desk.screen()[20:, 44:], capture.frame[20:, 44:])
+
+
+def test_the_cube_stops_with_the_one_pause_and_turns_when_dragged(open_desk):
+    desk = open_desk(scene="cut")
+    desk.press("space")
+    panel = desk.layout.panel
+    before = desk.part(panel)
+    desk.tick(5)
+    assert np.array_equal(desk.part(panel), before)
+    desk.point(*panel.center)
+    desk.point(panel.centerx + 40, panel.centery, pressed=True)
+    assert not np.array_equal(desk.part(panel), before)
+    desk.press("p")
+    assert not desk.playlist.paused
+
+
+def test_pointing_at_an_entry_lights_its_box(open_desk):
+    desk = open_desk(scene="cut")
+    desk.press(*"...")
+    palette, cubes = desk.layout.palette, []
+    for entry in (0, 1):
+        desk.point(palette.left + palette.width * (2 * entry + 1) // 32, palette.top + 3)
+        cubes.append((desk.part(desk.layout.panel)[:450] == style.INK).all(axis=2))
+    assert min(cube.sum() for cube in cubes) > 500
+    assert (cubes[0] & cubes[1]).sum() < cubes[0].sum() / 2
+
+
+def test_no_label_outlives_its_scene(desk, open_desk):
+    desk.press("w", "x", "z", "s", "1")
+    fresh = open_desk(scene="load")
+    assert np.array_equal(desk.window.pixels(), fresh.window.pixels())
+
+
+def test_kept_art_lists_no_method_and_no_dither(open_desk, monkeypatch):
+    vq.save(vq.quantize(asset("lamp")), "art.pcx")
+    written = []
+    monkeypatch.setattr(style, "_printable", lambda text: written.append(text) or text)
+    desk = open_desk([Path("art.pcx")])
+    assert not {"method", "dither"} & set(written)
+    desk.press("m")
+    assert {"method", "dither"} <= set(written)
 
 
 def test_saving_never_overwrites(desk):
@@ -203,7 +318,7 @@ def test_tabs_can_be_clicked(desk):
 def test_the_tour_visits_every_scene_and_comes_home(desk, monkeypatch):
     monkeypatch.setattr("vgaquant.demo.playlist._TOUR_FRAMES", 2)
     desk.press("t")
-    visited = [desk.playlist.scene for _ in range(24) if desk.tick()]
+    visited = [desk.playlist.scene for _ in range(26) if desk.tick()]
     assert [name for name, _ in groupby(visited)] == [*desk.playlist.scenes[1:], "picture"]
 
 
@@ -229,7 +344,7 @@ def test_a_scene_that_never_yields_does_not_freeze_the_window_or_outlive_its_fil
     Path("mine.py").write_text("def scene(vga):\n    yield\n    while True:\n        pass\n")
     desk = open_desk(scene="mine.py")
     [stuck] = set(threading.enumerate()) - others
-    assert not desk.tick(patience=0.02)
+    assert not desk.tick(timeout=0.02)
     Path("mine.py").write_text(filling(15))
     desk.tick()
     assert (desk.screen() == 255).all()

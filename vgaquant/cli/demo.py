@@ -31,9 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--mode",
         type=_mode,
         choices=PICTURE_MODES,
-        default="13h",
-        help="the video mode (default: 13h)",
+        help="the video mode (default: 13h, or the one whose screen a picture just fills)",
     )
+    add("--tour", action="store_true", help="go through all the scenes")
     add("--fit", choices=FITS, default="contain", help="add margins (the default), crop or distort")
     add("--filter", choices=FILTERS, default="auto", help="repeat pixels or resample")
     playing.add_window_options(parser, HEADLESS_FRAMES)
@@ -61,7 +61,8 @@ def run(args: argparse.Namespace) -> int:
         raw_size=args.raw_size,
     )
     settings = Settings(args.mode, options.quantizer_options(args), fitting)
-    playlist = Playlist(pictures, settings, args.scene, Program(programs[0]) if programs else None)
+    program = Program(programs[0]) if programs else None
+    playlist = Playlist(pictures, settings, args.scene, program, tour=args.tour)
     Loop(playlist, chosen, lambda note: print(one_line(note))).run()
     return failures.status
 

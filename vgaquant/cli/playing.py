@@ -7,6 +7,7 @@ from pathlib import Path
 
 from vgaquant.cli import options
 from vgaquant.demo.loop import LoopOptions
+from vgaquant.demo.window.state import INSPECTOR_VIEWS
 from vgaquant.errors import UsageError
 from vgaquant.formats.disk import format_name
 from vgaquant.formats.writers import FORMATS
@@ -18,7 +19,8 @@ _SUFFIXES = {"screenshot": ".png", "dump": ".png", "record": ".gif"}
 def add_window_options(parser: argparse.ArgumentParser, headless_frames: int) -> None:
     add: Callable[..., object] = parser.add_argument_group("window").add_argument
     add("--window", type=_window_size, metavar="WxH", help="the window's size")
-    add("--crt", action="store_true", help="show the scan lines")
+    add("--crt", action="store_true", help="look like a tube, with scan lines")
+    add("--inspect", choices=INSPECTOR_VIEWS, help="start with this view of the card open")
     add("--headless", action="store_true", help="open no window")
     add(
         "--frames",

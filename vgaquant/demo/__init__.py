@@ -2,6 +2,6 @@
 
 from vgaquant.demo.film import Cel
 from vgaquant.demo.harness import run_scene
-from vgaquant.demo.stage import Figure, Stage, Wipe
+from vgaquant.demo.stage import ColorCube, Figure, Stage, Wipe
 
-__all__ = ["Cel", "Figure", "Stage", "Wipe", "run_scene"]
+__all__ = ["Cel", "ColorCube", "Figure", "Stage", "Wipe", "run_scene"]

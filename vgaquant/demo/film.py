@@ -15,7 +15,7 @@ from vgaquant.converter.preserve_indices import Kept
 from vgaquant.formats.artwork import Frame
 from vgaquant.formats.clips.writing import USUAL_SECONDS
 from vgaquant.formats.disk import blaming
-from vgaquant.formats.images import PROFILE_IGNORED
+from vgaquant.formats.images import PROFILE_IGNORED, srgb_image
 from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
@@ -40,6 +40,8 @@ class Film:
         if self.cycles and fitting.filter == "auto" and not first.plan.repeats:
             first = replace(fitting, filter="nearest").first_frame(artwork)
             self.notes.append(_THINNED)
+        self.size = (source := first.source.pixels).shape[1], source.shape[0]
+        self.has_16_colors = srgb_image(first.source).getcolors(16) is not None
         opacity = first.source.opacity
         if opacity is not None and opacity.min() < 255 and fitting.background is None:
             self.notes.append(_FLATTENED)

@@ -10,7 +10,9 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 from vgaquant.checks import whole_number
 from vgaquant.demo.capture import Capture
+from vgaquant.demo.port_log import PortLog
 from vgaquant.demo.stage import Stage
+from vgaquant.demo.stepping import SteppedCard
 from vgaquant.errors import FileError, VgaquantError
 from vgaquant.formats.disk import PathLike, as_path, blaming
 from vgaquant.vga import VGA
@@ -29,38 +31,67 @@ class Keystroke(NamedTuple):
     is_down: bool = True
 
 
+class MouseMotion(NamedTuple):
+    """In mickeys."""
+
+    right: int
+    down: int
+
+
+class MouseButton(NamedTuple):
+    name: str
+    is_down: bool
+
+
+Input: TypeAlias = Keystroke | MouseMotion | MouseButton
+
+
 class Harness(Protocol):
     """Whatever drives the card a frame at a time: a scene, or a DOS program."""
 
     ended: bool
+    log: PortLog
 
-    def advance(self, keys: Sequence[Keystroke] = (), is_seen: bool = True) -> None: ...
+    def advance(self, inputs: Sequence[Input] = (), is_seen: bool = True) -> None: ...
 
-    def capture(self) -> Capture: ...
+    def capture(self, is_mid_frame: bool = False) -> Capture: ...
 
 
 class SceneHarness:
     def __init__(self, scene: Scene, vga: VGA, stage: Stage) -> None:
         self.vga, self.stage = vga, stage
         self.ended = False
+        self.log = vga.log if isinstance(vga, SteppedCard) else PortLog(vga)
         stage.caption = (inspect.getdoc(scene) or "").partition("\n")[0]
-        takes_stage = len(inspect.signature(scene).parameters) > 1
-        self._steps = iter((scene(vga, stage) if takes_stage else scene(vga)) or ())
+        self._takes_stage = len(inspect.signature(scene).parameters) > 1
+        self._steps = _steps_of(scene, (vga, stage) if self._takes_stage else (vga,))
 
-    def advance(self, keys: Sequence[Keystroke] = (), is_seen: bool = True) -> None:
+    def advance(self, inputs: Sequence[Input] = (), is_seen: bool = True) -> None:
         """Run the scene to its next `yield`, and then the beam to the end of the frame."""
+        keys = [key for key in inputs if isinstance(key, Keystroke)]
         self.stage.keys = tuple(key.name for key in keys if key.is_down)
         self.stage.is_seen = is_seen
-        frames_before = self.vga.frames_drawn
+        frames_before, had_ended = self.vga.frames_drawn, self.ended
         self.ended = next(self._steps, _ENDED) is _ENDED
         # A scene that has timed a frame of its own must not lose it to another wait.
         if self.vga.frames_drawn == frames_before or not self.vga.in_vertical_blank:
             self.vga.wait_retrace()
-        if self.ended:  # the last frame stays, so it should not be one caught halfway
+        if self.ended and not had_ended:  # the last frame stays, so it must be a whole one
             self.vga.wait_retrace()
 
-    def capture(self) -> Capture:
-        return Capture(self.vga, self.stage)
+    def capture(self, is_mid_frame: bool = False) -> Capture:
+        return Capture(
+            self.vga,
+            self.stage,
+            writes=self.log.latest(),
+            is_mid_frame=is_mid_frame,
+            reads_keys=self._takes_stage,
+        )
+
+
+def _steps_of(scene: Scene, arguments: tuple[object, ...]) -> Iterator[object]:
+    """A scene that is no generator does all its work in the first step."""
+    yield from scene(*arguments) or ()
 
 
 def run_scene(
@@ -104,7 +135,7 @@ def load_scene(path: Path) -> Scene:
     return scene
 
 
-def explained(error: BaseException, file: Path | None) -> VgaquantError:
+def one_line_error(error: BaseException, file: Path | None) -> VgaquantError:
     """Put what a scene raised into one line, with its place if the scene is the user's `file`."""
     if isinstance(error, FileError) or (isinstance(error, VgaquantError) and not file):
         return error

@@ -1,5 +1,6 @@
 """The one frame loop, in a window or without one, and the files that it leaves."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,8 +9,7 @@ from pathlib import Path
 import pygame
 
 from vgaquant.demo.playlist import PROGRAM, Playlist
-from vgaquant.demo.recorder import Recorder
-from vgaquant.demo.screenshots import new_name, save_true_color
+from vgaquant.demo.saving import Recorder, new_name, save_true_color
 from vgaquant.demo.window import Window
 from vgaquant.demo.window.desktop import start_display
 from vgaquant.errors import FileError
@@ -17,8 +17,8 @@ from vgaquant.formats.writers import save
 
 HEADLESS_FRAMES, HEADLESS_PROGRAM_FRAMES = 70, 700
 
-_PATIENCE = 0.03  # seconds that the window waits for a frame before it looks after itself
-_HEADLESS_PATIENCE = 30
+_TIMEOUT = 0.03  # seconds that the window waits for a frame before it handles events again
+_HEADLESS_TIMEOUT = 30
 _MOST_FRAMES_BEHIND = 14  # time lost beyond this is not made up
 
 
@@ -26,6 +26,7 @@ _MOST_FRAMES_BEHIND = 14  # time lost beyond this is not made up
 class LoopOptions:
     window: tuple[int, int] | None = None
     crt: bool = False
+    inspect: str | None = None
     headless: bool = False
     frames: int | None = None
     screenshot: Path | None = None
@@ -47,11 +48,11 @@ class Loop:
         self._playlist, self._options, self._say = playlist, options, say
         self._first_program = playlist.program
         self._said: set[str] = set()
-        self._frames = 0
+        self._frames = 0.0
         self._recorder: Recorder | None = None
 
     def run(self) -> None:
-        """Go on until the user quits or the frames are done. Raises what nobody is there to see."""
+        """Go on until the user quits or the frames are done. Raises an error that was not shown."""
         playlist, options = self._playlist, self._options
         try:
             self._recorder = Recorder(options.record) if options.record else None
@@ -68,10 +69,15 @@ class Loop:
 
     def _run_to_the_end(self) -> None:
         playlist, options = self._playlist, self._options
-        if self._is_on_first_program:  # no window should flash up for one that fails at once
-            self._frames = playlist.advance(patience=None)
-        on_screen = not (options.headless or playlist.error) and start_display()
-        self._window = Window(playlist, options.window, on_screen=on_screen, crt=options.crt)
+        playlist.logs_writes = bool(options.inspect)
+        if self._is_on_first_program:
+            self._frames = playlist.advance(timeout=None)
+        # No window should flash up for a program that cannot be loaded.
+        has_started = playlist.error is playlist.capture.outcome.error
+        on_screen = not options.headless and has_started and start_display()
+        self._window = Window(
+            playlist, options.window, on_screen=on_screen, crt=options.crt, inspect=options.inspect
+        )
         self._show(self._frames, draw=False)
         if on_screen:
             self._run_on_screen()
@@ -86,7 +92,7 @@ class Loop:
         if error:
             raise error
         if not on_screen:
-            self._speak_for_the_window()
+            self._report_without_window()
 
     @property
     def _is_on_first_program(self) -> bool:
@@ -98,9 +104,11 @@ class Loop:
         playlist, is_program = self._playlist, self._is_on_first_program
         last = self._options.frames or (HEADLESS_PROGRAM_FRAMES if is_program else HEADLESS_FRAMES)
         holds_last_frame = self._recorder and not is_program
-        while self._frames < last and (holds_last_frame or not playlist.is_still):
-            if not playlist.advance(_HEADLESS_PATIENCE if playlist.is_own_scene else None):
-                cause = f"the scene did not yield in {_HEADLESS_PATIENCE} seconds"
+        while self._frames < last and (
+            holds_last_frame or playlist.touring or not playlist.is_still
+        ):
+            if not playlist.advance(_HEADLESS_TIMEOUT if playlist.is_own_scene else None):
+                cause = f"the scene did not yield in {_HEADLESS_TIMEOUT} seconds"
                 raise FileError(playlist.scene, cause)
             self._frames += 1
             self._show(1, draw=False)
@@ -112,24 +120,26 @@ class Loop:
         playlist, last = self._playlist, self._options.frames or float("inf")
         due = time.perf_counter()
         while self._window.is_open and self._frames < last and not self._has_program_finished():
-            passed = playlist.advance(_PATIENCE)
-            self._frames += 0 if playlist.paused else passed
+            periods = playlist.advance(_TIMEOUT)
+            self._frames += 0 if playlist.paused else periods * playlist.speed
             seconds, now = playlist.capture.seconds, time.perf_counter()
-            due = max(due + passed * seconds, now - _MOST_FRAMES_BEHIND * seconds)
+            due = max(due + periods * seconds, now - _MOST_FRAMES_BEHIND * seconds)
             if self._frames < last:
                 behind = max(0, int((now - due) / seconds) + 1)
-                playlist.work_ahead(int(min(1 + behind, last - self._frames)))
-            self._show(passed, draw=True)
+                playlist.work_ahead(
+                    math.ceil(min((1 + behind) * playlist.speed, last - self._frames))
+                )
+            self._show(periods, draw=True)
             time.sleep(max(0, due - time.perf_counter()))
             for event in pygame.event.get():
                 self._window.handle(event)
+            self._window.controls.repeat_held_key()
 
     def _has_program_finished(self) -> bool:
-        """The last screen of one that ends well stays to be read, unless frames are counted."""
-        is_over = self._is_on_first_program and self._playlist.is_still
-        return is_over and bool(self._playlist.error or self._options.frames)
+        """Its last screen stays, however it ended, unless frames are counted."""
+        return self._is_on_first_program and self._playlist.is_still and bool(self._options.frames)
 
-    def _show(self, frames: int, *, draw: bool) -> None:
+    def _show(self, periods: float, *, draw: bool) -> None:
         capture = self._playlist.capture
         for note in capture.stage.notes:
             if note not in self._said:
@@ -137,8 +147,10 @@ class Loop:
                 self._say(note)
         if draw or self._recorder:
             self._window.draw()
-        if self._recorder and frames:
-            self._recorder.add(self._window.pixels(), frames * capture.seconds)
+        else:
+            self._window.observe()
+        if self._recorder and periods:
+            self._recorder.add(self._window.pixels(), periods * capture.seconds)
 
     def _save_files(self) -> None:
         options, capture = self._options, self._playlist.capture
@@ -151,9 +163,11 @@ class Loop:
         if options.dump_indexed:
             save(capture.picture, options.dump_indexed)
 
-    def _speak_for_the_window(self) -> None:
+    def _report_without_window(self) -> None:
         options = self._options
-        if self._playlist.scene != PROGRAM and (explanation := self._playlist.settings.explanation):
+        if self._playlist.scene != PROGRAM and (
+            explanation := self._playlist.settings_in_use.explanation
+        ):
             self._say(explanation)
         if not (options.headless or options.frames or options.files):
             with new_name() as path:

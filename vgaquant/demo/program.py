@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vgaquant.demo.capture import Capture, Outcome
-from vgaquant.demo.harness import Keystroke
+from vgaquant.demo.harness import Input, Keystroke, MouseButton, MouseMotion
+from vgaquant.demo.port_log import PortLog
 from vgaquant.demo.stage import BUNDLED, Stage
+from vgaquant.demo.stepping import Stepper
 from vgaquant.errors import VgaquantError
 from vgaquant.vga import VGA
 
@@ -32,22 +34,25 @@ class Program:
 class ProgramHarness:
     """The PC keeps the card's clock, so nothing here touches the card while the program runs."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, stepper: Stepper) -> None:
         from vgaquant.dos import PC, UnsupportedServiceWarning  # only a program pays for the PC
 
         warnings.simplefilter("ignore", UnsupportedServiceWarning)  # they become notes
         self.ended = False
-        self._program = program
+        self._program, self._stepper = program, stepper
         self._pc = PC(
             program.path, vga=VGA(strict=program.strict), mips=program.mips, args=program.args
         )
+        self.log = PortLog(self._pc.vga)
         self._error: VgaquantError | None = None
         self._frames = 0
         self._repeating: int | None = None
         self._next_repeat = 0.0
 
-    def advance(self, keys: Sequence[Keystroke] = (), is_seen: bool = True) -> None:
-        self._type(keys)
+    def advance(self, inputs: Sequence[Input] = (), is_seen: bool = True) -> None:
+        for action in inputs:
+            self._pass_on(action)
+        self._repeat_held_key()
         try:
             self._pc.run(frames=1)
         except VgaquantError as error:
@@ -55,7 +60,7 @@ class ProgramHarness:
         self._frames += 1
         self.ended = self._error is not None or self._pc.exit_code is not None
 
-    def capture(self) -> Capture:
+    def capture(self, is_mid_frame: bool = False) -> Capture:
         pc, name = self._pc, self._program.path.name.upper()
         stage = Stage((), caption=f"{name} is running on a 386 PC")
         if pc.exit_code is not None:
@@ -74,19 +79,30 @@ class ProgramHarness:
             "frame": f"{self._frames:,}",
             "CS:IP": pc.location,
         }
-        return Capture(pc.vga, stage, Outcome(pc.output, pc.exit_code, self._error))
+        return Capture(
+            pc.vga,
+            stage,
+            Outcome(pc.output, pc.exit_code, self._error),
+            writes=self.log.latest(),
+            is_mid_frame=is_mid_frame,
+            wants_mouse=pc.wants_mouse,
+        )
 
-    def _type(self, keys: Sequence[Keystroke]) -> None:
-        pc, now = self._pc, self._pc.vga.time
-        for _, code, is_down in keys:
-            if code is None:
-                continue
-            if is_down:
+    def _pass_on(self, action: Input) -> None:
+        pc = self._pc
+        match action:
+            case MouseMotion(right, down):
+                pc.nudge_mouse(right, down)
+            case MouseButton(name, is_down):
+                (pc.mouse_down if is_down else pc.mouse_up)(name)
+            case Keystroke(_, int(code), True):
                 pc.key_down(code)
-                self._repeating, self._next_repeat = code, now + _REPEAT_DELAY
-            else:
+                self._repeating, self._next_repeat = code, pc.vga.time + _REPEAT_DELAY
+            case Keystroke(_, int(code), False):
                 pc.key_up(code)
                 self._repeating = None if code == self._repeating else self._repeating
-        if self._repeating is not None and now >= self._next_repeat:
-            pc.key_down(self._repeating)
+
+    def _repeat_held_key(self) -> None:
+        if self._repeating is not None and self._pc.vga.time >= self._next_repeat:
+            self._pc.key_down(self._repeating)
             self._next_repeat += _REPEAT_INTERVAL

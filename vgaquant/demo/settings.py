@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from vgaquant.converter.fitting import Fitting
+from vgaquant.demo.film import film_of
 from vgaquant.driver import PICTURE_MODES
 from vgaquant.quantizers import METHODS
 
@@ -13,10 +15,12 @@ _DEFAULTS = {"colors": 256, "method": "median-cut", "dither": "auto", "effort": 
 
 @dataclass(frozen=True)
 class Settings:
-    mode: str = "13h"
+    mode: str | None = None
+    """None lets each picture choose."""
     quantizing: Mapping[str, Any] = field(default_factory=dict)
     """Only the options that the user has chosen."""
     fitting: Fitting = field(default_factory=Fitting)
+    copper: bool = False
 
     def option(self, name: str) -> Any:
         return self.quantizing.get(name, _DEFAULTS[name])
@@ -26,7 +30,24 @@ class Settings:
 
     @property
     def most_colors(self) -> int:
-        return PICTURE_MODES[self.mode].colors
+        return PICTURE_MODES[self.mode or "13h"].colors
+
+    @property
+    def has_copper(self) -> bool:
+        return self.copper and self.most_colors == 16
+
+    def mode_for(self, path: Path) -> str:
+        """Return the mode that was chosen, or else the one whose screen the picture just fills.
+
+        A mode of 16 colours is no place for a photograph, whatever its size.
+        """
+        if self.mode:
+            return self.mode
+        film = film_of(path, self.fitting)
+        for name, mode in PICTURE_MODES.items():
+            if mode.size == film.size and (mode.colors == 256 or film.has_16_colors):
+                return name
+        return "13h"
 
     @property
     def colors(self) -> int:

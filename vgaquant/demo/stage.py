@@ -18,6 +18,7 @@ from vgaquant.measure import psnr
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import quantize
 from vgaquant.pixels import Rgb8
+from vgaquant.quantizers.methods.median_cut_steps import Step
 
 _PACKAGE = Path(__file__).parents[1]
 BUNDLED = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
@@ -47,6 +48,16 @@ class Figure(NamedTuple):
     labels: Sequence[tuple[str, float, float]] = ()
 
 
+class ColorCube(NamedTuple):
+    """A step of median cut, drawn in the RGB cube with the histogram of its latest cut."""
+
+    step: Step
+    dots: Rgb8
+    """(n, 3): some of the picture's pixels."""
+    entries: NDArray[np.uint8]
+    """The box that each of them lies in."""
+
+
 @dataclass
 class Stage:
     """What a scene may read, and below that what it may set for the window to show.
@@ -60,6 +71,9 @@ class Stage:
         original: the true-colour picture that the screen stands for, at the screen's size.
         notes: what was dropped or guessed. Each is also printed, once.
         marks: ranges of DAC entries to outline.
+        controls: the keys that the scene reads and what each does, for the footer.
+        copper: whether the user asked for a copper picture.
+        is_kept: whether the screen has a file's own indices, which no method or dither made.
     """
 
     paths: Sequence[Path] = field(default_factory=bundled_pictures)
@@ -71,12 +85,15 @@ class Stage:
     log: Sequence[str] = ()
     original: Rgb8 | None = None
     wipe: Wipe | None = None
-    figure: Figure | None = None
+    figure: Figure | ColorCube | None = None
     notes: list[str] = field(default_factory=list)
     marks: Sequence[range] = ()
 
     is_seen: bool = field(default=True, kw_only=True)
     fitting: Fitting = field(default_factory=Fitting, kw_only=True)
+    copper: bool = field(default=False, kw_only=True)
+    controls: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    is_kept: bool = field(default=False, kw_only=True)
 
     def picture(
         self,

@@ -1,84 +1,51 @@
 from collections.abc import Iterator
-from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 
 import vgaquant as vq
-from vgaquant.demo import Figure, Stage
+from vgaquant.demo import ColorCube, Stage
 
 _DOTS = 5000
-_TILT = 0.42  # radians
-_TURN_A_FRAME = 0.007
-_REST_FRAMES = 280
-# A walk over the corners of a box that covers all twelve edges. Bit 0 is red.
-_WALK = np.array([[at >> bit & 1 for bit in range(3)] for at in map(int, "0132045157376264")], bool)
-_AXES = {"red": (290, -12, -12), "green": (-12, 280, -12), "blue": (-12, -12, 290)}
+_FIRST_FRAMES, _SLOWEST_FRAMES, _REST_FRAMES = 55, 175, 280
+_CAPTIONS = {
+    "median-cut": "Median cut by squared error: always make the one cut that removes the most",
+    "heckbert": "Heckbert's median cut: halve the box with the most pixels",
+    "kruger": "Kruger's median cut: halve every box in turn, whatever it holds",
+    "mmcq": "Modified median cut: cut beside the median, to wall off the rare colours",
+}
 
 
 def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
-    """Median cut: split the box with most error, and give each box its mean colour"""
+    """Median cut, one box at a time"""
+    method = stage.options.get("method", "median-cut")
+    if method not in _CAPTIONS:
+        stage.notes.append(f"{method} has no cuts to show, so these are those of median-cut")
+        method = "median-cut"
+    stage.caption, stage.controls = _CAPTIONS[method], {",": "back", ".": "next cut"}
     stage.original = original = stage.picture()
-    dots = np.random.default_rng(0).choice(original.reshape(-1, 3), _DOTS)
-    coming = vq.median_cut_steps(original)
-    steps = [next(coming)]
-    wanted, shown, wait, paused = 0, None, _frames_for(1), False
+    sample = np.random.default_rng(0).integers(320 * 200, size=_DOTS)
+    dots = original.reshape(-1, 3)[sample]
+    coming = vq.median_cut_steps(original, stage.options.get("colors", 256), method)
+    steps, number = [next(coming), *filter(None, [next(coming, None)])], 0
 
-    for frame in count():
-        for key in stage.keys:
-            paused = not paused if key == "space" else paused or key in (",", ".")
-            wanted = max(0, wanted + (key == ".") - (key == ","))
-        if not paused and (wait := wait - 1) <= 0:
-            wanted += 1
-            wait = _frames_for(wanted + 1)
-        while len(steps) <= wanted + 1 and (step := next(coming, None)):
-            steps.append(step)
-        if wanted >= len(steps):
-            wanted, wait = (len(steps) - 1 if paused else 0), _frames_for(1)
+    while True:
+        step = steps[number]
+        palette = np.pad(step.picture.palette, ((0, 255 - number), (0, 0)))
+        vq.display(vga, vq.IndexedPicture(step.picture.indices, palette))
+        stage.figure = ColorCube(step, dots, step.picture.indices.ravel()[sample])
+        psnr = stage.psnr(original, step.picture.to_rgb())
+        stage.facts = {"method": method, "boxes": number + 1, "PSNR": psnr}
 
-        step = steps[wanted]
-        if wanted != shown:
-            shown = wanted
-            wait = _REST_FRAMES if wanted == len(steps) - 1 else wait
-            palette = np.pad(step.picture.palette, ((0, 255 - wanted), (0, 0)))
-            vq.display(vga, vq.IndexedPicture(step.picture.indices, palette))
-            stage.facts["boxes"] = wanted + 1
-            stage.facts["PSNR"] = stage.psnr(original, step.picture.to_rgb())
-        stage.facts["Space"] = "go on" if paused else "pause"
-        stage.facts[", and ."] = "step back, step on"
-
-        colors = 60 + 0.7 * step.picture.palette_rgb8
-        colors[[step.parent, -1]] = 255  # the two halves of the latest cut
-        stage.figure = _cube(dots, step.low, step.high, colors, 0.6 + _TURN_A_FRAME * frame)
-        yield
+        for _ in range(_REST_FRAMES if step is steps[-1] else _frames_for(number)):
+            yield
+            if turns := stage.keys.count(".") - stage.keys.count(","):
+                break
+        number += turns or 1
+        while len(steps) <= number + 1 and (later := next(coming, None)):
+            steps.append(later)
+        number = min(max(number, 0), len(steps) - 1) if turns else number % len(steps)
 
 
-def _frames_for(boxes: int) -> int:
-    """The first cuts are worth watching one by one."""
-    return max(1, min(28, 80 // boxes))
-
-
-def _cube(
-    dots: NDArray[np.uint8],
-    low: NDArray[np.uint8],
-    high: NDArray[np.uint8],
-    colors: NDArray[np.floating],
-    angle: float,
-) -> Figure:
-    across = np.array([np.cos(angle), 0, -np.sin(angle)])
-    towards = np.array([np.sin(angle), 0, np.cos(angle)])
-    down = np.sin(_TILT) * towards - np.cos(_TILT) * np.array([0, 1, 0])
-    view = np.column_stack([across, down]) / 450
-
-    def project(rgb: NDArray[np.number]) -> NDArray[np.float64]:
-        return (rgb - 127.5) @ view + 0.5
-
-    boxes = project(np.where(_WALK, high[:, None], low[:, None]))
-    ends = project(np.array(list(_AXES.values())))
-    return Figure(
-        dots=project(dots),
-        dot_colors=dots,
-        paths=[project(255 * _WALK), *boxes],
-        path_colors=[(84, 90, 108), *colors.astype(int).tolist()],
-        labels=[(name, x, y) for name, (x, y) in zip(_AXES, ends.tolist(), strict=True)],
-    )
+def _frames_for(cuts: int) -> int:
+    """The first cuts stay long enough to be read, and the rest come ever faster."""
+    return max(2, min(_SLOWEST_FRAMES, round(900 / cuts**1.5))) if cuts else _FIRST_FRAMES

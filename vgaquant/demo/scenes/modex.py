@@ -42,8 +42,9 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
         for x, y in drawn[page]:
             vq.driver.blit(vga, ball, x, tops[page] + y, transparent=0, page=None)
         vq.driver.scroll(vga, left, tops[page] + down)
-        vga.wait_retrace()
-        stage.facts = {"page": page, "scroll x": left, "scroll y": down}
+        if frame == 0:  # the frame just drawn still had the old start address
+            vga.wait_retrace()
+        stage.facts = {"next page": page, "scroll x": left, "scroll y": down}
         yield
 
 

@@ -42,7 +42,7 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
 
 def _show(vga: vq.VGA, stage: Stage, cel: Cel) -> None:
     vq.display(vga, cel.picture)
-    stage.original = cel.original
+    stage.original, stage.is_kept = cel.original, cel.is_kept
     stage.notes += [note for note in cel.notes if note not in stage.notes]
 
 

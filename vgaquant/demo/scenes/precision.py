@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,49 +10,72 @@ from vgaquant.demo import Stage, Wipe
 _SWEEP_FRAMES = 245
 
 
+class _Slide(NamedTuple):
+    caption: str
+    facts: dict[str, object]
+    wipe: Wipe
+    indices: NDArray[np.uint8]
+    dac_bytes: NDArray[np.uint8]
+
+
 def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
     """What 6 bits a channel cost"""
+    slides, number = _slides(stage), 0
+    stage.controls = {",": "back", ".": "next slide"}
+    while True:
+        slide = slides[number % len(slides)]
+        stage.caption = slide.caption
+        stage.facts = {"slide": f"{number % len(slides) + 1} of {len(slides)}", **slide.facts}
+        vga.outb(0x3C8, 0)
+        vga.outsb(0x3C9, slide.dac_bytes)
+        vga.write(0xA0000, slide.indices)
+        for frame in range(_SWEEP_FRAMES):
+            position = 0.5 + 0.4 * float(np.sin(2 * np.pi * frame / _SWEEP_FRAMES))
+            stage.wipe = slide.wipe._replace(position=position)
+            yield
+            if turns := stage.keys.count(".") - stage.keys.count(","):
+                break
+        number += turns or 1
+
+
+def _slides(stage: Stage) -> list[_Slide]:
     original = stage.picture()
     fine = stage.quantize(original, dac_bits=8, dither="none")
     real = stage.quantize(original, dither="none")
-    ramps = _ramps(np.arange(256, dtype=np.uint8))
-    ramps_on_dac = vq.quantize(_ramps(vq.to_rgb8(vq.to_dac6(np.arange(256)))), dither="none")
-    padded = np.pad(ramps_on_dac.palette, ((0, 256 - len(ramps_on_dac.palette)), (0, 0)))
-    losses: dict[str, object] = {
-        "8-bit PSNR": stage.psnr(original, fine.to_rgb()),
-        "6-bit PSNR": stage.psnr(original, real.to_rgb()),
-    }
-
-    def sweep(pixels: NDArray[np.uint8], label: str, card_label: str) -> Iterator[None]:
-        for phase in np.linspace(0, 2 * np.pi, _SWEEP_FRAMES):
-            stage.wipe = Wipe(pixels, 0.5 + 0.4 * float(np.sin(phase)), label, card_label)
-            yield
-
-    while True:
-        stage.caption = (
-            "A file has 256 levels a channel and the DAC has 64, so a ramp becomes stairs"
-        )
-        stage.facts = {"8-bit levels": 256, "6-bit levels": 64}
-        vq.display(vga, vq.IndexedPicture(ramps_on_dac.indices, padded))
-        yield from sweep(ramps, "8 bits", "6 bits")
-
-        stage.caption = (
-            "On a picture the loss is small, if the palette is chosen for those 64 levels"
-        )
-        stage.facts = losses
-        vq.display(vga, real)
-        yield from sweep(fine.to_rgb(), "8-bit palette", "6-bit palette")
-
-        stage.caption = "Classic fault 1: send 8-bit values, and the DAC drops their top two bits"
-        stage.facts = {"63 shows as": 63, "64 shows as": 0}
-        vga.outb(0x3C8, 0)
-        vga.outsb(0x3C9, real.palette_rgb8)
-        yield from sweep(real.to_rgb(), "as meant", "8-bit values")
-
-        stage.caption = "Classic fault 2: show 6-bit values unscaled, and white is 63 out of 255"
-        stage.facts = {"63 unscaled": 63, "63 scaled": 255}
-        vq.display(vga, real)
-        yield from sweep(real.palette[real.indices], "unscaled", "on the VGA")
+    ramps = vq.quantize(_ramps(vq.to_rgb8(vq.to_dac6(np.arange(256)))), dither="none")
+    return [
+        _Slide(
+            "A file has 256 levels a channel and the DAC has 64, so a ramp becomes stairs",
+            {"8-bit levels": 256, "6-bit levels": 64},
+            Wipe(_ramps(np.arange(256, dtype=np.uint8)), 0.5, "8 bits", "6 bits"),
+            ramps.indices,
+            np.pad(ramps.palette, ((0, 256 - len(ramps.palette)), (0, 0))),
+        ),
+        _Slide(
+            "On a picture the loss is small, if the palette is chosen for those 64 levels",
+            {
+                "8-bit PSNR": stage.psnr(original, fine.to_rgb()),
+                "6-bit PSNR": stage.psnr(original, real.to_rgb()),
+            },
+            Wipe(fine.to_rgb(), 0.5, "8-bit palette", "6-bit palette"),
+            real.indices,
+            real.palette,
+        ),
+        _Slide(
+            "Classic fault 1: send 8-bit values, and the DAC drops their top two bits",
+            {"63 shows as": 63, "64 shows as": 0},
+            Wipe(real.to_rgb(), 0.5, "as meant", "8-bit values"),
+            real.indices,
+            real.palette_rgb8,
+        ),
+        _Slide(
+            "Classic fault 2: show 6-bit values unscaled, and white is 63 out of 255",
+            {"63 unscaled": 63, "63 scaled": 255},
+            Wipe(real.palette[real.indices], 0.5, "unscaled", "on the VGA"),
+            real.indices,
+            real.palette,
+        ),
+    ]
 
 
 def _ramps(shown: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -8,7 +8,7 @@ from pygame import Rect
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.demo.capture import Capture
 from vgaquant.demo.window.scaling import as_surface
-from vgaquant.demo.window.style import INK, PAPER, RULE, Pen
+from vgaquant.demo.window.style import INK, PAPER, RULE, Pen, Point
 from vgaquant.depth import to_rgb8
 
 _SIDE = 16
@@ -39,19 +39,23 @@ def arrangement(capture: Capture, by_hue: bool) -> NDArray[np.intp]:
     return order[np.lexsort((luma[order], is_unused[order], rows))]
 
 
-def entry_at(
-    point: tuple[int, int] | None, area: Rect, capture: Capture, by_hue: bool
-) -> int | None:
-    if not point or not area.collidepoint(point):
-        return None
+def entry_at(offset: Point, area: Rect, capture: Capture, by_hue: bool) -> int:
     cell = area.width // _SIDE
-    row, column = (point[1] - area.y) // cell, (point[0] - area.x) // cell
-    return int(arrangement(capture, by_hue)[row * _SIDE + column])
+    return int(arrangement(capture, by_hue)[offset[1] // cell * _SIDE + offset[0] // cell])
 
 
-def draw(pen: Pen, area: Rect, capture: Capture, by_hue: bool, pointed_at: int | None) -> None:
+def draw(
+    pen: Pen,
+    area: Rect,
+    capture: Capture,
+    by_hue: bool,
+    pointed_at: int | None,
+    pixel: Point | None,
+) -> None:
+    """Given a pixel's column and scan line, show the DAC as it was when the beam drew that."""
     entries, cell = arrangement(capture, by_hue), area.width // _SIDE
-    pen.surface.blit(pygame.transform.scale(_swatches(capture.dac[entries]), area.size), area)
+    dac = capture.dac_at(*pixel) if pixel else capture.dac
+    pen.surface.blit(pygame.transform.scale(_swatches(dac[entries]), area.size), area)
     inset = max(1, round(_UNUSED_INSET * cell))
     for place in np.flatnonzero(~capture.entries_in_use[entries]).tolist():
         pygame.draw.rect(pen.surface, PAPER, _box(area, place), inset)
@@ -61,7 +65,7 @@ def draw(pen: Pen, area: Rect, capture: Capture, by_hue: bool, pointed_at: int |
     pygame.draw.rect(pen.surface, RULE, area.inflate(2, 2), 1)
 
     for marked in capture.stage.marks:
-        _outline(pen, area, np.isin(entries, marked).reshape(_SIDE, _SIDE))
+        pen.outline(np.isin(entries, marked).reshape(_SIDE, _SIDE), area)
     if pointed_at is not None:
         box = _box(area, entries.tolist().index(pointed_at))
         pygame.draw.rect(pen.surface, PAPER, box.inflate(8, 8), 5)
@@ -76,20 +80,3 @@ def _box(area: Rect, place: int) -> Rect:
     """A cell, with the grid lines around it."""
     cell, (row, column) = area.width // _SIDE, divmod(place, _SIDE)
     return Rect(area.x + column * cell, area.y + row * cell, cell + 1, cell + 1)
-
-
-def _outline(pen: Pen, area: Rect, is_marked: NDArray[np.bool_]) -> None:
-    """Draw a line between the marked cells and the rest: light on dark, to show on any colour."""
-    cell, padded = area.width // _SIDE, np.pad(is_marked, 1)
-    edges = [
-        Rect(area.x + column * cell, area.y + row * cell, *size)
-        for is_edge, size in (
-            (np.diff(padded[:, 1:-1], axis=0), (cell + 1, 1)),
-            (np.diff(padded[1:-1], axis=1), (1, cell + 1)),
-        )
-        for row, column in np.argwhere(is_edge).tolist()
-    ]
-    width = pen.size // 16 + 1
-    for color, spread in ((PAPER, width + 1), (INK, width - 1)):
-        for edge in edges:
-            pen.surface.fill(color, edge.inflate(spread, spread))

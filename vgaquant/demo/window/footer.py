@@ -1,7 +1,8 @@
 """Below the screen: a tab for each scene, and the keys most worth knowing."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import pygame
 from pygame import Rect
@@ -10,56 +11,77 @@ from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.window import key_help
 from vgaquant.demo.window.key_help import Hint
 from vgaquant.demo.window.keyboard import MODIFIER
+from vgaquant.demo.window.state import Button, WindowState
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, RULE, Pen
 
 _LONGEST_NAME = 12
-_HINTS_KEPT = 2  # before these go, the tabs lose their names
+_HINTS_KEPT = 3  # rather than lose these, the tabs lose their names
 
 
-class Button(NamedTuple):
-    hint: Hint
-    area: Rect
-    scene: str | None = None
-    """The scene that a tab chooses. Any other button stands for its key."""
-
-
-def buttons(pen: Pen, area: Rect, playlist: Playlist) -> list[Button]:
-    """Tabs from the left and hints from the right, or only hints while a program has the keys."""
-
-    def width(hint: Hint) -> int:
-        return pen.width(" ".join(hint).strip()) + pen.size
-
-    hints, placed, left = key_help.hints(playlist), [], area.left
-    if playlist.program_has_keyboard:
-        tabs: dict[str | None, Hint] = {None: Hint(f"{MODIFIER} +", "")}
-    else:
-        keys = key_help.scene_keys(playlist)
-        tabs = {scene: Hint(key, Path(scene).name[:_LONGEST_NAME]) for scene, key in keys.items()}
-        if sum(map(width, [*tabs.values(), *hints[-_HINTS_KEPT:]])) > area.width:
-            tabs = {
-                scene: hint if scene == playlist.scene else Hint(hint.key, "…" * (not hint.key))
-                for scene, hint in tabs.items()
-            }
-    room = area.width - sum(map(width, tabs.values()))
-    while hints and sum(map(width, hints)) > room:
-        del hints[0]
-    for scene, hint in tabs.items():
-        placed.append(Button(hint, Rect(left, area.top, width(hint), area.height), scene))
-        left = placed[-1].area.right
+def draw(
+    pen: Pen, area: Rect, playlist: Playlist, state: WindowState, press: Callable[[str], object]
+) -> None:
+    """Tabs from the left and hints from the right. A program's keyboard leaves only hints."""
+    if state.has_mouse_grabbed:
+        text = f"The program has the mouse. {MODIFIER} or Ctrl+F10 gives it back"
+        pen.write(text, area, ACCENT, "center")
+        return
+    hints, left = key_help.hints(playlist), area.left
+    prefix = [Hint(f"{MODIFIER} +", "")] if key_help.shares_keys(playlist) else []
     if not playlist.program_has_keyboard:
-        left = area.right - sum(map(width, hints))
+        is_all_needed = playlist.paused or playlist.capture.stage.controls
+        kept = [*prefix, *(hints[2:] if is_all_needed else hints[-_HINTS_KEPT:])]
+        for scene, hint in _tabs(pen, area.width - _width(pen, kept), playlist).items():
+            choose = partial(playlist.choose_scene, scene)
+            left = draw_button(pen, area, left, hint, state, choose, scene == playlist.scene)
+    elif playlist.capture.wants_mouse and not playlist.paused:
+        left += pen.write("Click the screen to give it the mouse", area, INK) + pen.size // 2
+
+    while hints and _width(pen, [*prefix, *hints]) > area.right - left:
+        del hints[0]
+    left = area.right - _width(pen, [*prefix, *hints])
+    for hint in prefix if hints else ():
+        left = draw_button(pen, area, left, hint, state, partial(press, "h"), is_chosen=True)
     for hint in hints:
-        placed.append(Button(hint, Rect(left, area.top, width(hint), area.height)))
-        left = placed[-1].area.right
-    return placed
+        left = draw_button(pen, area, left, hint, state, partial(press, hint.key.lower()))
 
 
-def draw(pen: Pen, placed: list[Button], scene: str, pointer: tuple[int, int] | None) -> None:
-    for (key, text), area, own_scene in placed:
-        is_chosen = own_scene == scene or key.startswith(MODIFIER)
-        if is_chosen or (pointer and area.collidepoint(pointer)):
-            color = RULE if is_chosen else PANEL
-            pygame.draw.rect(pen.surface, color, area, border_radius=pen.size // 3)
-        line = area.move(pen.size // 2, 0)
-        used = pen.write(key, line, ACCENT)
-        pen.write(text, line.move(used and used + pen.width(" "), 0), INK if is_chosen else FAINT)
+def draw_button(
+    pen: Pen,
+    row: Rect,
+    left: int,
+    hint: Hint,
+    state: WindowState,
+    action: Callable[[], object],
+    is_chosen: bool = False,
+) -> int:
+    """Draw a key and its meaning, make it clickable, and return where the next one starts."""
+    area = Rect(left, row.top, _width(pen, [hint]), row.height)
+    if is_chosen or state.pointer_in(area):
+        color = RULE if is_chosen else PANEL
+        pygame.draw.rect(pen.surface, color, area, border_radius=pen.size // 3)
+    line = area.move(_padding(pen) // 2, 0)
+    if hint.key:
+        line.x += pen.write(hint.key, line, ACCENT) + pen.width(" ")
+    pen.write(hint.text, line, INK if is_chosen else FAINT)
+    state.buttons.append(Button(hint.text, area, action))
+    return area.right
+
+
+def _tabs(pen: Pen, room: int, playlist: Playlist) -> dict[str, Hint]:
+    """All with their names; or only the chosen one named; or that one alone."""
+    keys, chosen = key_help.scene_keys(playlist), playlist.scene
+    named = {scene: Hint(key, Path(scene).name[:_LONGEST_NAME]) for scene, key in keys.items()}
+    short = {scene: Hint(key or "…", "") for scene, key in keys.items()} | {chosen: named[chosen]}
+    for tabs in (named, short):
+        if _width(pen, [*tabs.values()]) <= room:
+            return tabs
+    return {chosen: named[chosen]}
+
+
+def _width(pen: Pen, hints: Sequence[Hint]) -> int:
+    return sum(pen.width(" ".join(hint).strip()) + _padding(pen) for hint in hints)
+
+
+def _padding(pen: Pen) -> int:
+    return pen.size if pen.size > 12 else pen.size * 2 // 3

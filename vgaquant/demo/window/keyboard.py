@@ -9,16 +9,22 @@ from pygame.event import Event
 from vgaquant.demo.harness import Keystroke
 
 # DOS games use Ctrl, Alt and Shift, and the desktop takes the logo key. Few Macs have a right Ctrl.
-MODIFIER, _MODIFIER_BIT = (
-    ("Cmd", pygame.KMOD_GUI) if sys.platform == "darwin" else ("Right Ctrl", pygame.KMOD_RCTRL)
-)
+if sys.platform == "darwin":
+    MODIFIER, _MODIFIER_BIT, _MODIFIER_KEYS = "Cmd", pygame.KMOD_GUI, {pygame.K_LGUI, pygame.K_RGUI}
+else:
+    MODIFIER, _MODIFIER_BIT, _MODIFIER_KEYS = "Right Ctrl", pygame.KMOD_RCTRL, {pygame.K_RCTRL}
 
-_SIGNS = frozenset("0123456789+-<>?,.")
+_SIGNS = frozenset("0123456789+-<>?,.[]")
 _LAST_LATIN_LETTER = 0x24F
 _SIGNS_IN_PLACE_OF_LETTERS = {("q", ";"), ("q", "/"), ("w", "'")}  # on Greek and Hebrew keyboards
 
 # SDL numbers a key's place as USB does. These are what a US keyboard has there.
-_US_KEYS = dict(enumerate(string.ascii_lowercase + "1234567890", start=4)) | {54: ",", 55: "."}
+_US_KEYS = dict(enumerate(string.ascii_lowercase + "1234567890", start=4)) | {
+    47: "[",
+    48: "]",
+    54: ",",
+    55: ".",
+}
 
 # Scan code set 1 for each place, from 4 on. A code above FFh is sent after the prefix E0h.
 _SET_1 = """
@@ -47,6 +53,12 @@ def keystroke(event: Event) -> Keystroke:
 
 def has_modifier(event: Event) -> bool:
     return bool(event.mod & _MODIFIER_BIT)
+
+
+def frees_mouse(event: Event) -> bool:
+    """Whether it is the modifier itself, or for a keyboard without that, DOSBox's Ctrl+F10."""
+    is_f10 = event.key == pygame.K_F10
+    return event.key in _MODIFIER_KEYS or (is_f10 and bool(event.mod & pygame.KMOD_CTRL))
 
 
 def is_for_desktop(event: Event) -> bool:

@@ -1,53 +1,76 @@
-"""Around and over the screen: the caption, messages and help."""
+"""Text around and over the screen: the caption, the status, errors and help.
+
+Nothing but an error or the help is laid over a picture that moves.
+"""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from pygame import Rect
 
 from vgaquant.demo.playlist import Playlist
-from vgaquant.demo.scenes import PICTURE
 from vgaquant.demo.window.key_help import Hint, help_lines
 from vgaquant.demo.window.layout import WindowLayout
-from vgaquant.demo.window.style import ACCENT, ALARM, Color, Pen
-from vgaquant.demo.window.view import View
+from vgaquant.demo.window.monitor import HOTTEST_ERROR
+from vgaquant.demo.window.pointing import Pointing
+from vgaquant.demo.window.state import WindowState
+from vgaquant.demo.window.style import ACCENT, ALARM, INK, Pen
 
-_MOST_MESSAGE_LINES = 8
 
+def draw(
+    pen: Pen, layout: WindowLayout, playlist: Playlist, state: WindowState, pointing: Pointing
+) -> None:
+    has_tooltip = (playlist.paused or playlist.is_still) and not pointing.is_on_panel
+    caption, color = str(playlist.capture.stage.caption), INK
+    if state.notice:
+        caption, color = state.notice, ACCENT
+    elif pointing.words and not has_tooltip:
+        caption = "    ".join(pointing.words)
+    bar = layout.caption.copy()
+    if status := ", ".join(_status(playlist, state)):
+        room = Rect(bar.centerx, bar.top, bar.width // 2, bar.height)
+        bar.width -= pen.write(status, room, ACCENT, "midright") + pen.size
+    pen.paragraph(caption, bar, color)
 
-def draw(pen: Pen, layout: WindowLayout, playlist: Playlist, view: View) -> None:
-    pen.write(str(playlist.capture.stage.caption), layout.caption)
-    explanation = playlist.settings.explanation if playlist.scene == PICTURE else ""
-    waiting = "waiting for the scene to yield…" if playlist.is_own_scene else "working…"
-    if view.help:
-        _draw_help(pen, layout.screen.union(layout.sidebar), layout.screen, help_lines(playlist))
+    if state.help:
+        _draw_help(pen, layout, help_lines(playlist))
     elif playlist.error:
         advice = " Save the file to try again." if playlist.is_own_scene else ""
-        _draw_message(pen, layout.screen, f"{playlist.error}.{advice}", ALARM, 0.5)
-    elif remark := view.notice or (waiting if playlist.is_busy else explanation):
-        _draw_message(pen, layout.screen, remark, ACCENT, 0.85)
+        room = layout.screen.inflate(-pen.size, -pen.size)
+        pen.label([f"{playlist.error}.{advice}"], room, ALARM, midbottom=room.midbottom)
+    if state.pointer and pointing.words and has_tooltip:
+        pen.tooltip(pointing.words, state.pointer)
 
 
-def _draw_message(pen: Pen, screen: Rect, text: str, edge: Color, height: float) -> None:
-    lines = pen.wrap(text, screen.width - 5 * pen.size)[:_MOST_MESSAGE_LINES]
-    width = min(max(map(pen.width, lines)), screen.width - 3 * pen.size)
-    area = Rect(0, 0, width, len(lines) * pen.line_height)
-    area.center = (screen.centerx, screen.top + round(height * screen.height))
-    pen.plate(area.inflate(2 * pen.size, pen.size), edge)
-    for number, line in enumerate(lines):
-        pen.write(line, Rect(area.x, area.y + number * pen.line_height, width, pen.line_height))
+def _status(playlist: Playlist, state: WindowState) -> list[str]:
+    capture, words = playlist.capture, []
+    if playlist.is_busy:
+        words.append("waiting for the scene to yield…" if playlist.is_own_scene else "working…")
+    if state.original and capture.original is not None:
+        words.append("original")
+    elif state.error_map and capture.original is not None:
+        words.append(f"error from 0 to {HOTTEST_ERROR}")
+    if state.zoom > 1:
+        words.append(f"zoom {state.zoom}x")
+    if playlist.paused:
+        place = f" at line {capture.card.scan_line}, dot {capture.card.dot}"
+        words.append(f"paused{place}" if capture.is_mid_frame else "paused")
+    elif playlist.speed != 1:
+        words.append(f"speed {Fraction(playlist.speed)}" + ("x" if playlist.speed > 1 else ""))
+    return words
 
 
-def _draw_help(pen: Pen, room: Rect, screen: Rect, lines: Sequence[Hint]) -> None:
-    """Over the screen, and in a small window over the sidebar too."""
-    step = min(pen.line_height + pen.size // 5, (room.height - 2 * pen.size) // len(lines))
-    key_width = max(pen.width(keys) for keys, _ in lines) + pen.size
-    width = min(key_width + max(pen.width(text) for _, text in lines), room.width - 3 * pen.size)
-    plate = Rect(0, 0, width + 3 * pen.size, step * len(lines) + 3 * pen.size // 2)
-    plate.center = screen.center
-    plate.clamp_ip(room)
-    pen.plate(plate)
-    area = plate.inflate(-3 * pen.size, -3 * pen.size // 2)
-    for number, (keys, text) in enumerate(lines):
-        top = area.top + number * step
-        pen.write(keys, Rect(area.left, top, key_width, step), ACCENT)
-        pen.write(text, Rect(area.left + key_width, top, width - key_width, step))
+def _draw_help(pen: Pen, layout: WindowLayout, lines: Sequence[Hint]) -> None:
+    room = layout.window
+    with pen.fitting(len(lines) + 1, room.height) as step:
+        key_width = max(pen.width(keys) for keys, _ in lines) + pen.size
+        width = key_width + max(pen.width(text) for _, text in lines)
+        plate = Rect(0, 0, min(width + 2 * pen.size, room.width), step * (len(lines) + 1))
+        plate.center = layout.screen.center
+        plate.clamp_ip(room)
+        pen.plate(room if plate.width > 0.8 * room.width else plate)
+        area = plate.inflate(-2 * pen.size, -step)
+        for number, (keys, text) in enumerate(lines):
+            top = area.top + number * step
+            pen.write(keys, Rect(area.left, top, key_width, step), ACCENT)
+            pen.write(text, Rect(area.left + key_width, top, area.width - key_width, step))

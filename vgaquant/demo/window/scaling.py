@@ -1,5 +1,6 @@
 """Enlarging a frame so that every pixel stays crisp and equally large.
 
+Pixels are repeated by whole numbers, and only a row or column that straddles two is blended.
 NumPy picks rows and columns, a pixel being one 32-bit word, and SDL does the blending: either is
 several times faster at its half than the other.
 """
@@ -11,14 +12,12 @@ import pygame
 from numpy.typing import NDArray
 from pygame import Rect, Surface
 
+from vgaquant.demo.window import crt
 from vgaquant.pixels import Rgb8
 
 _Words = NDArray[np.uint32]
 _Numbers = NDArray[np.int64]
 
-_SCAN_LINE_DEPTH = 0.42
-_CRT_GAIN = 1.2
-_LEAST_TRUE_PERIOD = 4  # rows a scan line; with fewer, a fraction would make moiré
 _COLOR_BITS, _ALPHA_SHIFT = 0xFFFFFF, 24
 
 
@@ -28,15 +27,17 @@ class Enlarger:
     def __init__(self) -> None:
         self._image = Surface((0, 0), 0, 32)
         self._words: _Words = np.empty((0, 0), np.uint32)
+        self._rgb8: Rgb8 | None = None
         self._crt_lines = 0
 
     def enlarged(self, rgb8: Rgb8, size: tuple[int, int], crt_lines: int = 0) -> Surface:
         """With `crt_lines`, look like a tube that draws so many scan lines."""
-        source = Surface(rgb8.shape[1::-1], 0, 32)
-        source.blit(as_surface(rgb8), (0, 0))
+        if rgb8 is self._rgb8 and (size, crt_lines) == (self._image.get_size(), self._crt_lines):
+            return self._image
+        self._rgb8, source = rgb8, as_32_bits(as_surface(rgb8))
         if (fitting := source.get_rect().clip((0, 0), size).size) != source.get_size():
             source = pygame.transform.smoothscale(source, fitting)
-        words = _words_of(source)
+        words = _words_of(crt.softened(source, size[0]) if crt_lines else source)
         if (words.shape, size, crt_lines) == (
             self._words.shape,
             self._image.get_size(),
@@ -58,18 +59,22 @@ class Enlarger:
         width, height = self._image.get_size()
         rows, shares = (part[band.top : band.bottom] for part in _samples(len(self._words), height))
         words = self._words[rows[0] : rows[-1] + 2]
-        if self._crt_lines:
-            words = _soften(words)
         if width % words.shape[1]:
             words = _stretch(words, *_samples(words.shape[1], width), axis=1)
         image = target = self._image.subsurface(band)
         if words.shape[1] != width:
             image = Surface((words.shape[1], band.height), 0, 32)
         _stretch(words, rows - rows[0], shares, axis=0, out=_words_of(image))
-        if self._crt_lines:
-            _draw_scan_lines(image, band.top, height, self._crt_lines)
         if image is not target:
             pygame.transform.scale(image, band.size, target)
+        if self._crt_lines:
+            crt.shade(target, band.top, height, self._crt_lines)
+
+
+def as_32_bits(surface: Surface) -> Surface:
+    converted = Surface(surface.get_size(), 0, 32)
+    converted.blit(surface, (0, 0))
+    return converted
 
 
 def as_surface(rgb8: Rgb8) -> Surface:
@@ -88,6 +93,7 @@ def _surface_of(words: NDArray[np.integer], flags: int = 0) -> Surface:
     return surface
 
 
+@lru_cache(maxsize=16)
 def _samples(length: int, count: int) -> tuple[_Numbers, _Numbers]:
     """For each of `count` rows: which of `length` it starts in, and its 256ths in the next."""
     starts = np.arange(count) * length
@@ -115,30 +121,3 @@ def _mix(one: _Words, other: _Words, share: _Words | int) -> _Words:
     under = _surface_of(one)
     under.blit(_surface_of(other & _COLOR_BITS | share << _ALPHA_SHIFT, pygame.SRCALPHA), (0, 0))
     return _words_of(under)
-
-
-def _soften(words: _Words) -> _Words:
-    """Give each pixel an eighth of the one on either side."""
-    wide = np.pad(words, ((0, 0), (1, 1)), "edge")
-    return _mix(words, _mix(wide[:, :-2], wide[:, 2:], 128), 64)
-
-
-def _draw_scan_lines(image: Surface, top: int, height: int, lines: int) -> None:
-    dimming, glowing = _scan_line_masks((image.get_width(), height), lines)
-    glow = image.copy()
-    glow.blit(glowing, (0, -top), special_flags=pygame.BLEND_RGB_MULT)
-    image.blit(dimming, (0, -top), special_flags=pygame.BLEND_RGB_MULT)
-    image.blit(glow, (0, 0), special_flags=pygame.BLEND_RGB_ADD)
-
-
-@lru_cache(maxsize=2)
-def _scan_line_masks(size: tuple[int, int], lines: int) -> list[Surface]:
-    """Return each row's gain in two parts, up to 1 and beyond it, since a mask can only darken."""
-    width, height = size
-    period, middle = height / lines, 0.5
-    if period < _LEAST_TRUE_PERIOD:
-        period, middle = max(2, round(period)), 1
-    gap = np.cos(np.pi * (np.arange(height) + middle) / period) ** 4
-    gain = _CRT_GAIN * (1 - _SCAN_LINE_DEPTH * gap)
-    greys = [(255 * part.clip(0, 1)).astype(np.uint32) * 0x010101 for part in (gain, gain - 1)]
-    return [_surface_of(np.broadcast_to(grey[:, None], (height, width))) for grey in greys]

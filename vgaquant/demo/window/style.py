@@ -1,10 +1,18 @@
 """The window's colours, and a pen that writes text which never leaves its place."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
+from typing import TypeAlias
 
+import numpy as np
 import pygame
+from pygame import Rect
 
-Color = tuple[int, int, int]
+from vgaquant.pixels import Mask
+
+Color: TypeAlias = tuple[int, int, int]
+Point: TypeAlias = tuple[int, int]
 
 PAPER: Color = (17, 19, 25)
 PANEL: Color = (31, 35, 46)
@@ -14,44 +22,84 @@ FAINT: Color = (152, 160, 178)
 ACCENT: Color = (255, 203, 81)
 ALARM: Color = (255, 120, 110)
 
-_SMALLEST_TEXT = 11
+SMALLEST_TEXT = 9
+
 _OVERSIZE = 3  # text is set large and averaged down: at its own size the letters space unevenly
 _OWN_FONT_SCALE = 0.6875  # pygame shrinks its default font by this
+_LINE_HEIGHT, _TIGHT_LINE_HEIGHT = 1.4, 1.2  # ems
+_MOST_EDGES = 1000  # of an outline: more would be a pattern, and slow
 
 
 class Pen:
-    """Its caches die with it, as they must: fonts do not outlive `pygame.quit`."""
+    """Its caches belong to the instance, because fonts do not outlive `pygame.quit`."""
 
     surface: pygame.Surface
     size: int
 
     def __init__(self) -> None:
         self._font = lru_cache(maxsize=32)(self._load_font)
-        self._measure = lru_cache(maxsize=512)(self._find_width)
-        self._rendered = lru_cache(maxsize=512)(self._render)
+        self._measure = lru_cache(maxsize=2048)(self._find_width)
+        self._rendered = lru_cache(maxsize=1024)(self._render)
 
     def on(self, surface: pygame.Surface, size: int) -> "Pen":
         self.surface, self.size = surface, size
         return self
 
+    @contextmanager
+    def sized(self, size: float) -> Iterator[None]:
+        """Write smaller for a while, but no smaller than can be read."""
+        usual, self.size = self.size, max(SMALLEST_TEXT, min(self.size, int(size)))
+        try:
+            yield
+        finally:
+            self.size = usual
+
+    @contextmanager
+    def fitting(self, lines: float, height: int) -> Iterator[int]:
+        """Write small enough for so many lines to fit, if possible. Yields their spacing."""
+        with self.sized(height / lines / _TIGHT_LINE_HEIGHT):
+            tightest = round(_TIGHT_LINE_HEIGHT * self.size)
+            yield max(tightest, min(self.line_height, int(height / lines)))
+
     @property
     def line_height(self) -> int:
-        return round(1.4 * self.size)
+        return round(_LINE_HEIGHT * self.size)
 
     def width(self, text: str) -> int:
         return self._measure(text, self.size)
 
-    def write(
-        self, text: str, area: pygame.Rect, color: Color = INK, align: str = "midleft"
-    ) -> int:
+    def fits(self, text: str, width: int) -> bool:
+        """Whether `write` can shrink the text to this width without cutting it short."""
+        return self._measure(text, _shrunk(self.size)) <= width
+
+    def write(self, text: str, area: Rect, color: Color = INK, align: str = "midleft") -> int:
         """Write one line in `area`, smaller or cut short if need be. Returns its width."""
-        if not text or area.width < self.size:
+        if not text or area.width < min(self.size, self.width(text)):
             return 0
-        image = self._rendered(text, self.size, color, area.width)
+        image = self._rendered(text, self.size, color, min(area.width, self.width(text)))
         self.surface.blit(image, image.get_rect(**{align: getattr(area, align)}))
         return image.get_width()
 
+    def paragraph(self, text: str, area: Rect, color: Color = INK) -> None:
+        """Write in the middle of `area`'s height, as large as wrapping the text allows."""
+        sizes = range(self.size, SMALLEST_TEXT - 1, -1)
+        on_one_line = [size for size in sizes[:2] if self._measure(text, size) <= area.width]
+        for size in on_one_line or sizes:
+            with self.sized(size):
+                step, lines = round(_TIGHT_LINE_HEIGHT * size), self.wrap(text, area.width)
+                room = max(1, area.height // step)
+                if len(lines) > room:
+                    if size > SMALLEST_TEXT:
+                        continue
+                    lines[room - 1 :] = [" ".join(lines[room - 1 :])]
+                top = area.centery - len(lines) * step // 2
+                for number, line in enumerate(lines):
+                    self.write(line, Rect(area.x, top + number * step, area.width, step), color)
+                return
+
     def wrap(self, text: str, width: int) -> list[str]:
+        if self.width(text) <= width:
+            return [text]
         lines = [""]
         for word in text.split():
             if lines[-1] and self.width(f"{lines[-1]} {word}") > width:
@@ -59,10 +107,48 @@ class Pen:
             lines[-1] = f"{lines[-1]} {word}".lstrip()
         return lines
 
-    def plate(self, area: pygame.Rect, edge: Color = RULE) -> None:
+    def plate(self, area: Rect, edge: Color = RULE) -> None:
         """Draw the backing for text that lies over a picture."""
         pygame.draw.rect(self.surface, PAPER, area, border_radius=self.size // 3)
         pygame.draw.rect(self.surface, edge, area, 1 + self.size // 30, self.size // 3)
+
+    def label(self, lines: Sequence[str], within: Rect, edge: Color = RULE, **place: Point) -> Rect:
+        """Write lines on a plate, placed by an attribute of `Rect` and kept `within` an area."""
+        lines = [part for line in lines for part in self.wrap(line, within.width - self.size)]
+        lines = lines[: max(1, within.height // self.line_height - 1)]
+        width = min(max(map(self.width, lines)) + self.size, within.width)
+        area = Rect(0, 0, width, len(lines) * self.line_height + self.size // 3)
+        for name, point in place.items():
+            setattr(area, name, point)
+        area.clamp_ip(within)
+        self.plate(area, edge)
+        row = Rect(area.x + self.size // 2, area.y + self.size // 6, width - self.size, 0)
+        row.height = self.line_height
+        for number, line in enumerate(lines):
+            self.write(line, row.move(0, number * self.line_height))
+        return area
+
+    def outline(self, cells: Mask, area: Rect, color: Color = INK) -> None:
+        """Go round the marked cells of a grid that fills `area`, in a light line on a dark."""
+        across, down = area.width / cells.shape[1], area.height / cells.shape[0]
+        level = [(x, y, end, y) for y, x, end in _edges(cells)]
+        upright = [(x, y, x, end) for x, y, end in _edges(cells.T)]
+        edges = []
+        for corners in [*level, *upright]:
+            left, top, right, bottom = np.rint(np.multiply(corners, (across, down) * 2)).tolist()
+            edges.append(Rect(area.x + left, area.y + top, right - left + 1, bottom - top + 1))
+        width = self.size // 16 + 1
+        for shade, spread in ((PAPER, width + 1), (color, width - 1)):
+            for edge in edges:
+                self.surface.fill(shade, edge.inflate(spread, spread))
+
+    def tooltip(self, lines: Sequence[str], pointer: Point) -> None:
+        """Write below the pointer, or above it near the window's foot."""
+        window, (x, y) = self.surface.get_rect(), pointer
+        if y + (len(lines) + 3) * self.line_height < window.bottom:
+            self.label(lines, window, midtop=(x, y + 24))
+        else:
+            self.label(lines, window, midbottom=(x, y - self.size))
 
     @staticmethod
     def _load_font(size: int) -> pygame.font.Font:
@@ -73,7 +159,7 @@ class Pen:
 
     def _render(self, text: str, size: int, color: Color, width: int) -> pygame.Surface:
         text = _printable(text)
-        smallest = max(_SMALLEST_TEXT, round(0.8 * size))
+        smallest = _shrunk(size)
         while size > smallest and self._measure(text, size) > width:
             size -= 1
         short, kept = text, len(text) // 2
@@ -86,6 +172,18 @@ class Pen:
         large.fill((*color, 0))
         large.blit(font.render(short, True, color), (0, 0), special_flags=pygame.BLEND_RGBA_MAX)
         return pygame.transform.smoothscale(large, area)
+
+
+def _shrunk(size: int) -> int:
+    return max(SMALLEST_TEXT, round(0.75 * size))
+
+
+def _edges(cells: Mask) -> list[tuple[int, int, int]]:
+    """Return the row, start and end of each straight line between marked rows and others."""
+    is_edge = np.diff(np.pad(cells, 1), axis=0)
+    rows, columns = divmod(np.flatnonzero(np.diff(is_edge, axis=1)), cells.shape[1] + 1)
+    runs = zip(rows[::2].tolist(), columns[::2].tolist(), columns[1::2].tolist(), strict=True)
+    return list(runs)[:_MOST_EDGES]
 
 
 def _printable(text: str) -> str:
