@@ -85,3 +85,16 @@ def test_one_line_says_why_a_program_is_stuck(code, line):
 def test_a_program_that_does_without_is_left_in_peace(code):
     pc = PC(com(code)).run(70)
     assert (pc.exit_code, pc.unsupported) == (0, [])
+
+
+def test_a_program_without_its_extender_is_told_where_that_belongs(drive):
+    stub = 'text dx, "C:\\cwsdpmi.exe" | dosx 3D00h | dosx 4C6Eh'
+    assert complaints(stub) == [f"it needs its DOS extender: put CWSDPMI.EXE beside it, in {drive}"]
+    (drive / "CWSDPMI.EXE").touch()
+    assert PC("TEST.COM").run(5).unsupported == []
+
+
+def test_reading_sectors_fails_and_leaves_the_flags_on_the_stack():
+    pc = PC(com("mov al, 2 | int 25h | say_outcome | say sp"))
+    with pytest.warns(UnsupportedServiceWarning, match="INT 25h"):
+        assert said_by(pc) == [0x8002, 0xFFFC]

@@ -196,3 +196,23 @@ def test_control_blocks_read_and_write_records():
     pc = PC(com(code), args="in.dat")
     assert struct.pack("<4H", *said_by(pc))[::2] == b"\0\3\3\0"
     assert pc.files["OUT.DAT"] == b"abcabc"
+
+
+def test_fcbs_search_rename_and_delete_by_pattern():
+    for name in ("A1.TMP", "A2.TMP", "B1.TMP"):
+        Path(name).write_bytes(name.encode())
+    Path("A3.TMP").mkdir()
+    code = """
+        mov dx, buffer | dos 1Ah | mov dx, plain | dos 11h | say ax, [buffer + 1], [buffer + 29]
+        dos 12h | say ax, [buffer + 1] | dos 12h | say ax
+        mov dx, extended | dos 11h | dos 12h | dos 12h | say ax, [buffer + 8]
+        mov dx, both | dos 17h | say ax | dos 17h | say ax | mov dx, ones | dos 13h | say ax"""
+    blocks = """
+        extended: db 0FFh, 0, 0, 0, 0, 0, 10h | plain: db 0, "a*      TMP" | times 25 db 0
+        both: db 0, "A???????TMP", 0, 0, 0, 0, 0, "C???????DAT" | ones: db 3, "?1      ???" """
+    pc = PC(com(code, blocks))
+    assert said_by(pc) == [
+        *(0x1100, 0x3141, 6), *(0x1200, 0x3241, 0x12FF), *(0x1200, 0x3341),
+        *(0x1700, 0x17FF, 0x1300)
+    ]  # fmt: skip
+    assert (pc.files["C2.DAT"], pc.deleted) == (b"A2.TMP", ["A1.TMP", "A2.TMP", "B1.TMP"])

@@ -194,3 +194,41 @@ def test_the_date_is_fixed_and_the_time_moves_and_both_can_be_set():
 def test_strict_mode_names_the_instruction(strict_vga, code, message):
     with pytest.raises(vq.DacMisuseError, match=f"^TEST.COM: {message}$"):
         PC(com(code), vga=strict_vga).run()
+
+
+@pytest.mark.parametrize("make", ["dos 55h", "dos 26h | mov bx, dx | dos 50h"])
+def test_a_process_of_a_loaders_own_making_returns_to_it(make):
+    code = f"""
+        mov dx, 2000h | mov si, 3000h | mov es, dx | {make}
+        mov word [es:0Ah], back | mov [es:0Ch], cs | mov sp, 500h | dosx 4C07h
+        back: dos 4Dh | say ax, sp | dos 62h | say bx"""
+    assert said(code) == [7, 0xFFFE, 0x192]
+
+
+READS = ["dos 1", "dos 8", "mov dx, buffer | mov byte [buffer], 9 | dos 0Ah",
+         "xor bx, bx | mov cx, 9 | mov dx, buffer | dos 3Fh",
+         "again: dos 0Bh | test al, al | jz again"]  # fmt: skip
+
+
+@pytest.mark.parametrize("key", ["ctrl+c", "ctrl+break"])
+@pytest.mark.parametrize("read", READS)
+def test_ctrl_c_ends_a_program_that_reads_through_dos(read, key):
+    pc = PC(com(f"{read} | dosx 4C01h")).press(key).run(9)
+    assert (pc.exit_code, pc.output) == (0, "^C\n")
+
+
+@pytest.mark.parametrize(
+    ("handler", "status"), [("iret", ord("x")), ("clc | retf", ord("x")), ("stc | retf", 0)]
+)
+def test_a_handler_of_ctrl_c_decides_whether_the_read_goes_on(handler, status):
+    pc = PC(com("hook 23h, broken | dos 8 | dos 4Ch", f"broken: {handler}"))
+    assert pc.press("ctrl+c").press("x").run(9).exit_code == status
+
+
+def test_raw_reads_take_ctrl_c_as_a_key():
+    assert PC(com("dos 7 | dos 4Ch")).press("ctrl+c").run(5).exit_code == 3
+
+
+def test_a_parent_learns_that_ctrl_c_ended_its_child():
+    com("dos 8", name="CHILD.COM")
+    assert said_by(PC(com(f"{SHRINK} | {EXEC}")).press("ctrl+c")) == [0, 0x100]

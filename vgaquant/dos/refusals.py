@@ -24,7 +24,7 @@ _PROBES = {
 }
 
 _STATUS_IN_AH = {0x13: 0x01, 0x14: 0x80, 0x15: 0x86, 0x17: 0x01, 0x1A: 0x86, 0x67: 0x84}
-_FAILING_BY_CARRY = (0x13, 0x15, 0x1A, 0x21, 0x4B)
+_FAILING_BY_CARRY = (0x13, 0x15, 0x1A, 0x21, 0x25, 0x26, 0x4B)
 
 
 def is_probe(vector: int, r: Registers) -> bool:
@@ -35,6 +35,8 @@ def refuse(vector: int, r: Registers) -> None:
     """Answer as a failure. Most interrupts do so by leaving the registers as they are."""
     if vector in _STATUS_IN_AH:
         r.ah = _STATUS_IN_AH[vector]
+    elif vector in (0x25, 0x26):
+        r.ax = 0x8002  # the drive is not ready
     elif vector == 0x21 and r.ah < 0x38:  # from before DOS had error codes
         r.al = 0xFF
     elif vector == 0x21:

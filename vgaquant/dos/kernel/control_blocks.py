@@ -1,9 +1,7 @@
-"""Files by control block (FCB), as in DOS 1. A block names its file, so nothing is kept open.
-
-Not modelled: searching and renaming.
-"""
+"""Files by control block (FCB), as in DOS 1. A block names its file, so nothing is kept open."""
 
 import functools
+import struct
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +16,7 @@ from vgaquant.dos.services import service
 
 # Places in a control block.
 _BLOCK, _RECORD_SIZE, _FILE_SIZE, _RECORD, _RANDOM_RECORD = 0x0C, 0x0E, 0x10, 0x20, 0x21
+_NEXT_SLOT, _NEW_NAME = 0x0D, 0x11  # in a search, and for renaming
 _EXTENDED, _EXTENSION_SIZE = 0xFF, 7
 _RECORDS_A_BLOCK = _USUAL_RECORD_SIZE = 128
 _DONE, _NO_MORE, _PARTLY, _FAILED = 0x00, 0x01, 0x03, 0xFF
@@ -30,8 +29,8 @@ def _answers_in_al(*functions: int) -> Callable[[Callable[..., int]], Any]:
             block = r.ds_dx + _EXTENSION_SIZE * (self._memory.byte(r.ds_dx) == _EXTENDED)
             try:
                 r.al = method(self, r, block)
-            except DosError:
-                r.al = _FAILED
+            except DosError as error:
+                r.al, self._state.last_failure = _FAILED, error.failure
 
         return service(0x21, *functions)(answer)
 
@@ -67,8 +66,33 @@ class ControlBlocks:
 
     @_answers_in_al(0x13)
     def delete(self, r: Registers, block: int) -> int:
-        self._drive.remove(self._drive.find_file(self._name(block), to_change=True))
+        for file in self._matches(r, block):
+            self._drive.remove(self._drive.find_file(file.name, to_change=True))
         return _DONE
+
+    @_answers_in_al(0x17)
+    def rename(self, r: Registers, block: int) -> int:
+        """A question mark in the new name keeps the old letter."""
+        pattern = self._pattern(block + _NEW_NAME - 1, checks_drive=False)
+        for file in self._matches(r, block):
+            letters = zip(pattern, names.padded(file.name), strict=True)
+            name = bytes(old if new == ord("?") else new for new, old in letters)
+            self._drive.rename(file, names.unpadded(name))
+        return _DONE
+
+    @_answers_in_al(0x11, 0x12)
+    def search(self, r: Registers, block: int) -> int:
+        """The transfer area gets an FCB of the same kind, made of the directory's entry."""
+        first = 0 if r.ah == 0x11 else self._memory.word(block + _NEXT_SLOT)
+        drive, attributes = self._drive, self._attributes(r, block)
+        for slot, file in drive.matches(drive.current, self._pattern(block), attributes, first):
+            self._memory.pack("<H", block + _NEXT_SLOT, min(slot + 1, 0xFFFF))
+            found = (names.padded(file.name), file.attributes, file.time, file.date, file.size)
+            extension = self._memory.read(r.ds_dx, block - r.ds_dx)
+            entry = struct.pack("<B11sB10xHH2xI", 3, *found)
+            self._memory.write(linear(*self._state.dta), extension + entry)
+            return _DONE if slot < 0xFFFF else _FAILED
+        return _FAILED
 
     @_answers_in_al(0x14, 0x15)
     def transfer_next(self, r: Registers, block: int) -> int:
@@ -117,11 +141,25 @@ class ControlBlocks:
         status = _DONE if moved == wanted else _PARTLY if moved % size and not writes else _NO_MORE
         return -(-moved // size), status
 
-    def _name(self, block: int) -> str:
+    def _pattern(self, block: int, checks_drive: bool = True) -> bytes:
         drive, name = self._memory.unpack("B11s", block)
-        if drive not in THIS_DRIVE:
+        if checks_drive and drive not in THIS_DRIVE:
             raise DosError(Failure.INVALID_DRIVE)
-        return names.unpadded(name)
+        return names.padded(names.unpadded(name))
+
+    def _name(self, block: int) -> str:
+        return names.unpadded(self._pattern(block))
+
+    def _attributes(self, r: Registers, block: int) -> int:
+        """Those of an extended FCB, which let a search find more than plain files."""
+        return self._memory.byte(block - 1) if block != r.ds_dx else 0
+
+    def _matches(self, r: Registers, block: int) -> list[Entry]:
+        drive = self._drive
+        found = drive.matches(drive.current, self._pattern(block), self._attributes(r, block))
+        if files := [entry for _, entry in found if entry.parent]:
+            return files
+        raise DosError(Failure.FILE_NOT_FOUND)
 
     def _file(self, block: int, to_change: bool = False) -> Entry:
         return self._drive.find_file(self._name(block), to_change=to_change)

@@ -7,22 +7,22 @@ from vgaquant.dos.kernel.drive import (
     CAPACITY,
     DIRECTORY,
     HIDDEN,
-    LABEL,
     READ_ONLY,
     SYSTEM,
     Entry,
 )
 from vgaquant.dos.kernel.failures import DosError, Failure
-from vgaquant.dos.kernel.state import State, fallible
+from vgaquant.dos.kernel.state import DATA_SEGMENT, State, fallible
 from vgaquant.dos.memory import linear
-from vgaquant.dos.services import service
+from vgaquant.dos.services import UnsupportedError, service
 
 THIS_DRIVE = (0, 3)  # by number: the current one, or C
 
 _SECTOR, _CLUSTER = 512, 4096
 # What a search keeps at the start of the transfer area, and what it finds after that.
 _SEARCH, _FOUND = "<B11sBII", "<BHHI13s"
-_SEARCH_SIZE = 0x15
+_SEARCH_SIZE, _PAST_THE_END = 0x15, 0x7FFF_FFFF
+_MEDIA_BYTE, _FIXED_DISK = 0x98, 0xF8  # a place in DOS's segment, and what is there
 
 
 class Directories:
@@ -50,6 +50,23 @@ class Directories:
     def find_transfer_area(self, r: Registers) -> None:
         r.es, r.bx = self._state.dta
 
+    @service(0x21, 0x1B, 0x1C)
+    def describe_disk(self, r: Registers) -> None:
+        if r.ah == 0x1B or r.dl in THIS_DRIVE:
+            self._memory.write(linear(DATA_SEGMENT, _MEDIA_BYTE), bytes([_FIXED_DISK]))
+            r.al, r.cx, r.dx = _CLUSTER // _SECTOR, _SECTOR, CAPACITY // _CLUSTER
+            r.ds, r.bx = DATA_SEGMENT, _MEDIA_BYTE
+        else:
+            r.al = 0xFF
+
+    @service(0x25)
+    @service(0x26)
+    def refuse_sectors(self, r: Registers) -> None:
+        """These two leave the caller's flags on its stack."""
+        r.sp -= 2
+        self._memory.pack("<H", linear(r.ss, r.sp), r.flags)
+        raise UnsupportedError("(disk sectors)")
+
     @service(0x21, 0x36)
     def free_space(self, r: Registers) -> None:
         if r.dl in THIS_DRIVE:
@@ -73,7 +90,7 @@ class Directories:
 
     @fallible(0x3A)
     def remove_directory(self, r: Registers) -> None:
-        directory = self._directory(r)
+        directory = self._drive.find_directory(self._path(r))
         if directory is self._drive.current:
             raise DosError(Failure.CURRENT_DIRECTORY)
         if any(self._drive.listing(directory)):
@@ -82,7 +99,7 @@ class Directories:
 
     @fallible(0x3B)
     def change_directory(self, r: Registers) -> None:
-        self._drive.current = self._directory(r)
+        self._drive.current = self._drive.find_directory(self._path(r))
 
     @fallible(0x47)
     def current_directory(self, r: Registers) -> None:
@@ -129,26 +146,16 @@ class Directories:
         r.ax = 0
 
     def _search(self, pattern: bytes, attributes: int, first: int, number: int) -> None:
-        if number >= len(self._searched) or attributes == LABEL:
+        if number >= len(self._searched):
             raise DosError(Failure.NO_MORE_FILES)
-        directory, area = self._searched[number], linear(*self._state.dta)
-        dots = [Entry(name, None, DIRECTORY) for name in (".", "..") if directory.parent]
-        unwanted = (HIDDEN | SYSTEM | DIRECTORY) & ~attributes
-        slots = [*dots, *self._drive.listing(directory)]
-        for slot, entry in enumerate(slots[first:], first):
-            if entry and not entry.attributes & unwanted and names.matches(pattern, entry.name):
-                found = (entry.attributes, entry.time, entry.date, entry.size)
-                self._memory.pack(_SEARCH, area, 3, pattern, attributes, slot + 1, number)
-                self._memory.pack(_FOUND, area + _SEARCH_SIZE, *found, entry.name.encode("cp437"))
-                return
-        self._memory.pack(_SEARCH, area, 3, pattern, attributes, len(slots), number)
-        raise DosError(Failure.NO_MORE_FILES)
+        area = linear(*self._state.dta)
+        matches = self._drive.matches(self._searched[number], pattern, attributes, first)
+        slot, entry = next(matches, (_PAST_THE_END, None))
+        self._memory.pack(_SEARCH, area, 3, pattern, attributes, slot + 1, number)
+        if not entry:
+            raise DosError(Failure.NO_MORE_FILES)
+        found = (entry.attributes, entry.time, entry.date, entry.size, entry.name.encode("cp437"))
+        self._memory.pack(_FOUND, area + _SEARCH_SIZE, *found)
 
     def _path(self, r: Registers) -> str:
         return self._state.path_at(r.ds, r.dx)
-
-    def _directory(self, r: Registers) -> Entry:
-        path = self._path(r)
-        if not path:
-            raise DosError(Failure.PATH_NOT_FOUND)
-        return self._drive.split(path + "\\" * (not path.endswith(":")))[0]

@@ -6,6 +6,7 @@ plain files and folders that really lie inside the drive's own folder.
 
 import os
 import re
+from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -53,11 +54,18 @@ class Entry:
 
 class Drive:
     def __init__(self, folder: Path) -> None:
-        self._folder = Path(os.path.realpath(folder))
-        self.root = self.current = Entry("", None, DIRECTORY, self._folder)
+        self.folder = Path(os.path.realpath(folder))
+        self.root = self.current = Entry("", None, DIRECTORY, self.folder)
         self.bytes_free = CAPACITY
+        self.missed: deque[str] = deque(maxlen=16)  # the last names that were sought in vain
         self._entries_free = MOST_NEW_ENTRIES
+        self._unlisted: dict[str, Entry] = {}
         self._host_files: dict[Entry, str] = {}  # with the paths that they first had
+
+    def add_unlisted(self, name: str, contents: bytes) -> None:
+        """Put a file of DOS's own in the root, to be found by its name and never changed."""
+        file = Entry(name, self.root, READ_ONLY, size=len(contents), contents=bytearray(contents))
+        self._unlisted[name] = file
 
     def written(self) -> Mapping[str, bytes]:
         return MappingProxyType(
@@ -80,12 +88,30 @@ class Drive:
             directory.by_name |= {entry.name: entry for entry in entries}
         return directory.children
 
+    def matches(
+        self, directory: Entry, pattern: bytes, attributes: int, first: int = 0
+    ) -> Iterator[tuple[int, Entry]]:
+        """Yield the entries that a search finds from slot `first` on, each after its slot."""
+        dots = [Entry(name, None, DIRECTORY) for name in (".", "..") if directory.parent]
+        unwanted = (HIDDEN | SYSTEM | DIRECTORY) & ~attributes
+        slots = [] if attributes == LABEL else [*dots, *self.listing(directory)]
+        if directory is self.root and b"?" not in pattern:
+            slots += [
+                file for name, file in self._unlisted.items() if name not in self.root.by_name
+            ]
+        for slot, entry in enumerate(slots[first:], first):
+            if entry and not entry.attributes & unwanted and names.matches(pattern, entry.name):
+                yield slot, entry
+
     def child(self, directory: Entry, name: str) -> Entry | None:
         if name in (".", ".."):
             return directory if name == "." else directory.parent
         self.listing(directory)
         found = directory.by_name.get(names.capitals(name))
-        return found or directory.by_name.get(names.cut_short(name))
+        found = found or directory.by_name.get(names.cut_short(name))
+        return found or (
+            self._unlisted.get(names.cut_short(name)) if directory is self.root else None
+        )
 
     def split(self, path: str) -> tuple[Entry, str]:
         """Return the directory that a path leads through, and its last name."""
@@ -104,13 +130,22 @@ class Drive:
         return directory, name
 
     def find(self, path: str) -> Entry:
-        if entry := self.child(*self.split(path)):
-            return entry
-        raise DosError(Failure.FILE_NOT_FOUND)
+        directory, name = self.split(path)
+        if not (entry := self.child(directory, name)):
+            self.missed.append(names.capitals(name))
+            raise DosError(Failure.FILE_NOT_FOUND)
+        while entry.name in self.missed:
+            self.missed.remove(entry.name)
+        return entry
+
+    def find_directory(self, path: str) -> Entry:
+        if not path:
+            raise DosError(Failure.PATH_NOT_FOUND)
+        return self.split(path if path.endswith(":") else f"{path}\\")[0]
 
     def find_file(self, path: str, *, to_change: bool = False) -> Entry:
         file = self.find(path)
-        if file.is_directory or (to_change and file.attributes & READ_ONLY):
+        if file.is_directory or (to_change and self._is_protected(file)):
             raise DosError(Failure.ACCESS_DENIED)
         return file
 
@@ -127,6 +162,10 @@ class Drive:
         self._link(entry, *self._free_name(path))
         self._entries_free -= 1
         return entry
+
+    def copy(self, source: Entry, target: Entry) -> None:
+        if self.write(target, 0, self.read(source, 0, min(source.size, CAPACITY))) < source.size:
+            raise DosError(Failure.ACCESS_DENIED, "insufficient disk space")
 
     def remove(self, entry: Entry) -> None:
         self._unlink(entry)
@@ -174,6 +213,9 @@ class Drive:
         file.size, self.bytes_free = size, self.bytes_free - growth
         return True
 
+    def _is_protected(self, file: Entry) -> bool:
+        return bool(file.attributes & READ_ONLY) or file in self._unlisted.values()
+
     def _free_name(self, path: str) -> tuple[Entry, str]:
         directory, name = self.split(path)
         if self.child(directory, name):
@@ -193,7 +235,7 @@ class Drive:
 
     def _unlink(self, entry: Entry) -> None:
         """Leave a gap, as FAT does, so that a search in progress keeps its place."""
-        if entry.parent is None:
+        if entry.parent is None or entry in self._unlisted.values():
             raise DosError(Failure.ACCESS_DENIED)
         slots = self.listing(entry.parent)
         slots[slots.index(entry)] = None
@@ -206,7 +248,7 @@ class Drive:
             yield from self._files_in(entry) if entry.is_directory else [entry]
 
     def _is_inside(self, host: Path) -> bool:
-        return Path(os.path.realpath(host)).is_relative_to(self._folder)
+        return Path(os.path.realpath(host)).is_relative_to(self.folder)
 
     def _list_host(self, directory: Entry) -> Iterator[Entry]:
         try:

@@ -1,6 +1,7 @@
 """Starting and ending programs, and the prefix (PSP) that each has in front of it."""
 
 import contextlib
+from collections.abc import Mapping
 
 from vgaquant.dos.cpu.registers import CARRY, INTERRUPTS, Registers
 from vgaquant.dos.errors import ProgramError
@@ -10,18 +11,17 @@ from vgaquant.dos.kernel.arena import Arena
 from vgaquant.dos.kernel.executables import MOST_READ, Executable, paragraphs, read_executable
 from vgaquant.dos.kernel.failures import DosError, Failure
 from vgaquant.dos.kernel.handles import Handles
-from vgaquant.dos.kernel.launch import Launch
 from vgaquant.dos.kernel.state import SHELL, State, fallible
 from vgaquant.dos.memory import linear
 from vgaquant.dos.services import service
-from vgaquant.errors import FileError
 
 # Places in a PSP.
-_TOP, _SAVED_VECTORS, _PARENT, _ENVIRONMENT = 0x02, 0x0A, 0x16, 0x2C
-_DISPATCHER, _FIRST_FCB, _SECOND_FCB, _TAIL = 0x50, 0x5C, 0x6C, 0x80
+_TOP, _SAVED_VECTORS, _PARENT, ENVIRONMENT = 0x02, 0x0A, 0x16, 0x2C
+_DISPATCHER, _FIRST_FCB, _SECOND_FCB, TAIL = 0x50, 0x5C, 0x6C, 0x80
 _PSP_SIZE = 0x10  # paragraphs
 
 _EXIT_VECTORS, _EXIT_VECTORS_SIZE = 4 * 0x22, 12  # where to return to, Ctrl+C, critical errors
+_EXTENDERS = ("CWSDPMI.EXE", "DOS4GW.EXE", "DOS32A.EXE", "PMODETSR.EXE", "DPMI16BI.OVL", "RTM.EXE")
 _ROOM_FOR_PATH = 85
 _ABORTED, _STAYS_RESIDENT = 0x0100, 0x0300
 
@@ -37,37 +37,32 @@ class Processes:
         state.abort = self._abort
         handles.open_standard()
 
-    def start_first(self, launch: Launch) -> None:
-        drive, program, tail = self._state.drive, launch.program, launch.tail
-        try:
-            entry = drive.child(drive.root, program.name)
-            host = entry.host if entry and entry.host and not program.exists() else program
-            if host.exists() and not host.is_file():
-                raise FileError(program, "it is not a file")
-            with host.open("rb") as stream:
-                executable = read_executable(stream.read(MOST_READ))
-            path = entry.path if entry else names.alias(program.name, ())
-            psp, start = self._load(executable, path, variables.packed(launch.variables))
-        except (OSError, ValueError) as error:
-            raise FileError(program, getattr(error, "strerror", None) or str(error)) from None
-        except DosError as error:
-            raise FileError(program, str(error)) from None
-        self._memory.write(linear(psp, _TAIL), bytes([len(tail)]) + tail + b"\r")
-        for place, word in zip((_FIRST_FCB, _SECOND_FCB), [*tail.split(), b"", b""], strict=False):
-            self._memory.pack("B11s", linear(psp, place), *names.parse(word)[:2])
+    def start_first(self, data: bytes, path: str, tail: bytes, env: Mapping[str, str]) -> None:
+        psp, start = self._load(read_executable(data), path, variables.packed(env))
+        self.write_tail(psp, (TAIL, _FIRST_FCB, _SECOND_FCB), tail)
         self._enter(psp, *start)
+
+    def write_tail(self, segment: int, places: tuple[int, int, int], tail: bytes) -> None:
+        """Store a command line, and its first two words as FCBs."""
+        self._memory.write(linear(segment, places[0]), bytes([len(tail)]) + tail + b"\r")
+        for place, word in zip(places[1:], [*tail.split(), b"", b""], strict=False):
+            self._memory.pack("B11s", linear(segment, place), *names.parse(word)[:2])
+
+    def take_child_status(self) -> int:
+        status, self._child_status = self._child_status, 0
+        return status
 
     @fallible((0x4B, 0x00), (0x4B, 0x01))
     def execute(self, r: Registers) -> None:
         memory, block = self._memory, linear(r.es, r.bx)
         executable, path = self._read(r)
         parent, saved = self._state.psp, bytes(r)
-        environment = memory.word(block) or memory.word(linear(parent, _ENVIRONMENT))
+        environment = memory.word(block) or memory.word(linear(parent, ENVIRONMENT))
         psp, start = self._load(executable, path, variables.block_at(memory, environment))
         self._parents[parent] = saved
         for address in (_EXIT_VECTORS, linear(psp, _SAVED_VECTORS)):
             memory.pack("<HH", address, r.ip, r.cs)
-        for pointer, place, size in ((2, _TAIL, 0x80), (6, _FIRST_FCB, 12), (10, _SECOND_FCB, 12)):
+        for pointer, place, size in ((2, TAIL, 0x80), (6, _FIRST_FCB, 12), (10, _SECOND_FCB, 12)):
             memory.write(linear(psp, place), memory.read(memory.pointer(block + pointer), size))
         if r.al == 0:
             self._enter(psp, *start)
@@ -103,13 +98,13 @@ class Processes:
 
     @fallible(0x4D)
     def child_status(self, r: Registers) -> None:
-        r.ax, self._child_status = self._child_status, 0
+        r.ax = self.take_child_status()
 
     @service(0x21, 0x26, 0x55)
     def new_psp(self, r: Registers) -> None:
         old = linear(self._state.psp)
         top = r.si if r.ah == 0x55 else self._memory.word(old + _TOP)
-        self._make_psp(r.dx, top, self._memory.word(old + _ENVIRONMENT))
+        self._make_psp(r.dx, top, self._memory.word(old + ENVIRONMENT))
         self._memory.write(linear(r.dx, _FIRST_FCB), self._memory.read(old + _FIRST_FCB, 0xA4))
         if r.ah == 0x55:
             self._parents[self._state.psp] = bytes(r)
@@ -144,7 +139,7 @@ class Processes:
         arena.give(environment, psp)
         arena.give(psp, psp, name=names.padded(path.rpartition("\\")[2])[:8].rstrip())
         self._make_psp(psp, psp + size, environment)
-        self._state.psp, self._state.dta = psp, (psp, _TAIL)
+        self._state.psp, self._state.dta = psp, (psp, TAIL)
 
         base = psp + size - program.least_size if program.loads_high else psp + _PSP_SIZE
         program.place(self._memory, base, base)
@@ -165,7 +160,7 @@ class Processes:
         memory.pack("<2sHx5s", start, b"\xcd\x20", top, b"\xea\xff\xff\xad\xde")
         memory.write(start + _SAVED_VECTORS, memory.read(_EXIT_VECTORS, _EXIT_VECTORS_SIZE))
         memory.pack("<H", start + _PARENT, self._state.psp)
-        memory.pack("<H", start + _ENVIRONMENT, environment)
+        memory.pack("<H", start + ENVIRONMENT, environment)
         memory.write(start + _DISPATCHER, b"\xcd\x21\xcb")  # INT 21h, RETF
         self._handles.bequeath(psp)
 
@@ -176,12 +171,22 @@ class Processes:
         r.ax, r.bx, r.cx, r.dx, r.si, r.di, r.bp = 0, 0, 0x00FF, psp, ip, sp, 0x091C
         r.flags = 0x7002 | INTERRUPTS
 
+    def _report_missing_extender(self) -> None:
+        drive = self._state.drive
+        for name in _EXTENDERS:
+            if name in drive.missed:
+                line = f"it needs its DOS extender: put {name} beside it, in {drive.folder}"
+                self._state.hardware.unsupported.report("extender", line)
+
     def _abort(self, r: Registers) -> None:
         self._end(r, _ABORTED)
 
     def _end(self, r: Registers, status: int, kept: int | None = None) -> None:
         state, memory, psp = self._state, self._memory, self._state.psp
         parent = memory.word(linear(psp, _PARENT))
+        if status & 0xFF:
+            self._report_missing_extender()
+        state.drive.missed.clear()
         if parent not in self._parents or parent == psp:
             self.exit_code = status & 0xFF
             state.hardware.clock.end_slice()
@@ -193,7 +198,7 @@ class Processes:
             else:
                 self._arena.resize(psp, max(kept, 6))
         memory.write(_EXIT_VECTORS, memory.read(linear(psp, _SAVED_VECTORS), _EXIT_VECTORS_SIZE))
-        state.psp, state.dta, self._child_status = parent, (parent, _TAIL), status
+        state.psp, state.dta, self._child_status = parent, (parent, TAIL), status
         r.restore(self._parents[parent])
         r.eip, r.cs = memory.unpack("<HH", _EXIT_VECTORS)
         r.flags &= ~CARRY

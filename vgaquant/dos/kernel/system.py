@@ -113,6 +113,21 @@ class System:
     def lead_bytes(self, r: Registers) -> None:
         r.al, r.ds, r.si = 0, DATA_SEGMENT, _NO_LEAD_BYTES
 
+    @fallible((0x65, 0x01))
+    def more_on_country(self, r: Registers) -> None:
+        table = struct.pack("<B3H34s", 1, 38, _USA, _CODE_PAGE, _COUNTRY)[: r.cx]
+        self._memory.write(linear(r.es, r.di), table)
+        r.cx = len(table)
+
+    @fallible((0x65, 0x20), (0x65, 0x21), (0x65, 0x22))
+    def capitalize(self, r: Registers) -> None:
+        if r.al == 0x20:
+            r.dl = bytes([r.dl]).upper()[0]
+        elif r.al == 0x21:
+            self._memory.write(r.ds_dx, self._memory.read(r.ds_dx, r.cx).upper())
+        else:
+            self._memory.write(r.ds_dx, self._memory.string(r.ds_dx, b"\0", 0xFFFF).upper())
+
     @fallible((0x66, 0x01))
     def code_page(self, r: Registers) -> None:
         r.bx = r.dx = _CODE_PAGE
