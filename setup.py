@@ -152,7 +152,7 @@ setup(
         "vgaquant.assets": ["*.com", "*.png"],
         "": ["*.asm", "*.pyi", "*.txt"],
     },
-    ext_modules=[KERNELS, CPU] if Path("vgaquant/dos/cpu/cpu.h").exists() else [KERNELS],
+    ext_modules=[KERNELS, CPU],
     cmdclass={"build_ext": Build} | ({} if STABLE_ABI else {"egg_info": WithoutPygame}),
     options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
 )

@@ -41,7 +41,7 @@ MAY_IMPORT = {
     "quantizers": BASE | {"kernels"},
     "vga": BASE,
     "driver": BASE | {"vga"},
-    "dos": BASE | {"vga", "driver", "kernels", "unicorn"},
+    "dos": BASE | {"vga", "driver"},
     "formats": BASE | {"PIL", "av"},
     "pipeline": BASE | {"kernels", "quantizers", "formats", "PIL"},
     "animation": BASE | {"kernels", "quantizers", "pipeline"},
@@ -113,7 +113,7 @@ def test_an_unrelated_pytest_run_loads_no_library_of_ours(tmp_path):
         "import sys\n"
         "def test_it():\n"
         "    assert 'vgaquant.testing' in sys.modules\n"
-        "    assert not {'numpy', 'PIL', 'pygame', 'unicorn'} & set(sys.modules)\n"
+        "    assert not {'numpy', 'PIL', 'pygame'} & set(sys.modules)\n"
     )
     pytest_alone = environment(PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
     output_of(

@@ -6,7 +6,7 @@ Each name is loaded when it is first used, so a program pays only for the rooms 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _NAMES_BY_MODULE = {
     "converter.clips": ("load_frames", "quantize_frames", "save_frames"),

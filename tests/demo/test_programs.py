@@ -15,7 +15,7 @@ from tests.demo.desk import HELD
 from tests.helpers import count_colors, environment, needs, output_of, read_picture, skip_unless
 from vgaquant.demo.program import Program
 
-pytestmark = [needs("nasm"), skip_unless(find_spec("unicorn"), "needs the extra dos")]
+pytestmark = needs("nasm")
 
 MODE_13H = "mov ax, 13h\nint 10h\npush 0A000h\npop es\n"
 RETRACE = "mov dx, 3DAh\n.a: in al, dx\ntest al, 8\njnz .a\n.b: in al, dx\ntest al, 8\njz .b\n"
@@ -113,17 +113,6 @@ def test_a_program_that_cannot_start_leaves_no_files(command):
 def test_a_missing_program_is_one_line(command):
     status, _, err = command("run", "NONE.COM")
     assert (status, err.lower()) == (1, "vgaquant: none.com: no such file or directory\n")
-
-
-def test_without_unicorn_one_line_says_how_to_get_it(tmp_path):
-    script = (
-        "import sys; sys.modules['unicorn'] = None; from vgaquant.cli import main; "
-        "sys.exit(main(['run', '--headless']))"
-    )
-    ended = subprocess.run(
-        [sys.executable, "-c", script], env=environment(), capture_output=True, text=True
-    )
-    assert (ended.returncode, ended.stderr.count("\n"), "[dos]" in ended.stderr) == (1, 1, True)
 
 
 def test_our_viewer_shows_its_picture_and_a_recording_keeps_the_cards_time(command):

@@ -1,6 +1,5 @@
 import pytest
 
-pytest.importorskip("unicorn")
 
 
 @pytest.fixture(autouse=True)

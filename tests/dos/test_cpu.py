@@ -45,11 +45,11 @@ def test_single_stepping_calls_vector_1():
         ("nop | ud2", "invalid instruction at 0192:0101"),
         ("nop | db 0F0h, 0Fh, 0A3h, 0C0h", "invalid instruction at 0192:0101"),
         ("nop | db 66h, 0F0h, 2Eh, 0Fh, 0BAh, 0E8h, 1", "invalid instruction at 0192:0101"),
-        ("mov eax, cr0 | inc ax | mov cr0, eax", "protected mode is not supported at 0192:0104"),
-        ("inc ax | lmsw ax", "protected mode is not supported at 0192:0101"),
+        (
+            "inc ax | lmsw ax | jmp 8:0",
+            "the CPU shut down, with no way to handle a general protection fault at 0192:0104",
+        ),
         ("mov cx, 0CDh | div bx", "divide error at 0192:0103"),
-        ("mov ebx, 400000h | mov al, [ebx]", "an address beyond the first megabyte at 0192:0106"),
-        ("jmp 0A000h:0", "code outside RAM and ROM at A000:0000"),
         ("jmp 0FFFFh:0", "the program restarted the PC at FFFF:0002"),
     ],
 )

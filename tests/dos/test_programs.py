@@ -1,7 +1,10 @@
 """Loading, ending and starting programs; the console, memory, and what DOS lacks."""
 
 import struct
+import shutil
+import subprocess
 import sys
+from tests.helpers import ROOT
 from pathlib import Path
 
 import pytest
@@ -92,15 +95,12 @@ def test_bad_options_are_refused(options):
         PC(com("nop"), **options)
 
 
-def test_without_unicorn_one_line_says_how_to_get_it():
-    com("nop")
-    program = (
-        "import sys; sys.modules['unicorn'] = None; import vgaquant.dos\n"
-        "try: vgaquant.dos.PC('TEST.COM')\nexcept vgaquant.VgaquantError as error: print(error)"
-    )
-    assert output_of(sys.executable, "-c", program, env=environment(), text=True) == (
-        "DOS programs need the extra dos: in vgaquant's clone, pip install '.[dos]'\n"
-    )
+def test_without_the_cpu_one_line_says_how_to_get_it():
+    shutil.copytree(ROOT / "vgaquant", "vgaquant", ignore=shutil.ignore_patterns("_pc.*"))
+    command = [sys.executable, "-m", "vgaquant", "run", "--headless", com("nop")]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr.count("\n")) == (1, 1)
+    assert "install a C compiler or ziglang" in ended.stderr
 
 
 def test_the_arguments_and_the_programs_path_are_where_dos_puts_them():

@@ -9,7 +9,6 @@ PROGRAM = ROOT / "assets" / "lake.com"
 
 @pytest.fixture
 def pc(strict_vga):
-    pytest.importorskip("unicorn")
     from vgaquant.dos import PC
 
     return PC(PROGRAM, vga=strict_vga).run(frames=70)

@@ -10,18 +10,13 @@ NEVER = 2**63 - 1
 
 
 class Clock(ctypes.Structure):
-    """Laid out as `Clock` in kernels/pc.h, which shares it."""
+    """Laid out as `Clock` in clock.h, which shares it."""
 
     _fields_ = (
         ("now", ctypes.c_int64),
         ("deadline", ctypes.c_int64),  # when this slice of time ends
         ("instruction_time", ctypes.c_int64),
-        ("block_end", ctypes.c_int64),  # the address after the block of code last entered
         ("interrupt_waiting", ctypes.c_int64),  # if so, stop once interrupts are enabled
-        # For finding idle loops: stop at this address, from this time on, at this card status.
-        ("lap_address", ctypes.c_int64),
-        ("lap_time", ctypes.c_int64),
-        ("lap_status", ctypes.c_int64),
         ("status", ctypes.c_int64),  # what the card's status port last gave
         ("acted", ctypes.c_int64),  # whether anything outside the CPU and RAM may have changed
     )
@@ -30,5 +25,5 @@ class Clock(ctypes.Structure):
         self.now += instructions * self.instruction_time
 
     def end_slice(self) -> None:
-        """Stop the CPU after its present block, because what comes next has changed."""
+        """Stop the CPU after its present instruction, because what comes next has changed."""
         self.deadline = 0

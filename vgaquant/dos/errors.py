@@ -8,7 +8,7 @@ class ProgramError(VgaquantError):
 
 
 class MissingCpuError(VgaquantError, ImportError):
-    """The extra `dos` is not installed."""
+    """The CPU, which is in C, was not built when vgaquant was installed."""
 
 
 class UnsupportedServiceWarning(UserWarning):

@@ -1,7 +1,5 @@
 """The motherboard: every chip, and the ports at which it answers."""
 
-import ctypes
-
 from vgaquant.dos.chips import sound_ports
 from vgaquant.dos.chips.a20 import A20Gate
 from vgaquant.dos.chips.cmos import Cmos
@@ -12,27 +10,23 @@ from vgaquant.dos.chips.ports import Ports
 from vgaquant.dos.chips.timer import Timer
 from vgaquant.dos.chips.video_slot import VideoSlot
 from vgaquant.dos.clock import MICROSECOND, NEVER, Clock
-from vgaquant.dos.cpu.shortcuts import Shortcuts
-from vgaquant.dos.errors import MissingCpuError
+from vgaquant.dos.card.shortcuts import Shortcuts
+from vgaquant.dos.cpu.processor import Cpu, Model
 from vgaquant.dos.memory import Memory
 from vgaquant.dos.unsupported import Unsupported
 from vgaquant.vga import VGA
 
 
 class Hardware:
-    def __init__(self, vga: VGA, mips: float) -> None:
-        try:
-            from vgaquant.dos.cpu.engine import Engine
-        except ImportError as error:
-            message = "DOS programs need the extra dos: in vgaquant's clone, pip install '.[dos]'"
-            raise MissingCpuError(message) from error
-
-        self.clock = clock = Clock(instruction_time=round(MICROSECOND / mips), lap_address=-1)
-        self.shortcuts = shortcuts = Shortcuts(clock=ctypes.addressof(clock))
-        self.video = VideoSlot(vga, clock, shortcuts)
+    def __init__(self, vga: VGA, mips: float, model: Model) -> None:
+        self.clock = clock = Clock(instruction_time=round(MICROSECOND / mips))
+        self.cpu = Cpu(model)
+        self.registers = self.cpu.registers
+        self._slot = Shortcuts()
+        self.video = VideoSlot(vga, clock, self._slot)
         self._vga = vga
-        self.a20 = a20 = A20Gate()
-        self.memory = Memory(self.video, a20)
+        self.a20 = a20 = A20Gate(self.cpu)
+        self.memory = Memory(self.video, self.cpu)
         self.interrupts = InterruptControllers(clock)
         self.timer = Timer(clock, self.interrupts)
         self.keyboard = Keyboard(clock, self.interrupts, a20)
@@ -41,7 +35,7 @@ class Hardware:
         self.unsupported = Unsupported(clock)
         sound = sound_ports.SoundPorts(clock, self.unsupported)
 
-        ports = Ports(clock)
+        self.ports = ports = Ports(clock)
         ports.connect((0x20, 0x21, 0xA0, 0xA1), self.interrupts.read, self.interrupts.write)
         ports.connect(range(0x40, 0x44), self.timer.read, self.timer.write)
         ports.connect((0x60, 0x64), self.keyboard.read, self.keyboard.write, is_steady=True)
@@ -51,9 +45,17 @@ class Hardware:
         ports.connect(sound_ports.PORTS, sound.read, sound.write, is_steady=True)
         ports.connect_card(range(0x3B0, 0x3E0), self.video.read_port, self.video.write_port)
 
-        self.cpu = Engine(self.memory, clock, ports, self.video, shortcuts)
-        self.registers = self.cpu.registers
         self.alarm = NEVER
+
+    def plug_in(self) -> None:
+        """Tell the C where everything is. A copy of the PC, or a restored card, has moved it."""
+        self.cpu.connect(self.memory.bytes, self.clock, self._slot)
+        self.video.plug_in()
+
+    def close(self) -> None:
+        """Free the large things now: the parts refer to each other, so they die late."""
+        self.cpu.close()
+        self.memory.bytes.close()
 
     def update(self) -> None:
         """Have the chips do what has fallen due."""

@@ -1,134 +1,138 @@
 """The running PC: hardware, BIOS and DOS, and the loop that deals out time.
 
-Time is cut into slices that depend only on the machine's state, and a run ends between two of
-them. So the result is the same however a run is cut into calls.
+Time is cut into slices that depend only on the machine's state. A run ends between two of them,
+or at a breakpoint, after which the same slice goes on. So the result is the same however a run is
+cut into calls.
 """
 
 from vgaquant.dos.bios import Bios
-from vgaquant.dos.clock import MICROSECOND, MILLISECOND, NEVER
-from vgaquant.dos.cpu import stops
+from vgaquant.dos.clock import MILLISECOND, NEVER
+from vgaquant.dos.cpu.processor import Model, Reason
 from vgaquant.dos.cpu.registers import INTERRUPTS
 from vgaquant.dos.errors import ProgramError
 from vgaquant.dos.hardware import Hardware
 from vgaquant.dos.kernel import Kernel
 from vgaquant.dos.kernel.launch import Launch
-from vgaquant.dos.memory import VIDEO, linear
 from vgaquant.dos.services import Services
 from vgaquant.dos.transcript import Transcript
 from vgaquant.errors import DacMisuseError
 from vgaquant.vga import VGA
 
 _SLICE = 2 * MILLISECOND
-_SHORTEST_LAP = 70 * MICROSECOND  # two scan lines, so that a loop sees all that the status does
-_LONGEST_LAP = 200 * MICROSECOND
-_FAULTS = {
-    stops.DIVIDE_ERROR: "divide error",
-    stops.BOUND_EXCEEDED: "index out of bounds",
-    stops.INVALID_OPCODE: "invalid instruction",
-    stops.NO_FPU: "FPU instruction with the FPU switched off",
+_EXCEPTIONS = {
+    0: "divide error",
+    5: "index out of bounds",
+    6: "invalid instruction",
+    7: "FPU instruction with the FPU switched off",
+    8: "double fault",
+    10: "invalid task state segment",
+    11: "segment not present",
+    12: "stack fault",
+    13: "general protection fault",
+    14: "page fault",
+    16: "FPU error",
 }
+_REAL_MODE_EXCEPTIONS = _EXCEPTIONS | dict.fromkeys((12, 13), "access past the end of a segment")
 
 
 class Machine:
-    def __init__(self, vga: VGA, mips: float, launch: Launch) -> None:
-        self.hardware = hardware = Hardware(vga, mips)
+    def __init__(self, vga: VGA, mips: float, model: Model, launch: Launch) -> None:
+        self.hardware = hardware = Hardware(vga, mips, model)
         self.transcript = Transcript()
         self.services = Services(hardware)
-        self._vga, self._clock, self._r = vga, hardware.clock, hardware.registers
+        self._clock, self._cpu, self._stop = hardware.clock, hardware.cpu, hardware.cpu.stop
         self._is_halted = False
-        self._ram, self._ram_before = memoryview(hardware.memory.bytes)[:VIDEO], bytearray(VIDEO)
+        self._next_event: int | None = None  # while a slice is under way
         try:
             self.bios = Bios(hardware, self.services, self.transcript)
             self.kernel = Kernel(hardware, self.services, self.bios, launch)
         except BaseException:
-            self.close()
+            hardware.close()
             raise
         hardware.video.unplug()
 
-    def close(self) -> None:
-        """Free the large things now: the parts refer to each other, so they die late."""
-        self.hardware.cpu.close()
-        self._ram_before.clear()
+    def run_slice(self) -> bool:
+        """Run to the end of a slice. Return False if a breakpoint came first."""
+        if self._next_event is None:
+            self._next_event = self._begin_slice()
+        reason = Reason.HALTED if self._is_halted else self._execute()
+        if reason in (Reason.HALTED, Reason.IDLE):
+            self._clock.now = max(self._clock.now, self._next_event)
+        if reason != Reason.AT_BREAKPOINT:
+            self._next_event = None
+        self.hardware.video.move_beam()
+        return reason != Reason.AT_BREAKPOINT
 
-    def run_slice(self) -> None:
+    def _begin_slice(self) -> int:
+        """Return when the next thing happens that could end a wait."""
         hardware, clock = self.hardware, self._clock
         hardware.update()
         if clock.now >= hardware.alarm:
             self._is_halted, hardware.alarm = False, NEVER
-        if self._r.flags & INTERRUPTS and hardware.interrupts.waiting:
+        if hardware.registers.flags & INTERRUPTS and hardware.interrupts.waiting:
             self._is_halted = False
-            self.services.interrupt(hardware.interrupts.acknowledge())
-            hardware.video.take_back()
+            if reason := self._cpu.interrupt(hardware.interrupts.acknowledge()):
+                _HANDLERS[reason](self)
             hardware.video.move_beam()
         clock.interrupt_waiting = bool(hardware.interrupts.waiting)
-
         event = min(hardware.video.begin_slice(), hardware.due)
         clock.deadline = min(event, clock.now + _SLICE)
-        if self._is_halted or self._is_idle():
-            clock.now = max(clock.now, event)
-        else:
-            self._execute()
-        hardware.video.move_beam()
+        self._cpu.begin_slice()
+        return event
 
-    def _execute(self) -> bool:
-        """Run until the clock says to stop. Return whether that was between two blocks."""
-        clock, cpu = self._clock, self.hardware.cpu
-        while clock.now < clock.deadline:
-            try:
-                stop = cpu.run()
-            except DacMisuseError as error:
-                raise DacMisuseError(f"{error} (OUT at {self._r.location()})") from None
-            if stop is stops.PAUSED:
-                return True
-            if stop is stops.HALTED:
-                self._is_halted = True
-                clock.end_slice()
-            elif stop.is_fault:
-                self._take_fault(stop.vector)
-            else:
-                self._execute_int(stop.vector)
-        return False
+    def _execute(self) -> int:
+        """Run the CPU and serve it, until it stops for something that ends or breaks the slice."""
+        run = self._cpu.run
+        while handler := _HANDLERS.get(reason := run()):
+            handler(self)
+        return reason
 
-    def _execute_int(self, vector: int) -> None:
+    def _halt(self) -> None:
+        self._is_halted = True
+        self._clock.end_slice()
+
+    def _read_port(self) -> None:
+        stop = self._stop
+        stop.value = self.hardware.ports.read(stop.port, stop.size)
+
+    def _write_port(self) -> None:
+        stop = self._stop
         try:
-            self.services.execute_int(vector)
+            self.hardware.ports.write(stop.port, stop.size, stop.value)
         except DacMisuseError as error:
-            raise DacMisuseError(f"{error} (INT 10h at {self._r.location(back=2)})") from None
+            raise DacMisuseError(f"{error} (OUT at {stop.where})") from None
+
+    def _wake_beam(self) -> None:
+        self.hardware.video.wake_beam(fetches=True)
+
+    def _serve(self) -> None:
+        stop, services = self._stop, self.services
+        serve = services.execute_int if stop.reason == Reason.FIRMWARE_CALL else services.interrupt
+        try:
+            serve(stop.value)
+        except DacMisuseError as error:
+            where = self.hardware.registers.location(back=2)
+            raise DacMisuseError(f"{error} (INT 10h at {where})") from None
         self.hardware.video.take_back()
 
-    def _take_fault(self, vector: int) -> None:
-        # The other faults share their vectors with hardware interrupts, whose handlers would
-        # only return to the same instruction.
-        if vector not in _FAULTS or not self.services.is_hooked(vector):
-            raise ProgramError(_FAULTS.get(vector, _FAULTS[stops.INVALID_OPCODE]))
-        self._clock.spend(100)
-        self.services.interrupt(vector)
+    def _report_exception(self) -> None:
+        raise ProgramError(_REAL_MODE_EXCEPTIONS[self._stop.value])
 
-    def _is_idle(self) -> bool:
-        """Run a little, and return whether the program is in a loop that only an event can end.
+    def _report_shutdown(self) -> None:
+        raise ProgramError(f"the CPU shut down, with no way to handle a {_EXCEPTIONS[self._stop.value]}")
 
-        It is if a lap leaves the CPU and all memory as they were, and acts on nothing else.
-        """
-        clock, cpu = self._clock, self.hardware.cpu
-        if clock.deadline - clock.now < 2 * _LONGEST_LAP or not self._run_lap():
-            return False
-        state = cpu.state()
-        if not self._run_lap() or cpu.state() != state:
-            return False
-        memoryview(self._ram_before)[:] = self._ram
-        return self._run_lap() and cpu.state() == state and self._ram_before == self._ram
+    def _refuse_virtual_8086(self) -> None:
+        raise ProgramError("virtual-8086 mode is not supported")
 
-    def _run_lap(self) -> bool:
-        """Return whether the CPU soon comes back to where it is now, without having acted."""
-        clock, r = self._clock, self._r
-        deadline, start = clock.deadline, linear(r.cs, r.ip)
-        clock.lap_address, clock.lap_status = start, clock.status
-        clock.lap_time, clock.acted = clock.now + _SHORTEST_LAP, False
-        clock.deadline = limit = min(deadline, clock.now + _LONGEST_LAP)
-        paused = self._execute()
-        clock.lap_address = -1
-        if clock.deadline != limit:  # something has ended the slice
-            return False
-        clock.deadline = deadline
-        is_back = paused and linear(r.cs, r.ip) == start and clock.lap_time <= clock.now < limit
-        return is_back and not clock.acted
+
+_HANDLERS = {
+    Reason.HALTED.value: Machine._halt,
+    Reason.PORT_READ.value: Machine._read_port,
+    Reason.PORT_WRITE.value: Machine._write_port,
+    Reason.BEAM_DUE.value: Machine._wake_beam,
+    Reason.FIRMWARE_CALL.value: Machine._serve,
+    Reason.UNHOOKED.value: Machine._serve,
+    Reason.UNHANDLED.value: Machine._report_exception,
+    Reason.SHUTDOWN.value: Machine._report_shutdown,
+    Reason.VIRTUAL_8086.value: Machine._refuse_virtual_8086,
+}

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from vgaquant.checks import whole_number
 from vgaquant.dos.chips.mouse import Button, Jump, Motion
+from vgaquant.dos.cpu.processor import Model
 from vgaquant.dos.errors import ProgramError, UnsupportedServiceWarning
 from vgaquant.dos.kernel.launch import Launch
 from vgaquant.dos.keys import break_codes, make_codes
@@ -27,7 +28,8 @@ class PC:
     """A PC in text mode, with a .COM, .EXE or .BAT program loaded and about to start.
 
     The program's folder is drive C. It executes `mips` million instructions in an emulated
-    second. `args` is its command line, and `env` adds to its environment.
+    second. `args` is its command line, and `env` adds to its environment. `cpu` is
+    "8086", "286", "386" or "486", to refuse what that chip would.
     """
 
     def __init__(
@@ -38,6 +40,7 @@ class PC:
         mips: float = 10,
         args: str = "",
         env: Mapping[str, str] | None = None,
+        cpu: str | None = None,
     ) -> None:
         if not isinstance(program, str | os.PathLike):
             raise UsageError(f"program must be a path, not {type(program).__name__}")
@@ -47,11 +50,12 @@ class PC:
             raise UsageError(f"mips must be from {_LEAST_MIPS} to {_MOST_MIPS}, not {mips!r}")
         self._vga = VGA() if vga is None else vga
         self._name = os.fspath(program)
-        self._machine = Machine(self._vga, float(mips), Launch.checked(Path(program), args, env))
+        launch = Launch.checked(Path(program), args, env)
+        self._machine = Machine(self._vga, float(mips), Model.named(cpu), launch)
         self._frames_ahead = 0  # a long service can overshoot a run; the next one makes up for it
         self._failure: VgaquantError | None = None
         self._warnings_issued = 0
-        weakref.finalize(self, self._machine.close).atexit = False
+        weakref.finalize(self, self._machine.hardware.close).atexit = False
 
     def run(self, frames: int = 1) -> "PC":
         """Run until the card has drawn `frames` more frames, or the program has ended.
@@ -159,12 +163,12 @@ class PC:
     @property
     def location(self) -> str:
         """CS:IP, as in "0192:010E"."""
-        return self._machine.hardware.registers.location()
+        return str(self._machine.hardware.cpu.location)
 
     def _run(self, frames: int) -> None:
         machine, vga = self._machine, self._vga
         goal = vga.frames_drawn + frames - self._frames_ahead
-        machine.hardware.video.plug_in()
+        machine.hardware.plug_in()
         try:
             with _ctrl_c_put_off() as pressed:
                 while vga.frames_drawn < goal and self.exit_code is None and not pressed:
@@ -195,7 +199,7 @@ class PC:
 
 @contextlib.contextmanager
 def _ctrl_c_put_off() -> Iterator[list[int]]:
-    """Hold Ctrl+C back until the block ends: raised inside a callback from C, it would be lost."""
+    """Hold Ctrl+C back until the slice ends, so that it leaves a PC that can go on."""
     pressed: list[int] = []
     handler = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(handler):

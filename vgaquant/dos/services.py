@@ -105,9 +105,8 @@ class Services:
                 self._memory.pack("<HH", 4 * vector, _stub(vector), ROM_SEGMENT)
         self._memory.burn(linear(ROM_SEGMENT, _SLEEP), _ROUTINES)
         self._memory.burn(linear(ROM_SEGMENT, _FIRST_ENTRY), _ENTRY * len(_ENTRIES))
-        shortcuts = hardware.shortcuts
-        shortcuts.stubs = linear(ROM_SEGMENT, _STUBS)
-        shortcuts.service_time = _INSTRUCTIONS_A_CALL * hardware.clock.instruction_time
+        hardware.cpu.board.stubs = linear(ROM_SEGMENT, _STUBS)
+        hardware.cpu.board.service_instructions = _INSTRUCTIONS_A_CALL
 
     def install(self, *providers: object) -> None:
         for provider in providers:

@@ -283,13 +283,11 @@ static PyMethodDef functions[] = {FUNCTION(survey),  FUNCTION(histogram), FUNCTI
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};
 
-int add_pc_callbacks(PyObject *module); /* in pc.c */
 
 PyMODINIT_FUNC PyInit__loops(void) {
     PyObject *module = PyModule_Create(&definition);
     if (module && PyModule_AddStringConstant(module, "INSTRUCTIONS", vector_instructions()))
         Py_CLEAR(module);
-    if (module && add_pc_callbacks(module)) Py_CLEAR(module);
 #ifdef Py_GIL_DISABLED
     if (module) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
 #endif

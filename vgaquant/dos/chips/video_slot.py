@@ -6,7 +6,8 @@ it was moved.
 """
 
 from vgaquant.dos.clock import MILLISECOND, NEVER, Clock
-from vgaquant.dos.cpu.shortcuts import Shortcuts, address_of, native_callbacks
+from vgaquant.dos.card.shortcuts import Shortcuts
+from vgaquant.dos.native import address_of
 from vgaquant.vga import VGA, ports
 from vgaquant.vga.beam import PORT_ACCESS_TIME
 from vgaquant.vga.bus import Bus
@@ -18,7 +19,6 @@ _BYTES_AN_INSTRUCTION = 2  # what the BIOS and DOS move with REP MOVSW
 class VideoSlot:
     def __init__(self, vga: VGA, clock: Clock, shortcuts: Shortcuts) -> None:
         self._vga, self._bus, self._clock, self._shortcuts = vga, Bus(vga), clock, shortcuts
-        self._is_native = bool(native_callbacks())
         self._lent_at: int | None = None  # by the card's clock
         self.plug_in()
 
@@ -108,23 +108,10 @@ class VideoSlot:
         return value
 
     def write_port(self, port: int, value: int) -> None:
+        if port == ports.DAC_DATA and self._clock.now >= self._shortcuts.next_line_drawn:
+            self.wake_beam(fetches=False)
         self.borrow().outb(port, value)
         self.take_back()
-
-    @property
-    def is_planar(self) -> bool:
-        return not self._sequencer.chain_4 and not self._sequencer.writes_odd_even
-
-    def read(self, address: int, count: int) -> bytes:
-        """Read for the CPU, if it has no shortcuts."""
-        return self._bus.read(address, count)
-
-    def write(self, address: int, data: bytes) -> None:
-        """Write for the CPU, if it has no shortcuts."""
-        self._clock.acted = True
-        if self._clock.now >= self._shortcuts.next_fetch:
-            self.wake_beam(fetches=True)
-        self._bus.write(address, data)
 
     def read_block(self, address: int, count: int) -> bytes:
         """Read for the BIOS or DOS."""
@@ -143,8 +130,6 @@ class VideoSlot:
         self._clock.spend(len(data) // _BYTES_AN_INSTRUCTION)
 
     def _hand_to_card(self) -> None:
-        if not self._is_native:
-            return
         shortcuts, graphics, dac = self._shortcuts, self._graphics, self._dac
         self._sequencer.index = shortcuts.sequencer_index
         graphics.index, graphics.latches = shortcuts.graphics_index, shortcuts.latches
@@ -156,8 +141,6 @@ class VideoSlot:
             self._bus.status_was_read()
 
     def _hand_to_shortcuts(self) -> None:
-        if not self._is_native:
-            return
         shortcuts, graphics, dac = self._shortcuts, self._graphics, self._dac
         shortcuts.sequencer_index = self._sequencer.index
         shortcuts.graphics_index, shortcuts.latches = graphics.index, graphics.latches

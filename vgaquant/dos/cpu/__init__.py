@@ -1,1 +1,1 @@
-"""The processor. Only `engine` knows that it is Unicorn."""
+"""The processor: an interpreter in C, which cpu.h introduces, and its handle in Python."""

@@ -2,29 +2,28 @@
 
 import ctypes
 
-from vgaquant.dos.memory import linear
+from vgaquant.dos.native import View
 
 CARRY, ZERO, TRAP, INTERRUPTS = 0x0001, 0x0040, 0x0100, 0x0200
 
-_WORDS = ("ax", "bx", "cx", "dx", "si", "di", "bp", "sp", "ip", "flags")
-_SEGMENTS = ("cs", "ds", "es", "ss", "fs", "gs")
-NAMES = (*(f"e{name}" for name in _WORDS), *_SEGMENTS)
+_WORDS = ("ax", "cx", "dx", "bx", "sp", "bp", "si", "di", "zero", "ip", "flags")
+_SEGMENTS = ("es", "cs", "ss", "ds", "fs", "gs")
 
 
-def _view(kind: type, names: list[str]) -> type:
-    return type("View", (ctypes.Structure,), {"_fields_": [(name, kind) for name in names]})
+def _fields(kind: type, names: list[str]) -> type:
+    return type("Fields", (ctypes.Structure,), {"_fields_": [(name, kind) for name in names]})
 
 
-class Registers(ctypes.Union):
-    """Each of `NAMES` fills four bytes, seen three ways. Values wrap, as in the CPU."""
+class Registers(View, ctypes.Union):
+    """`Registers` of cpu.h, seen three ways. Values wrap, as in the CPU."""
 
     flags: int
 
     _anonymous_ = ("doublewords", "words", "halves")
     _fields_ = (
-        ("doublewords", _view(ctypes.c_uint32, [f"e{name}" for name in _WORDS])),
-        ("words", _view(ctypes.c_uint16, [n + up for n in _WORDS + _SEGMENTS for up in ("", "_")])),
-        ("halves", _view(ctypes.c_uint8, [n + part for n in "abcd" for part in "lh23"])),
+        ("doublewords", _fields(ctypes.c_uint32, [f"e{name}" for name in _WORDS])),
+        ("words", _fields(ctypes.c_uint16, [*(n + up for n in _WORDS for up in ("", "_")), *_SEGMENTS])),
+        ("halves", _fields(ctypes.c_uint8, [n + part for n in "acdb" for part in "lh23"])),
     )
 
     def set_flag(self, flag: int, on: object) -> None:
@@ -36,7 +35,7 @@ class Registers(ctypes.Union):
 
     @property
     def ds_dx(self) -> int:
-        return linear(self.ds, self.dx)
+        return 16 * self.ds + self.dx
 
     @property
     def cx_dx(self) -> int:

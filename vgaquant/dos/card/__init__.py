@@ -1,0 +1,1 @@
+"""The card as the PC reaches it."""
