@@ -1,8 +1,5 @@
 """DOS programs, from the command line and in the window."""
 
-import subprocess
-import sys
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +9,7 @@ from PIL import Image
 
 import vgaquant as vq
 from tests.demo.desk import HELD
-from tests.helpers import count_colors, environment, needs, output_of, read_picture, skip_unless
+from tests.helpers import count_colors, needs, output_of, read_picture
 from vgaquant.demo.program import Program
 
 pytestmark = needs("nasm")

@@ -1,7 +1,6 @@
 import pytest
 
 
-
 @pytest.fixture(autouse=True)
 def drive(tmp_path, monkeypatch):
     """Work in an empty folder, which has a parent of its own to keep secrets in."""

@@ -1,17 +1,16 @@
 """Loading, ending and starting programs; the console, memory, and what DOS lacks."""
 
-import struct
 import shutil
+import struct
 import subprocess
 import sys
-from tests.helpers import ROOT
 from pathlib import Path
 
 import pytest
 
 import vgaquant as vq
 from tests.dos.programs import com, exe, nasm, said, said_by
-from tests.helpers import asset, environment, output_of
+from tests.helpers import ROOT, asset
 from vgaquant.dos import PC
 from vgaquant.testing import assert_frame
 

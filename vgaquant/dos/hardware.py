@@ -1,5 +1,6 @@
 """The motherboard: every chip, and the ports at which it answers."""
 
+from vgaquant.dos.card.shortcuts import Shortcuts
 from vgaquant.dos.chips import sound_ports
 from vgaquant.dos.chips.a20 import A20Gate
 from vgaquant.dos.chips.cmos import Cmos
@@ -10,7 +11,6 @@ from vgaquant.dos.chips.ports import Ports
 from vgaquant.dos.chips.timer import Timer
 from vgaquant.dos.chips.video_slot import VideoSlot
 from vgaquant.dos.clock import MICROSECOND, NEVER, Clock
-from vgaquant.dos.card.shortcuts import Shortcuts
 from vgaquant.dos.cpu.processor import Cpu, Model
 from vgaquant.dos.memory import Memory
 from vgaquant.dos.unsupported import Unsupported

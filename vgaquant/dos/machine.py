@@ -119,7 +119,9 @@ class Machine:
         raise ProgramError(_REAL_MODE_EXCEPTIONS[self._stop.value])
 
     def _report_shutdown(self) -> None:
-        raise ProgramError(f"the CPU shut down, with no way to handle a {_EXCEPTIONS[self._stop.value]}")
+        raise ProgramError(
+            f"the CPU shut down, with no way to handle a {_EXCEPTIONS[self._stop.value]}"
+        )
 
     def _refuse_virtual_8086(self) -> None:
         raise ProgramError("virtual-8086 mode is not supported")

@@ -5,8 +5,8 @@ Slices end wherever the beam does something of note, so the picture does not dep
 it was moved.
 """
 
-from vgaquant.dos.clock import MILLISECOND, NEVER, Clock
 from vgaquant.dos.card.shortcuts import Shortcuts
+from vgaquant.dos.clock import MILLISECOND, NEVER, Clock
 from vgaquant.dos.native import address_of
 from vgaquant.vga import VGA, ports
 from vgaquant.vga.beam import PORT_ACCESS_TIME

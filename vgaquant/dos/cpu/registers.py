@@ -22,7 +22,10 @@ class Registers(View, ctypes.Union):
     _anonymous_ = ("doublewords", "words", "halves")
     _fields_ = (
         ("doublewords", _fields(ctypes.c_uint32, [f"e{name}" for name in _WORDS])),
-        ("words", _fields(ctypes.c_uint16, [*(n + up for n in _WORDS for up in ("", "_")), *_SEGMENTS])),
+        (
+            "words",
+            _fields(ctypes.c_uint16, [*(n + up for n in _WORDS for up in ("", "_")), *_SEGMENTS]),
+        ),
         ("halves", _fields(ctypes.c_uint8, [n + part for n in "acdb" for part in "lh23"])),
     )
 
