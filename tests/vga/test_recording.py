@@ -1,4 +1,5 @@
 import copy
+import io
 import json
 import pickle
 
@@ -84,6 +85,24 @@ def test_recordings_nest_outlast_the_buffer_and_leave_copies_out(vga):
     assert inner == [("out", 0x3C8, 1)]
     assert [value for _, _, value in outer.writes()] == [1, 2]
     assert len(outer) == len(list(outer)) == 20_002
+
+
+def test_a_trace_folds_runs_of_status_polls(vga):
+    with vga.trace(stream := io.StringIO()):
+        vga.inb(0x3DA)
+        vga.outw(0x3C4, 0x0F02)
+        vga.insb(0x3DA, 20_000)
+        vga.outb(0x3C8, 1)
+        vga.insb(0x3DA, 2)
+    assert [" ".join(line.split()) for line in stream.getvalue().splitlines()] == [
+        "# seconds line dot location access register",
+        "0.000000 412 0 - in 3DAh, 09h input status 1",
+        "0.000001 412 25 - out 3C4h, 02h sequencer index",
+        "0.000002 412 50 - out 3C5h, 0Fh sequencer 02h, map mask",
+        "0.000003 412 75 - in 3DAh, 09h input status 1, 20000 times, until 00h on line 143",
+        "0.020003 143 376 - out 3C8h, 01h DAC write index",
+        "0.020004 143 401 - in 3DAh, 00h input status 1, 2 times, until 00h on line 143",
+    ]
 
 
 def test_a_bad_port_is_refused_and_not_recorded(vga):

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from vgaquant.vga import crtc, ports
 from vgaquant.vga.board import Board
 from vgaquant.vga.colors import Grid
-from vgaquant.vga.events import EVENT, IN, MEMORY, OUT, Events, location_of
+from vgaquant.vga.events import EVENT, MEMORY, OUT, Events, are_status_reads, location_of
 from vgaquant.vga.memory import PLANE_SIZE
 from vgaquant.vga.scanout import Band
 from vgaquant.vga.timing import SECOND
@@ -152,10 +152,9 @@ class TearWatch:
 def _are_syncs(events: Events) -> NDArray[np.bool_]:
     """Reads of the status that find the retrace, and writes of the start address."""
     kinds, port, index = events["kind"], events["port"], events["index"]
-    is_status = (kinds == IN) & ((port == ports.STATUS) | (port == ports.MONO_STATUS))
     is_crtc = (kinds == OUT) & ((port == ports.CRTC + 1) | (port == ports.MONO_CRTC + 1))
     is_start = (index == crtc.START_ADDRESS_HIGH) | (index == crtc.START_ADDRESS_LOW)
-    return is_status & (events["value"] & ports.RETRACE > 0) | is_crtc & is_start
+    return are_status_reads(events) & (events["value"] & ports.RETRACE > 0) | is_crtc & is_start
 
 
 def _set_modes(events: Events) -> NDArray[np.bool_]:

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from vgaquant.vga.board import Board
 from vgaquant.vga.events import IN, OUT, EventBuffer, Events, Recording
 from vgaquant.vga.ports import DAC_DATA, OPEN_BUS
 from vgaquant.vga.timing import PORT_ACCESS_TIME, SECOND
+from vgaquant.vga.trace import Trace
 from vgaquant.vga.view import View
 
 Bytes = bytes | bytearray | memoryview | NDArray[np.integer] | Iterable[int]
@@ -214,6 +216,16 @@ class VGA:
         traffic = Recording(self._events.flush)
         with listening(self, traffic.hear):
             yield traffic
+
+    @contextmanager
+    def trace(self, stream: TextIO) -> Iterator[None]:
+        """Write the port traffic of a `with` block to an open text file, a line to each access."""
+        trace = Trace(stream)
+        try:
+            with listening(self, trace.hear):
+                yield
+        finally:
+            trace.end_polls()
 
     def __deepcopy__(self, memo: dict[int, object]) -> "VGA":
         """A second card in the same state, which is no part of this one's recordings."""

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vgaquant.vga import ports
 from vgaquant.vga.beam import Beam
 from vgaquant.vga.register_names import register_at
 from vgaquant.vga.timing import SECOND
@@ -43,6 +44,11 @@ NOWHERE = (0, 0, 0)
 
 def location_of(ip_digits: int, cs: int, ip: int) -> str | None:
     return f"{cs:04X}:{ip:0{ip_digits}X}" if ip_digits else None
+
+
+def are_status_reads(events: Events) -> NDArray[np.bool_]:
+    port = events["port"]
+    return (events["kind"] == IN) & ((port == ports.STATUS) | (port == ports.MONO_STATUS))
 
 
 class _Transfer(NamedTuple):
