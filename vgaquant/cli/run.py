@@ -1,13 +1,15 @@
 """The command `vgaquant run`."""
 
 import argparse
+import re
 from pathlib import Path
 
 from vgaquant.cli import options, playing
 from vgaquant.cli.console import DONE, complain, one_line
 from vgaquant.demo.loop import HEADLESS_PROGRAM_FRAMES, Loop
 from vgaquant.demo.playlist import Playlist
-from vgaquant.demo.program import BUNDLED_PROGRAM, DEFAULT_MIPS, Program
+from vgaquant.demo.program import BUNDLED_PROGRAM, DEFAULT_MIPS, Program, TimedKey
+from vgaquant.errors import UsageError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         type=Path,
         metavar="PROGRAM",
-        help="a .COM or .EXE; its folder is drive C (default: the bundled one)",
+        help="a .COM, .EXE or .BAT; its folder is drive C (default: the bundled one)",
     )
     add(
         "--mips",
@@ -31,6 +33,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_MIPS,
         metavar="N",
         help=f"millions of instructions an emulated second (default: {DEFAULT_MIPS})",
+    )
+    add(
+        "--env",
+        type=_variable,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a variable in the program's environment; may be repeated",
+    )
+    add(
+        "--keys",
+        type=_timed_keys,
+        action="extend",
+        default=[],
+        metavar='"FRAME:KEY ..."',
+        help='press keys at those frames, or hold them, as in "70:enter 100-170:right"',
     )
     add("--strict", action="store_true", help="stop at a misuse of the DAC, and say where it is")
     playing.add_window_options(parser, HEADLESS_PROGRAM_FRAMES)
@@ -40,7 +58,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     path = args.program or BUNDLED_PROGRAM
     chosen = playing.window_options(args, [path])
-    playlist = Playlist(program=Program(path, " ".join(args.passed_on), args.mips, args.strict))
+    program = Program(
+        path,
+        " ".join(args.passed_on),
+        mips=args.mips,
+        strict=args.strict,
+        env=dict(args.env),
+        keys=args.keys,
+    )
+    playlist = Playlist(program=program)
 
     def say(note: str) -> None:
         if note in playlist.capture.stage.notes:  # about the program; the others are about the run
@@ -57,3 +83,26 @@ def run(args: argparse.Namespace) -> int:
     if exit_code := playlist.capture.outcome.exit_code:
         complain(f"{path.name}: ended with exit code {exit_code}")
     return exit_code or DONE
+
+
+def _variable(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not name or not equals:
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE: {text!r}")
+    return name, value
+
+
+def _timed_keys(text: str) -> list[TimedKey]:
+    from vgaquant.dos.keys import make_codes  # only a program pays for the PC
+
+    keys = []
+    for word in text.split():
+        match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?:(.+)", word)
+        if not match or (match[2] and int(match[2]) <= int(match[1])):
+            raise argparse.ArgumentTypeError(f"expected 70:enter, or 70-140:left: {word!r}")
+        try:
+            make_codes(match[3])
+        except UsageError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+        keys.append(TimedKey(int(match[1]), match[3], int(match[2]) if match[2] else None))
+    return keys

@@ -1,9 +1,10 @@
 """A DOS program as one more thing to show."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from vgaquant.demo.capture import Capture, Outcome
 from vgaquant.demo.harness import Input, Keystroke, MouseButton, MouseMotion
@@ -20,7 +21,15 @@ _REPEAT_DELAY, _REPEAT_INTERVAL = 0.5, 1 / 30  # seconds, as a keyboard repeats 
 
 
 def is_program(name: str | Path) -> bool:
-    return Path(name).suffix.lower() in (".com", ".exe") and not Path(name).is_dir()
+    return Path(name).suffix.lower() in (".com", ".exe", ".bat") and not Path(name).is_dir()
+
+
+class TimedKey(NamedTuple):
+    """A key to press when so many frames have run, and perhaps to hold until a later one."""
+
+    frame: int
+    key: str
+    held_until: int | None = None
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,8 @@ class Program:
     args: str = ""
     mips: float = DEFAULT_MIPS
     strict: bool = False
+    env: Mapping[str, str] | None = None
+    keys: Sequence[TimedKey] = ()
 
 
 class ProgramHarness:
@@ -41,7 +52,11 @@ class ProgramHarness:
         self.ended = False
         self._program, self._stepper = program, stepper
         self._pc = PC(
-            program.path, vga=VGA(strict=program.strict), mips=program.mips, args=program.args
+            program.path,
+            vga=VGA(strict=program.strict),
+            mips=program.mips,
+            args=program.args,
+            env=program.env,
         )
         self.log = PortLog(self._pc.vga)
         self._error: VgaquantError | None = None
@@ -52,6 +67,7 @@ class ProgramHarness:
     def advance(self, inputs: Sequence[Input] = (), is_seen: bool = True) -> None:
         for action in inputs:
             self._pass_on(action)
+        self._press_timed_keys()
         self._repeat_held_key()
         try:
             self._pc.run(frames=1)
@@ -101,6 +117,13 @@ class ProgramHarness:
             case Keystroke(_, int(code), False):
                 pc.key_up(code)
                 self._repeating = None if code == self._repeating else self._repeating
+
+    def _press_timed_keys(self) -> None:
+        for frame, key, held_until in self._program.keys:
+            if frame == self._frames:
+                (self._pc.press if held_until is None else self._pc.key_down)(key)
+            elif held_until == self._frames:
+                self._pc.key_up(key)
 
     def _repeat_held_key(self) -> None:
         if self._repeating is not None and self._pc.vga.time >= self._next_repeat:
