@@ -74,6 +74,6 @@ def _palette(draw: ImageDraw.ImageDraw, left: int, top: int, colors: Rgb8) -> No
 
 
 def _at_4_by_3(rgb8: Rgb8) -> Image.Image:
-    """Whole blocks averaged down, so that all of mode 13h's rows come out equally high."""
+    """Enlarge to blocks and average down, so that all of mode 13h's rows come out equally high."""
     blocks = np.repeat(np.repeat(rgb8, 12, axis=0), 2, axis=1)
     return Image.fromarray(blocks).resize((_WIDTH, _HEIGHT), Image.Resampling.BOX)

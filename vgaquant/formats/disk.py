@@ -31,7 +31,7 @@ def as_path(path: PathLike) -> Path:
 
 
 def is_device(path: Path) -> bool:
-    """Or a pipe: something that is there, and is neither a file nor a folder."""
+    """Whether the path is a device or a pipe: it exists, and is neither a file nor a folder."""
     return os.path.exists(path) and not (path.is_file() or path.is_dir())  # noqa: PTH110
 
 
@@ -68,16 +68,16 @@ def write_files(contents: Mapping[Path, Content] | Iterable[tuple[Path, Content]
         for path, content in contents.items() if isinstance(contents, Mapping) else contents:
             if path == STANDARD_STREAM:
                 with blaming("standard output"):
-                    _pour(content, sys.stdout.buffer)
+                    _write_stream(content, sys.stdout.buffer)
                 continue
             with blaming(path):
                 if path.exists() and not path.is_file():  # renaming would replace a device
                     with path.open("wb") as device:
-                        _pour(content, device)
+                        _write_stream(content, device)
                     continue
                 if path.exists() and not os.access(path, os.W_OK):
                     raise OSError(errno.EACCES, os.strerror(errno.EACCES))
-                waiting[path] = _followed(path).with_name(f".vgaquant-{os.urandom(6).hex()}.tmp")
+                waiting[path] = _link_target(path).with_name(f".vgaquant-{os.urandom(6).hex()}.tmp")
                 if isinstance(content, bytes):
                     waiting[path].write_bytes(content)
                 else:
@@ -87,7 +87,7 @@ def write_files(contents: Mapping[Path, Content] | Iterable[tuple[Path, Content]
                     waiting[path].chmod(stat.S_IMODE(path.stat().st_mode))
         for path in list(waiting):
             with blaming(path):
-                waiting[path].replace(_followed(path))
+                waiting[path].replace(_link_target(path))
             del waiting[path]
     finally:
         for temporary in waiting.values():
@@ -95,8 +95,8 @@ def write_files(contents: Mapping[Path, Content] | Iterable[tuple[Path, Content]
                 temporary.unlink()
 
 
-def _pour(content: Content, stream: BinaryIO) -> None:
-    """A stream cannot take anything back, so it gets nothing until all the parts are made."""
+def _write_stream(content: Content, stream: BinaryIO) -> None:
+    """Write to a stream only once all the parts are made, since it cannot take any back."""
     import shutil
     import tempfile
 
@@ -121,5 +121,5 @@ def unused_name(folder: Path, stem: str, suffix: str) -> Path:
                 return path
 
 
-def _followed(path: Path) -> Path:
+def _link_target(path: Path) -> Path:
     return Path(os.path.realpath(path))

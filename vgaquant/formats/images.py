@@ -26,7 +26,7 @@ _ALWAYS_INDEXED = ("BMP", "DIB", "GIF", "PCX", "DCX")
 
 @contextmanager
 def decoding() -> Iterator[None]:
-    """Put Pillow's complaints in our terms."""
+    """Turn Pillow's exceptions into a `MalformedError`."""
     try:
         yield
     except Image.DecompressionBombError:

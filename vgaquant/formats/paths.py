@@ -49,7 +49,7 @@ def is_wildcard(name: str) -> bool:
 
 def _expand(name: str, raw_size: Size | None, videos: bool) -> list[Path]:
     if is_wildcard(name):  # Windows leaves these to the program
-        for pattern in _readings(name):
+        for pattern in _patterns(name):
             matches = sorted(map(Path, glob.glob(pattern, recursive=True)))  # noqa: PTH207
             if files := [path for path in matches if path.is_file()]:
                 return files
@@ -61,8 +61,8 @@ def _expand(name: str, raw_size: Size | None, videos: bool) -> list[Path]:
     return [as_path(name)]
 
 
-def _readings(wildcard: str) -> list[str]:
-    """Brackets are part of a name if that finds files, or in a folder that exists."""
+def _patterns(wildcard: str) -> list[str]:
+    """Return the patterns to try: with brackets as plain characters first, and as sets last."""
     path = Path(wildcard)
     folder = next((parent for parent in path.parents if os.path.isdir(parent)), Path(path.anchor))  # noqa: PTH112
     in_folder = Path(glob.escape(str(folder)), path.relative_to(folder))

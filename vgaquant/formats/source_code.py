@@ -33,7 +33,7 @@ class Listing(NamedTuple):
 
 
 def c_header(listing: Listing) -> bytes:
-    """C89, so that the compilers of the time accept it."""
+    """Write C89, so that the compilers of the time accept it."""
     name = _identifier(listing.name)
     guard = f"{name}_{listing.subject}_h".upper()
     lines = [f"/* Made by vgaquant. {listing.comment} */", f"#ifndef {guard}", f"#define {guard}"]

@@ -86,7 +86,7 @@ def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
 
 
 def _packed_frames(file: BinaryIO) -> Iterator[_StoredFrame]:
-    """Pixels that come before any frame control are a default image, which is not a frame."""
+    """Yield each frame's chunks. Pixels before the first fcTL are a default image, no frame."""
     frame = None
     for name, length in dropwhile(lambda chunk: chunk[0] != b"fcTL", _chunks(file)):
         if name in (b"fcTL", b"IEND"):

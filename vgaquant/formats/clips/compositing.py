@@ -58,7 +58,7 @@ def composed(size: Size, layers: Iterable[Layer], ground: Frame = CLEAR) -> Iter
 
 
 def shown_for(seconds: float) -> float:
-    """Browsers, for which these files are made, take 10 ms or less to mean a tenth of a second."""
+    """Return a delay as browsers play it: 10 ms or less lasts a tenth of a second."""
     return seconds if seconds > 0.01 else 0.1
 
 

@@ -89,7 +89,7 @@ def read(source: InputFile) -> Artwork | None:
     paper = Frame(np.full((1, 1), background, np.uint8), palette) if palette else CLEAR
 
     def ground(image: _StoredImage) -> Frame:
-        """A clip that starts on a clear ground gets it back from under a solid patch, too."""
+        """Return what is under an image: the background colour, unless the clip has a key."""
         return paper if (first.control.key, image.control.key) == (None, None) else CLEAR
 
     def layer(image: _StoredImage) -> Layer:

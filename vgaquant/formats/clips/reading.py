@@ -36,7 +36,7 @@ def take(file: BinaryIO, count: int) -> bytes:
 
 
 def count_frames(frames: Iterable[object]) -> tuple[int, tuple[Note, ...]]:
-    """Count up to and with a damaged frame. Those before it can still be had as stills."""
+    """Count the frames, up to and including a damaged one. Those before it can still be read."""
     count = 0
     try:
         for _ in frames:

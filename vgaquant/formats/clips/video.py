@@ -64,7 +64,7 @@ _ORIENTATIONS = {
 }
 
 
-class _Forgiving:
+class _QuietFile:
     """A file whose failed seek gives FFmpeg's -1, as PyAV prints what a seek raises."""
 
     def __init__(self, file: BinaryIO) -> None:
@@ -119,7 +119,7 @@ def _opened(source: InputFile) -> Iterator[tuple["InputContainer", "VideoStream"
     try:
         with (
             source.open() as file,
-            av.open(_Forgiving(file), "r", name, metadata_errors="replace") as container,
+            av.open(_QuietFile(file), "r", name, metadata_errors="replace") as container,
         ):
             stream = container.streams.best("video")
             if not isinstance(stream, av.VideoStream):
@@ -134,7 +134,7 @@ def _opened(source: InputFile) -> Iterator[tuple["InputContainer", "VideoStream"
 
 
 def _frames(source: InputFile, is_whole: bool) -> Iterator[Frame]:
-    """A frame lasts until the next one starts, so each is held back until then."""
+    """Yield the frames, each once the next one's time stamp tells how long it lasts."""
     with _opened(source) as (container, stream):
         from av.video.reformatter import VideoReformatter
 
@@ -184,7 +184,7 @@ def _has_alpha(frame: "VideoFrame") -> bool:
 
 
 def _believable(seconds: float) -> float:
-    """Return 0 for the jump in time stamps that a splice or damage leaves."""
+    """Return the duration, or 0 if it is a jump in time stamps from a splice or damage."""
     return seconds if 0 < seconds <= _LONGEST_SECONDS else 0
 
 
@@ -280,7 +280,7 @@ def _is_cut_off(file: BinaryIO, container: str | None, length: int) -> bool:
 
 
 def _mov_box(header: bytes) -> int:
-    """Like those below, return 0 for a length that is not stated, or for what is no box."""
+    """Return its length. Like the next three, return 0 if none is stated or it is no box."""
     if header[4:8] not in b"ftyp moov mdat wide free skip uuid moof sidx".split():
         return 0
     short = int.from_bytes(header[:4])

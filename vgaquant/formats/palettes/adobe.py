@@ -50,7 +50,7 @@ def _ase(data: bytes) -> Iterator[_Swatch]:
 
 
 def _aco(data: bytes) -> list[_Swatch] | None:
-    """It has no signature, so it is known by its records."""
+    """Return the swatches, or None if the records show that it is no ACO; it has no signature."""
     version, count = int.from_bytes(data[:2]), int.from_bytes(data[2:4])
     if version not in (1, 2) or not count:
         return None

@@ -48,11 +48,11 @@ class Line(NamedTuple):
 
 
 class _Row(NamedTuple):
-    """A line's numbers, and `own`: those that are left if its names and comment hold the others."""
+    """All of a line's run of `numbers`, and the `values` among them that are for its colours."""
 
     line: Line
     numbers: list[int]
-    own: list[int]
+    values: list[int]
 
 
 def read(lines: list[Line], bits: int | None) -> Parsed | None:
@@ -87,7 +87,7 @@ def read(lines: list[Line], bits: int | None) -> Parsed | None:
 
 
 def _without_comments(lines: list[Line]) -> list[Line]:
-    """Also take away what source code or a spreadsheet adds: brackets, quotes and empty rows."""
+    """Take away comments, brackets, quotes and empty rows, and write numbers plainly."""
     kept = []
     for number, text in lines:
         if _DECIMAL_COMMAS.search(text):
@@ -102,7 +102,7 @@ def _without_comments(lines: list[Line]) -> list[Line]:
 
 
 def _without_semicolon_comment(text: str) -> str:
-    """A semicolon is a separator, unless a whole colour comes before it and no bare one after."""
+    """Cut at a semicolon that follows a whole colour, unless it leads straight on to another."""
     before, _, after = text.partition(";")
     is_separator = before[-1:].isdigit() and _RUN.match(after) and not re.search("[a-z]", after)
     return before if _RUN.search(before) and not is_separator else text
@@ -113,14 +113,16 @@ def _row(line: Line) -> _Row:
         return _Row(line, [], [])
     numbers = [int(word, 16 if "x" in word else 10) for word in re.findall(r"\w+", run[0])]
     gaps = re.findall(r"\W+", run[0])
-    own = numbers
-    if len(own) % 3 == 1 and gaps[0].strip(" ") and re.search(r"\w $", line.text[: run.start()]):
+    values = numbers
+    if len(values) % 3 == 1 and gaps[0].strip(" ") and re.search(r"\w $", line.text[: run.start()]):
         is_name = not re.search(r"\b(db|data|byte) +$", line.text[: run.start()])
-        own = own[1:] if is_name else own  # grey 50,128,128,128
-    elif len(own) in (4, 5) and gaps[2].isspace():
+        values = values[1:] if is_name else values  # grey 50,128,128,128
+    elif len(values) in (4, 5) and gaps[2].isspace():
         words = re.match(r"\s*[^\s,;|]+(\s+\w)?", line.text[run.end() :])
-        own = own[:3] if words and (words[1] or len(gaps[2]) > 1) else own  # 0 0 0  16 greys
-    return _Row(line, numbers, own)
+        values = (
+            values[:3] if words and (words[1] or len(gaps[2]) > 1) else values
+        )  # 0 0 0  16 greys
+    return _Row(line, numbers, values)
 
 
 def _columns(heading: list[Line]) -> tuple[list[int], bool]:
@@ -160,9 +162,9 @@ def _without_row_numbers(rows: list[_Row], width: int, has_heading: bool) -> lis
         return len(rows)
 
     if agreeing(0) == len(rows):
-        return [row._replace(own=row.numbers[1:]) for row in rows]
+        return [row._replace(values=row.numbers[1:]) for row in rows]
     if agreeing(-1) == len(rows) or all(row.numbers[width:] == [255] for row in rows):
-        return [row._replace(own=row.numbers[:-1]) for row in rows]
+        return [row._replace(values=row.numbers[:-1]) for row in rows]
     at = max(agreeing(0), agreeing(-1))
     if at < 2 and any(len(row.numbers) == width for row in rows):
         return rows  # the first line is the odd one

@@ -33,7 +33,7 @@ def _gimp(palette: Palette) -> bytes:
 
 
 def _act(palette: Palette) -> bytes:
-    """Always with the count, which also tells it from a raw palette."""
+    """Write the form that has a count, which also tells it from a raw palette."""
     transparent = 0xFFFF if palette.transparent is None else palette.transparent
     return struct.pack(">768sHH", palette.rgb8.tobytes(), len(palette.colors), transparent)
 
@@ -43,7 +43,7 @@ def _hex(palette: Palette) -> bytes:
 
 
 def _swatch(palette: Palette) -> bytes:
-    """Indexed, so that duplicates survive. The last colour fills up the last row."""
+    """Draw an indexed PNG, so that duplicates survive. The last colour fills the last row."""
     count = len(palette.colors)
     columns = min(count, _SWATCH_COLUMNS)
     indices = np.arange(count + -count % columns).clip(max=count - 1).reshape(-1, columns)

@@ -27,7 +27,7 @@ def is_meant(source: InputFile) -> bool:
 
 
 def may_be(source: InputFile) -> bool:
-    """For a file that is in no other format."""
+    """Whether a file that is in no other format may be bare pixels."""
     is_screen = _layout(source) is not None and side_palette(source.path) is not None
     return is_screen or source.raw_size is not None or source.path.suffix.lower() == _SUFFIX
 

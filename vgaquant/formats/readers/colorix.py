@@ -53,7 +53,7 @@ def read(source: InputFile) -> Artwork:
 
 
 def _unpacked(body: bytes, height: int, row_size: int, *, holds_changes: bool) -> bytes:
-    """A Huffman tree, and then strips of whole rows, in which a count follows 00h and FFh."""
+    """Unpack a Huffman tree and then strips of rows, in which a count follows 00h and FFh."""
     (count,) = fields("<H", body)
     tree, offset = fields(f"<{count}H", body, 2), 2 + 2 * count
     unpacked = bytearray()
@@ -73,7 +73,7 @@ def _unpacked(body: bytes, height: int, row_size: int, *, holds_changes: bool) -
 
 
 def _symbols(tree: tuple[int, ...], bits: list[int]) -> Iterator[int]:
-    """A branch is followed by its 1 side, and holds that side's length in bytes."""
+    """Decode bits. A branch is followed by its 1 side, and holds that side's length in bytes."""
     node = 0
     try:
         for bit in bits:

@@ -110,7 +110,7 @@ def _unpack_byte_runs(packed: bytes, size: int) -> bytes:
 
 
 def _unpack_word_runs(packed: bytes, size: int) -> bytes:
-    """The Atari ST's plane, column by column: a count, the commands, and then their words."""
+    """Unpack an Atari ST plane, stored column by column: a count, commands, and their words."""
     (offset,) = fields(">H", packed)
     unpacked = bytearray()
     for code in packed[2:offset]:
@@ -133,7 +133,7 @@ def _unpack_word_runs(packed: bytes, size: int) -> bytes:
 def _display_mode(
     chunks: Chunks, depth: int, highest: int, palette: Palette, notes: list[Note]
 ) -> int:
-    """Early programs wrote no CAMG. Then indices past the palette's end tell the mode."""
+    """Return the mode in CAMG or, as early programs wrote none, the one that the indices need."""
     if camg := chunks.get(b"CAMG"):
         return int.from_bytes(camg[:4])
     count = len(palette.colors)
@@ -149,7 +149,7 @@ def _display_mode(
 
 
 def _hold_and_modify(values: NDArray[np.uint8], bits: int, palette: Palette) -> NDArray[np.uint8]:
-    """A pixel is a palette colour, or its left neighbour with one channel replaced."""
+    """Decode to RGB. A pixel is an entry, or its left neighbour with one channel replaced."""
     colors = palette.reaching(255).colors
     values = np.pad(values, ((0, 0), (1, 0)))  # each row starts from colour 0
     command, operand = values >> bits, values & (1 << bits) - 1

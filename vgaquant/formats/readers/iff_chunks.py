@@ -84,7 +84,7 @@ def _deluxe_paint_ranges(chunks: Chunks) -> Iterator[Cycle]:
 
 
 def _listed_ranges(chunks: Chunks, notes: list[Note]) -> Iterator[Cycle]:
-    """DRNG lists its cells, which may be any entries in any order, or colours with no entry."""
+    """Yield the DRNG ranges that are a plain run of entries, and note any others."""
     for chunk in chunks.all(b"DRNG"):
         if len(chunk) < 8:
             continue

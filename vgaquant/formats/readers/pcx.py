@@ -82,7 +82,7 @@ def read(source: InputFile) -> Artwork:
 
 
 def _pixel_aspect(resolution: Size, size: Size) -> float | None:
-    """Programs put there the size of their screen, or dots an inch, or the picture's size."""
+    """Read the resolution, which may be dots an inch, or the size of the screen or picture."""
     across, down = resolution
     if resolution == size:
         return declared(4 * down, 3 * across) if size in _SCREENS else None
@@ -104,7 +104,7 @@ def _unpack_runs(body: bytes, size: int) -> tuple[bytes, bytes]:
 
 
 def _last_palette(rest: bytes) -> Palette | None:
-    """It belongs at the very end, after its mark. Some files lack the mark, or are padded."""
+    """Find the palette after the pixels. Some files lack its mark, or have padding after it."""
     if rest[-_PALETTE_SIZE - 1 : -_PALETTE_SIZE] == _PALETTE_MARK:
         stored = rest[-_PALETTE_SIZE:]
     elif rest.startswith(_PALETTE_MARK):
@@ -132,6 +132,6 @@ def _header_palette(stored: bytes, version: int, count: int, size: Size) -> Pale
 
 
 def _cga_palette(background: int, switches: int) -> Palette:
-    """The CGA shows any background, and one of two trios of colours, dim or bright."""
+    """Return any background colour, and one of the CGA's two trios, dim or bright."""
     trio = np.array((3, 5, 7) if switches & _WHITE_PALETTE else (2, 4, 6))
     return Palette(BIOS_PALETTE[[background, *(trio + 8 if switches & _BRIGHT else trio)]])

@@ -105,7 +105,7 @@ def _opened_as(file: BinaryIO, formats: tuple[str, ...]) -> ImageFile.ImageFile 
 
 
 def _without_long_texts(file: BinaryIO) -> BinaryIO:
-    """Pillow refuses a PNG whose XMP or other text unpacks to more than a megabyte."""
+    """Leave out any XMP or other text above a megabyte, for which Pillow would refuse a PNG."""
     import zlib
 
     from PIL.PngImagePlugin import MAX_TEXT_CHUNK
@@ -134,7 +134,7 @@ def _without_long_texts(file: BinaryIO) -> BinaryIO:
 
 
 def _scale_color_key(image: ImageFile.ImageFile) -> None:
-    """Pillow brings a PNG's samples to 8 bits, but leaves its colour key at the stored depth."""
+    """Bring a PNG's colour key to 8 bits, as Pillow does only with its samples."""
     key, stored = image.info["transparency"], image.tile[0].args
     if isinstance(stored, str) and stored in _GREY_SCALES and key * _GREY_SCALES[stored] <= 255:
         image.info["transparency"] = key * _GREY_SCALES[stored]

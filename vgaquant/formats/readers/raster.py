@@ -58,7 +58,7 @@ def unpack_pixels(rows: NDArray[np.uint8], bits: int, width: int) -> NDArray[np.
 
 
 def dac_palette(data: bytes, count: int) -> Palette:
-    """For a format that stores DAC levels, though some programs put 8 bits there."""
+    """Read DAC levels, or the 8-bit colours that some programs put in their place."""
     colors = byte_rows(data, count, 3)
     return Palette(colors, 6 if colors.max() <= DAC_MAX else 8)
 

@@ -74,7 +74,7 @@ def _check_png(file: IO[bytes]) -> None:
 
 
 def _check_jpeg(file: IO[bytes]) -> None:
-    """A decoder that has had all its data takes no notice of more."""
+    """Decode with and without extra data at the end. Only a cut-off picture changes."""
     file.seek(0)
     data = file.read()
     if (end := data.rfind(_END_OF_JPEG)) < 0:
