@@ -42,7 +42,7 @@ MAY_IMPORT = {
     "vga": BASE,
     "driver": BASE | {"vga"},
     "dos": BASE | {"vga", "driver"},
-    "formats": BASE | {"PIL", "av"},
+    "formats": BASE | {"driver", "PIL", "av"},
     "pipeline": BASE | {"kernels", "quantizers", "formats", "PIL"},
     "animation": BASE | {"kernels", "quantizers", "pipeline"},
     "converter": LIBRARY - {"vga"},

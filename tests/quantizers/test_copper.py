@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import vgaquant as vq
+from tests.copper_pictures import random_copper
 from tests.helpers import ASSETS, noise
 from vgaquant.pipeline import quantize_copper
 
@@ -131,16 +132,6 @@ def test_a_change_holds_from_its_row_until_the_next():
 def test_changes_that_no_beam_allows_are_refused(changes):
     with pytest.raises(vq.UsageError, match="change"):
         vq.CopperPicture(np.zeros((4, 4), int), [RED], changes)
-
-
-def random_copper(width, height):
-    """A change on every row, and every entry at both ends of some rows."""
-    changes = np.column_stack(
-        [range(1, height), 1 + noise(height - 1) % 15, noise(height - 1, 3, seed=1) >> 2]
-    )
-    indices = noise(height, width) % 16
-    indices[1:, 0] = indices[:-1, -1] = changes[:, 1]
-    return vq.CopperPicture(indices, noise(16, 3, seed=2) >> 2, changes)
 
 
 @pytest.mark.parametrize("mode", ["12h", "10h", "0eh", "0dh"])

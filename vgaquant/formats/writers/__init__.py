@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vgaquant.checks import one_of
+from vgaquant.copper_picture import CopperPicture
 from vgaquant.errors import UsageError
 from vgaquant.formats.clips import flic, flic_writer, gif
 from vgaquant.formats.clips.writing import Clip, Timed
@@ -19,7 +20,8 @@ from vgaquant.formats.disk import (
     format_name,
     write_files,
 )
-from vgaquant.formats.writers import com, indexed, lbm, preview, raw
+from vgaquant.formats.writers import com, exe, indexed, lbm, preview, raw
+from vgaquant.formats.writers.changes import copper_list
 from vgaquant.formats.writers.layouts import LAYOUTS as LAYOUTS
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.notes import Note
@@ -36,6 +38,7 @@ class Format(NamedTuple):
     marks_transparency: bool = False
     shows_clear_pixels: bool = False
     holds_cycles: bool = False
+    holds_changes: bool = False
     cautions: Callable[[IndexedPicture, WriteOptions], Iterable[Note]] = lambda picture, options: ()
     encode_clip: ClipEncoder | None = None
 
@@ -55,28 +58,50 @@ class Format(NamedTuple):
             partial(raw.source, language),
             has_layouts=True,
             marks_transparency=True,
+            holds_changes=True,
             cautions=partial(raw.source_cautions, language),
         )
 
-    def paths(self, path: Path, has_palette: bool = True) -> list[Path]:
+    def paths(self, path: Path, has_palette: bool = True, has_changes: bool = False) -> list[Path]:
         """Every file that saving to `path` writes."""
-        if not (self.has_side_palette and has_palette) or path == STANDARD_STREAM:
+        if not self.has_side_palette or path == STANDARD_STREAM:
             return [path]
-        return [path, path.with_suffix(".PAL" if path.suffix.isupper() else ".pal")]
+        sides = [side for side, wanted in ((".pal", has_palette), (".cop", has_changes)) if wanted]
+        return [path, *(path.with_suffix(s.upper() if path.suffix.isupper() else s) for s in sides)]
 
-    def write(self, picture: IndexedPicture, path: Path, options: WriteOptions) -> None:
+    def check_holds_changes(self, path: Path) -> None:
+        if not self.holds_changes:
+            names = ", ".join(name for name, format in FORMATS.items() if format.holds_changes)
+            raise UsageError(
+                f"{path}: this format cannot hold a copper picture's changes; these can: {names}"
+            )
+        if self.has_side_palette and path == STANDARD_STREAM:
+            raise UsageError(
+                "a copper picture's changes are a second file, so its bare pixels cannot be piped"
+            )
+
+    def write(
+        self, picture: IndexedPicture | CopperPicture, path: Path, options: WriteOptions
+    ) -> None:
         write_files(self.contents(picture, path, options))
 
     def contents(
-        self, picture: IndexedPicture, path: Path, options: WriteOptions
+        self, picture: IndexedPicture | CopperPicture, path: Path, options: WriteOptions
     ) -> dict[Path, bytes]:
+        changes = b""
+        if isinstance(picture, CopperPicture):
+            self.check_holds_changes(path)
+            changes = copper_list(picture).tobytes()
+            options = options._replace(bits=4, changes=picture.changes)
+            picture = picture.without_changes()
         with blaming(path):
             picture = _within_16_colors(picture) if options.bits == 4 else picture
             contents = {path: self.encode(picture, options)}
-        for side in self.paths(path, options.has_palette)[1:]:
+        for side in self.paths(path, options.has_palette, bool(changes))[1:]:
+            what = "palette" if side.suffix.lower() == ".pal" else "changes"
             if side == path:
-                raise UsageError(f"{path}: the pixels and the palette would be the same file")
-            contents[side] = raw.dac_table(picture)
+                raise UsageError(f"{path}: the pixels and the {what} would be the same file")
+            contents[side] = raw.dac_table(picture) if what == "palette" else changes
         return contents
 
 
@@ -90,25 +115,36 @@ FORMATS = {
     "flc": Format.of_clips(".flc", partial(flic_writer.encode, magic=flic.FLC)),
     "fli": Format.of_clips(".fli", partial(flic_writer.encode, magic=flic.FLI)),
     "raw": Format(
-        ".raw", raw.pixels, has_side_palette=True, has_layouts=True, cautions=raw.cautions
+        ".raw",
+        raw.pixels,
+        has_side_palette=True,
+        has_layouts=True,
+        holds_changes=True,
+        cautions=raw.cautions,
     ),
-    "planar": Format(".raw", raw.planar, has_side_palette=True),
+    "planar": Format(".raw", raw.planar, has_side_palette=True, holds_changes=True),
     "h": Format.of_source("h"),
     "inc": Format.of_source("inc"),
     "asm": Format.of_source("asm"),
     "com": Format(".com", com.program, shows_clear_pixels=True),
-    "preview": Format(".png", preview.monitor, shows_clear_pixels=True),
+    "exe": Format(".exe", exe.program, shows_clear_pixels=True, holds_changes=True),
+    "preview": Format(".png", preview.monitor, shows_clear_pixels=True, holds_changes=True),
 }
 
 
 def save(
-    picture: IndexedPicture, path: PathLike, format: str | None = None, *, bits: int = 8
+    picture: IndexedPicture | CopperPicture,
+    path: PathLike,
+    format: str | None = None,
+    *,
+    bits: int = 8,
 ) -> None:
     """Write a picture in the `format` given, or by the extension. A failure changes no file.
 
-    With `bits=4` it takes the form that the format has for the 16-colour modes.
+    With `bits=4` it takes the form that the format has for the 16-colour modes, as a copper
+    picture always does.
     """
-    if not isinstance(picture, IndexedPicture):
+    if not isinstance(picture, IndexedPicture | CopperPicture):
         raise UsageError(f"save needs an IndexedPicture, not {type(picture).__name__}")
     one_of("bits", bits, (4, 8))
     path = as_path(path)

@@ -6,6 +6,7 @@ import numpy as np
 
 from vgaquant.formats import source_code
 from vgaquant.formats.palettes.writing import PALETTE_COMMENT, raw_6_bit
+from vgaquant.formats.writers import changes
 from vgaquant.formats.writers.layouts import LAYOUTS, laid_out
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.notes import Note
@@ -62,4 +63,7 @@ def _listing(picture: IndexedPicture, options: WriteOptions) -> source_code.List
     if options.has_palette:
         comment = f"{PALETTE_COMMENT} {comment}"
         arrays = {"palette": np.frombuffer(dac_table(picture), np.uint8)} | arrays
+    if (copper := options.with_changes(picture)) is not None:
+        comment = f"{comment} {changes.COMMENT}"
+        arrays["changes"] = changes.copper_list(copper)
     return source_code.Listing(options.name, "picture", comment, constants, arrays)
