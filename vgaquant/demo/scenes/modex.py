@@ -35,12 +35,14 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
         page = frame % 2
         left = round((_WORLD_WIDTH - 320) * (1 + np.sin(frame / 60)) / 2)
         down = round((_WORLD_HEIGHT - _VIEW_HEIGHT) * (1 + np.sin(frame / 43)) / 2)
-        for x, y in drawn[page]:
-            behind = world.indices[y : y + _BALL_SIZE, x : x + _BALL_SIZE]
-            vq.driver.blit(vga, behind, x, tops[page] + y, page=None)
-        drawn[page] = [_bounce(frame - 14 * number, left, down) for number in range(_BALLS)]
-        for x, y in drawn[page]:
-            vq.driver.blit(vga, ball, x, tops[page] + y, transparent=0, page=None)
+        balls = [_bounce(frame - 14 * number, left, down) for number in range(_BALLS)]
+        # Redraw the rows where this page has the balls, and those where it is to have them.
+        heights = [y for _, y in [*drawn[page], *balls]]
+        rows, drawn[page] = slice(min(heights), max(heights) + _BALL_SIZE), balls
+        pixels = world.indices.copy()
+        for x, y in balls:
+            np.copyto(pixels[y : y + _BALL_SIZE, x : x + _BALL_SIZE], ball, where=ball > 0)
+        vq.driver.blit(vga, pixels[rows], 0, tops[page] + rows.start, page=None)
         vq.driver.scroll(vga, left, tops[page] + down)
         if frame == 0:  # the frame just drawn still had the old start address
             vga.wait_retrace()

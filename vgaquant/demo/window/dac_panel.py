@@ -1,5 +1,7 @@
 """The DAC's 256 entries as a grid: which are in use, marked or pointed at."""
 
+from functools import lru_cache
+
 import numpy as np
 import pygame
 from numpy.typing import NDArray
@@ -56,12 +58,7 @@ def draw(
     entries, cell = arrangement(capture, by_hue), area.width // _SIDE
     dac = capture.dac_at(*pixel) if pixel else capture.dac
     pen.surface.blit(pygame.transform.scale(_swatches(dac[entries]), area.size), area)
-    inset = max(1, round(_UNUSED_INSET * cell))
-    for place in np.flatnonzero(~capture.entries_in_use[entries]).tolist():
-        pygame.draw.rect(pen.surface, PAPER, _box(area, place), inset)
-    for offset in range(cell, area.width, cell):
-        pen.surface.fill(PAPER, (area.x + offset, area.y, 1, area.height))
-        pen.surface.fill(PAPER, (area.x, area.y + offset, area.width, 1))
+    pen.surface.blit(_grid(cell, capture.entries_in_use[entries].tobytes()), area)
     pygame.draw.rect(pen.surface, RULE, area.inflate(2, 2), 1)
 
     for marked in capture.stage.marks:
@@ -70,6 +67,20 @@ def draw(
         box = _box(area, entries.tolist().index(pointed_at))
         pygame.draw.rect(pen.surface, PAPER, box.inflate(8, 8), 5)
         pygame.draw.rect(pen.surface, INK, box.inflate(4, 4), 2)
+
+
+@lru_cache(maxsize=2)
+def _grid(cell: int, in_use: bytes) -> pygame.Surface:
+    """Return the lines between the cells, and a frame that makes each unused one look small."""
+    inset, offsets = max(1, round(_UNUSED_INSET * cell)), np.arange(_SIDE * cell) % cell
+    is_line, is_frame = offsets == 0, (offsets < inset) | (offsets > cell - inset)
+    is_line[0] = False
+    is_unused = ~np.frombuffer(in_use, bool).reshape(_SIDE, _SIDE).repeat(cell, 0).repeat(cell, 1)
+    is_covered = is_line[:, None] | is_line | is_unused & (is_frame[:, None] | is_frame)
+    grid = pygame.Surface(is_covered.shape, pygame.SRCALPHA, 32)
+    grid.fill(PAPER)
+    pygame.surfarray.pixels_alpha(grid)[:] = np.uint8(255) * is_covered.T
+    return grid
 
 
 def _swatches(dac6: NDArray[np.uint8]) -> pygame.Surface:

@@ -1,7 +1,7 @@
 """Below the screen: a tab for each scene, and the keys most worth knowing."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import pygame
@@ -71,12 +71,17 @@ def draw_button(
 def _tabs(pen: Pen, room: int, playlist: Playlist) -> dict[str, Hint]:
     """All with their names; or only the chosen one named; or that one alone."""
     keys, chosen = key_help.scene_keys(playlist), playlist.scene
-    named = {scene: Hint(key, Path(scene).name[:_LONGEST_NAME]) for scene, key in keys.items()}
+    named = {scene: Hint(key, _name_of(scene)) for scene, key in keys.items()}
     short = {scene: Hint(key or "…", "") for scene, key in keys.items()} | {chosen: named[chosen]}
     for tabs in (named, short):
         if _width(pen, [*tabs.values()]) <= room:
             return tabs
     return {chosen: named[chosen]}
+
+
+@cache
+def _name_of(scene: str) -> str:
+    return Path(scene).name[:_LONGEST_NAME]
 
 
 def _width(pen: Pen, hints: Sequence[Hint]) -> int:

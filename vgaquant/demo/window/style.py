@@ -39,6 +39,7 @@ class Pen:
     def __init__(self) -> None:
         self._font = lru_cache(maxsize=32)(self._load_font)
         self._measure = lru_cache(maxsize=2048)(self._find_width)
+        self._wrapped = lru_cache(maxsize=64)(self._wrap)
         self._rendered = lru_cache(maxsize=1024)(self._render)
 
     def on(self, surface: pygame.Surface, size: int) -> "Pen":
@@ -98,14 +99,7 @@ class Pen:
                 return
 
     def wrap(self, text: str, width: int) -> list[str]:
-        if self.width(text) <= width:
-            return [text]
-        lines = [""]
-        for word in text.split():
-            if lines[-1] and self.width(f"{lines[-1]} {word}") > width:
-                lines.append("")
-            lines[-1] = f"{lines[-1]} {word}".lstrip()
-        return lines
+        return [text] if self.width(text) <= width else list(self._wrapped(text, self.size, width))
 
     def plate(self, area: Rect, edge: Color = RULE) -> None:
         """Draw the backing for text that lies over a picture."""
@@ -157,6 +151,17 @@ class Pen:
     def _find_width(self, text: str, size: int) -> int:
         return -(-self._font(size).size(_printable(text))[0] // _OVERSIZE)
 
+    def _wrap(self, text: str, size: int, width: int) -> list[str]:
+        lines, used, space = [""], 0, self._measure(" ", size)
+        for word in text.split():
+            length = self._measure(word, size)
+            if lines[-1] and used + length > width:
+                lines.append("")
+                used = 0
+            lines[-1] = f"{lines[-1]} {word}".lstrip()
+            used += length + space
+        return lines
+
     def _render(self, text: str, size: int, color: Color, width: int) -> pygame.Surface:
         text = _printable(text)
         smallest = _shrunk(size)
@@ -187,4 +192,6 @@ def _edges(cells: Mask) -> list[tuple[int, int, int]]:
 
 
 def _printable(text: str) -> str:
+    if text.isascii() and text.isprintable():
+        return text[:400]
     return "".join(c if c.isprintable() and ord(c) <= 0xFFFF else "?" for c in text[:400])
