@@ -45,8 +45,9 @@ class Monitor:
         if (wipe := wipe_shown(capture, state)) and not state.original:
             image = _enlarged(self._wipe, wipe.pixels, screen, capture, state)
             _draw_wipe(pen, screen, image, wipe)
+        pen.surface.set_clip(layout.border)
         if capture.is_mid_frame:
-            _draw_beam(pen, screen, capture, state)
+            _draw_beam(pen, layout, capture, state)
         if pointing.place:
             x, line = pointing.place
             lines = len(capture.scan_lines) // len(capture.frame)
@@ -122,19 +123,19 @@ def _draw_wipe(pen: Pen, screen: Rect, image: pygame.Surface, wipe: Wipe) -> Non
         pen.label([wipe.card_label], screen, topleft=(x + gap, screen.top + gap))
 
 
-def _draw_beam(pen: Pen, screen: Rect, capture: Capture, state: WindowState) -> None:
+def _draw_beam(pen: Pen, layout: WindowLayout, capture: Capture, state: WindowState) -> None:
     """Mark the beam, and dim what is left of the last frame below it."""
     card, (lines, width) = capture.card, capture.scan_lines.shape[:2]
     if card.scan_line >= lines:
         return
     x = min(card.dot * width // card.horizontal.shown, width)
-    beam = _on_screen(Rect(x, card.scan_line, 0, 1), screen, capture, state)
-    below = screen.clip(screen.x, beam.bottom, screen.width, screen.bottom - beam.bottom)
-    if below:
+    beam = _on_screen(Rect(x, card.scan_line, 0, 1), layout.screen, capture, state)
+    tube = layout.border
+    if below := tube.clip(tube.x, beam.bottom, tube.width, max(0, tube.bottom - beam.bottom)):
         shade = pygame.Surface(below.size, 0, 32)
         shade.set_alpha(150)
         pen.surface.blit(shade, below)
-    pen.surface.fill(ACCENT, (screen.x, beam.bottom, screen.width, 1))
+    pen.surface.fill(ACCENT, (tube.x, beam.bottom, tube.width, 1))
     pygame.draw.circle(pen.surface, ACCENT, beam.center, pen.size // 3 + 2)
     pygame.draw.circle(pen.surface, INK, beam.center, pen.size // 3)
 

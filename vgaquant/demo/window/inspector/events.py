@@ -31,6 +31,7 @@ _PICTURE_ALPHA = 120  # dim, so that the dots stand out
 _RASTER_SHARE = 0.62
 _REACH = 8  # pixels from the pointer to a dot
 _MOST_VALUES = 8
+_PALETTE_REGISTERS = 16
 
 _Row = tuple[Color, str, str, str]
 
@@ -75,7 +76,7 @@ def draw(pen: Pen, area: Rect, playlist: Playlist, state: WindowState) -> list[s
         elif not len(capture.writes.events):
             pen.paragraph("No port was written in the last frame.", below, FAINT)
         else:
-            count = below.height // pen.line_height
+            count = max(0, below.height // pen.line_height)
             rows = _latest if capture.is_mid_frame else _totals
             _draw_rows(pen, below, rows(capture.writes, count))
     return _words_at(pen, raster, capture, state)
@@ -151,24 +152,24 @@ def _totals(writes: Writes, count: int) -> list[_Row]:
     port, is_attribute = events["port"].astype(int), events["port"] == ports.ATTRIBUTE
     is_index = np.isin(port, (ports.SEQUENCER, ports.GRAPHICS, ports.CRTC, ports.MONO_CRTC))
     is_data = ~(is_index | (is_attribute & (events["phase"] == 0)))
-    keys = np.where((port >= ports.PEL_MASK) & (port <= ports.DAC_DATA), 0, events["index"])
-    keys = np.where(is_data, port << 8 | keys, -1)
+    is_palette = is_attribute & (events["index"] < _PALETTE_REGISTERS)
+    is_dac = (port >= ports.PEL_MASK) & (port <= ports.DAC_DATA)
+    keys = np.where(is_data, port << 8 | np.where(is_dac | is_palette, 0, events["index"]), -1)
     rows = []
-    for key in np.unique(keys[is_data])[:count].tolist():
+    for key in np.unique(keys[is_data]).tolist():
         same = events[keys == key]
         [first] = accesses_of(same[:1])
         name, values = first.register, _values(same["value"], "{:02X}")
         if first.port == ports.DAC_DATA:
             name, values = "DAC data", f"entry {_values(same['index'], '{}')}"
-        rows.append(
-            (
-                UNIT_COLORS[first.unit],
-                name,
-                f"{len(same):,} times" if len(same) > 1 else "once",
-                values,
-            )
-        )
-    return rows
+        elif key == ports.ATTRIBUTE << 8:
+            name, values = "attribute palette", f"colour {_values(same['index'], '{}')}"
+        times = f"{len(same):,} times" if len(same) > 1 else "once"
+        rows.append((UNIT_COLORS[first.unit], name, times, values))
+    rows.sort(key=lambda row: list(UNIT_COLORS.values()).index(row[0]))
+    if len(rows) > count > 0:
+        rows[count - 1 :] = [(FAINT, f"and {len(rows) - count + 1} more", "", "")]
+    return rows[:count]
 
 
 def _values(values: NDArray[np.integer], form: str) -> str:
@@ -189,7 +190,7 @@ def _latest(writes: Writes, count: int) -> list[_Row]:
 
 
 def _where(writes: Writes, write: PortAccess) -> str:
-    return f"at {write.scan_line}:{write.dot}    {writes.source_of(write)}"
+    return f"line {write.scan_line}    {writes.source_of(write)}"
 
 
 def _draw_rows(pen: Pen, area: Rect, rows: Sequence[_Row]) -> None:

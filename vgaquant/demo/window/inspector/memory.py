@@ -21,7 +21,7 @@ from vgaquant.vga.view import View
 _PLANES = ("0", "1", "2", "3")
 _FRESH_COLOR, _FRESH_ALPHA, _FADE_A_FRAME = (40, 255, 170), 120, 12
 _MOST_STRIPS = 8
-_GLYPHS_A_ROW = 32
+_GLYPHS_A_ROW = 16
 
 
 class _Strip(NamedTuple):
@@ -103,7 +103,7 @@ def _draw_tabs(pen: Pen, row: Rect, pages: list[str], chosen: str, state: Window
         hint = Hint("", f"plane {page}" if page in _PLANES and is_roomy else page)
         choose = partial(setattr, state, "memory_page", page)
         left = draw_button(pen, row, left, hint, state, choose, page == chosen)
-    if left + pen.width("shown  changed") + pen.size <= row.right:
+    if chosen != "fonts" and left + pen.width("shown  changed") + pen.size <= row.right:
         used = pen.write("changed", row, _FRESH_COLOR, "midright") + pen.size // 2
         pen.write("shown", row.move(-used, 0), ACCENT, "midright")
 
@@ -152,13 +152,13 @@ def _draw_fonts(pen: Pen, area: Rect, card: View, state: WindowState) -> list[st
     memory, words = card.memory, []
     fonts, height = memory.fonts(), memory.cell[1]
     blocks = [block for block in range(8) if block in memory.fonts_in_use or fonts[block].any()]
-    columns = 1 if len(blocks) <= 2 else 2
+    columns = math.ceil(math.sqrt(len(blocks)))
     room = area.width // columns, area.height // math.ceil(len(blocks) / columns)
     for number, block in enumerate(blocks):
         row, column = divmod(number, columns)
         title = Rect(area.x + column * room[0], area.y + row * room[1], room[0], pen.line_height)
         is_used = block in memory.fonts_in_use
-        name = f"font {block} at {font_address(block):04X}h" + (", in use" if is_used else "")
+        name = f"font {block}, in use" if is_used else f"font {block}"
         pen.write(name, title, ACCENT if is_used else FAINT)
         sheet = as_32_bits(as_surface(_glyph_sheet(fonts[block, :, :height])))
         space = Rect(title.bottomleft, (room[0] - 4, max(1, room[1] - title.height)))
@@ -170,7 +170,7 @@ def _draw_fonts(pen: Pen, area: Rect, card: View, state: WindowState) -> list[st
         else:
             pen.surface.blit(pygame.transform.smoothscale(sheet, place.size), place)
         if point := state.pointer_in(place):
-            code = _GLYPHS_A_ROW * (point[1] * 8 // place.height)
+            code = _GLYPHS_A_ROW * (point[1] * (256 // _GLYPHS_A_ROW) // place.height)
             code += point[0] * _GLYPHS_A_ROW // place.width
             words = [f"character {code:02X}h, at {font_address(block) + 32 * code:04X}h in plane 2"]
     return words
