@@ -16,7 +16,7 @@ _ALONE = rf"(?<![\w.#+-]){_NUMBER}(?![\w%]|\.[0-9])"
 _SEPARATOR = r"(?: *[,;|]\s*|\s+)"
 _RUN = re.compile(rf"{_ALONE}(?:{_SEPARATOR}{_ALONE}){{2,}}")
 _PAIR = re.compile(rf"{_ALONE}{_SEPARATOR}{_ALONE}|^{_ALONE}.*{_ALONE}")
-_DATE_OR_TIME = re.compile(r"\d+([/:.-]\d\d+)+")
+_DATE_OR_TIME = re.compile(r"\b\d+([/:.-]\d\d+)+")
 _OTHER_SEPARATOR = re.compile(r"(?:^|\D)\d{1,3} *([^\w\s,;|.]) *\d{1,3} *\1 *\d{1,3}\b")
 
 # A semicolon or a hash that starts a spreadsheet's row is an empty cell, a hex colour or an error.
