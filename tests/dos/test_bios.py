@@ -206,10 +206,8 @@ def test_int_15_waits_for_microseconds():
     assert pc.run(20).vga.time - start == pytest.approx(0.1, abs=0.001)
 
 
-def test_the_equipment_is_an_fpu_and_640_kib():
-    assert said("int 11h | say ax | int 12h | say ax | mov ah, 88h | int 15h | say ax") == [
-        *(0x26, 640, 0)
-    ]
+def test_the_equipment_is_an_fpu_a_mouse_and_640_kib():
+    assert said("int 11h | say ax | int 12h | say ax") == [0x26, 640]
 
 
 def test_int_15_sets_a_flag_after_an_interval():

@@ -52,11 +52,6 @@ class Equipment:
     def memory_size(self, r: Registers) -> None:
         r.ax = self._data.kilobytes
 
-    @service(0x15, 0x88)
-    def extended_memory_size(self, r: Registers) -> None:
-        r.ax = 0
-        r.flags &= ~CARRY
-
     @service(0x15, 0xC0)
     def configuration(self, r: Registers) -> None:
         r.ah, r.es, r.bx = 0, ROM_SEGMENT, _CONFIGURATION

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from vgaquant.dos import extended
 from vgaquant.dos.bios import Bios
 from vgaquant.dos.hardware import Hardware
 from vgaquant.dos.kernel.arena import Arena
@@ -29,6 +30,7 @@ class Kernel:
     """Starts DOS, and loads the program."""
 
     def __init__(self, hardware: Hardware, services: Services, bios: Bios, launch: Launch) -> None:
+        extended.install(hardware, services)
         self.drive = Drive(launch.program.parent)
         state = State(hardware, self.drive)
         arena, console = Arena(state), Console(bios)

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from vgaquant.dos.cpu.registers import Registers
+from vgaquant.dos.extended import ems
 from vgaquant.dos.kernel import names
 from vgaquant.dos.kernel.console import Console, breakable
 from vgaquant.dos.kernel.drive import ARCHIVE, HIDDEN, READ_ONLY, SYSTEM, Entry
@@ -22,7 +23,7 @@ _USUAL_COUNT, _CLOSED = 20, 0xFF
 _READS, _WRITES, _READS_AND_WRITES, _PRIVATE = 0, 1, 2, 0x80
 # What IOCTL says of each device. All but the console swallow writes and have nothing to read.
 _DEVICES = {"CON": 0x80D3, "NUL": 0x8084, "AUX": 0x80C0, "PRN": 0xA8C0}
-_DEVICES |= {"COM1": _DEVICES["AUX"], "LPT1": _DEVICES["PRN"]}
+_DEVICES |= {"COM1": _DEVICES["AUX"], "LPT1": _DEVICES["PRN"], ems.DEVICE_NAME: 0xC080}
 _IS_CONSOLE, _IS_RAW, _IS_UNWRITTEN = 0x03, 0x20, 0x40
 _DRIVE_C = 2
 
