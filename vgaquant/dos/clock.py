@@ -2,7 +2,7 @@
 
 import ctypes
 
-from vgaquant.vga.beam import SECOND
+from vgaquant.vga.timing import SECOND
 
 MILLISECOND = SECOND // 1000
 MICROSECOND = SECOND // 1_000_000

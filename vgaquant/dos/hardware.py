@@ -1,6 +1,7 @@
 """The motherboard: every chip, and the ports at which it answers."""
 
-from vgaquant.dos.card.shortcuts import Shortcuts
+from vgaquant.dos.card.busy import BusyMeter
+from vgaquant.dos.card.slot import VideoSlot
 from vgaquant.dos.chips import sound_ports
 from vgaquant.dos.chips.a20 import A20Gate
 from vgaquant.dos.chips.cmos import Cmos
@@ -9,7 +10,6 @@ from vgaquant.dos.chips.keyboard import Keyboard
 from vgaquant.dos.chips.mouse import Mouse
 from vgaquant.dos.chips.ports import Ports
 from vgaquant.dos.chips.timer import Timer
-from vgaquant.dos.chips.video_slot import VideoSlot
 from vgaquant.dos.clock import MICROSECOND, NEVER, Clock
 from vgaquant.dos.cpu.processor import Cpu, Model
 from vgaquant.dos.memory import Memory
@@ -18,12 +18,12 @@ from vgaquant.vga import VGA
 
 
 class Hardware:
-    def __init__(self, vga: VGA, mips: float, model: Model) -> None:
+    def __init__(self, vga: VGA, mips: float, model: Model, bus: str | None) -> None:
         self.clock = clock = Clock(instruction_time=round(MICROSECOND / mips))
         self.cpu = Cpu(model)
         self.registers = self.cpu.registers
-        self._slot = Shortcuts()
-        self.video = VideoSlot(vga, clock, self._slot)
+        self.video = VideoSlot(vga, clock, self.cpu.stop, bus)
+        self.busy = BusyMeter(vga, clock, self.video.record)
         self._vga = vga
         self.a20 = a20 = A20Gate(self.cpu)
         self.memory = Memory(self.video, self.cpu)
@@ -49,7 +49,7 @@ class Hardware:
 
     def plug_in(self) -> None:
         """Tell the C where everything is. A copy of the PC, or a restored card, has moved it."""
-        self.cpu.connect(self.memory.bytes, self.clock, self._slot)
+        self.cpu.connect(self.memory.bytes, self.clock, self.video.record)
         self.video.plug_in()
 
     def close(self) -> None:

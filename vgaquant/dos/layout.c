@@ -1,6 +1,7 @@
 /* Where C has put the fields of the records that Python shares. native.py checks them. */
 #include <string.h>
 
+#include "card/slot.h"
 #include "cpu/blocks.h"
 
 #define SIZE(record)                                                                               \
@@ -31,6 +32,37 @@ static const struct {
     SIZE(Board), FIELD(Board, memory), FIELD(Board, clock), FIELD(Board, slot),
     FIELD(Board, blocks), FIELD(Board, model), FIELD(Board, a20_is_open),
     FIELD(Board, upper_pages), FIELD(Board, stubs), FIELD(Board, service_instructions),
+
+    SIZE(Slot), FIELD(Slot, planes), FIELD(Slot, sequencer_registers), FIELD(Slot, crtc_registers),
+    FIELD(Slot, graphics_registers), FIELD(Slot, attribute_registers), FIELD(Slot, sequencer),
+    FIELD(Slot, crtc), FIELD(Slot, graphics), FIELD(Slot, attribute), FIELD(Slot, dac),
+    FIELD(Slot, dac_entries), FIELD(Slot, dac_triplet), FIELD(Slot, event_buffer),
+    FIELD(Slot, events), FIELD(Slot, landmark), FIELD(Slot, line_start), FIELD(Slot, line_time),
+    FIELD(Slot, visible_time), FIELD(Slot, line), FIELD(Slot, dots_per_line),
+    FIELD(Slot, line_status), FIELD(Slot, crtc_port), FIELD(Slot, lead), FIELD(Slot, prefetch),
+    FIELD(Slot, prefetch_addresses), FIELD(Slot, prefetch_words), FIELD(Slot, prefetch_columns),
+    FIELD(Slot, prefetch_lines), FIELD(Slot, next_line), FIELD(Slot, next_fetch),
+    FIELD(Slot, next_font_fetch), FIELD(Slot, byte_time), FIELD(Slot, waited),
+    FIELD(Slot, last_poll), FIELD(Slot, dac_change_count), FIELD(Slot, dac_changes),
+
+    SIZE(RegisterFile), FIELD(RegisterFile, index),
+
+    SIZE(GraphicsController), FIELD(GraphicsController, latches),
+
+    SIZE(AttributeController), FIELD(AttributeController, picture_on),
+    FIELD(AttributeController, expects_data),
+
+    SIZE(Dac), FIELD(Dac, address), FIELD(Dac, component), FIELD(Dac, state), FIELD(Dac, pel_mask),
+    FIELD(Dac, strict),
+
+    SIZE(Prefetch), FIELD(Prefetch, lines),
+
+    SIZE(EventBuffer), FIELD(EventBuffer, count), FIELD(EventBuffer, capacity),
+    FIELD(EventBuffer, wants_memory),
+
+    SIZE(Event), FIELD(Event, time), FIELD(Event, value), FIELD(Event, port),
+    FIELD(Event, scan_line), FIELD(Event, dot), FIELD(Event, kind), FIELD(Event, index),
+    FIELD(Event, phase), FIELD(Event, ip_digits), FIELD(Event, cs), FIELD(Event, ip),
     /* clang-format on */
 };
 

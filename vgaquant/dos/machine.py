@@ -36,8 +36,10 @@ _REAL_MODE_EXCEPTIONS = _EXCEPTIONS | dict.fromkeys((12, 13), "access past the e
 
 
 class Machine:
-    def __init__(self, vga: VGA, mips: float, model: Model, launch: Launch) -> None:
-        self.hardware = hardware = Hardware(vga, mips, model)
+    def __init__(
+        self, vga: VGA, mips: float, model: Model, bus: str | None, launch: Launch
+    ) -> None:
+        self.hardware = hardware = Hardware(vga, mips, model, bus)
         self.transcript = Transcript()
         self.services = Services(hardware)
         self._clock, self._cpu, self._stop = hardware.clock, hardware.cpu, hardware.cpu.stop
@@ -56,11 +58,13 @@ class Machine:
         if self._next_event is None:
             self._next_event = self._begin_slice()
         reason = Reason.HALTED if self._is_halted else self._execute()
+        stopped = self._clock.now
         if reason in (Reason.HALTED, Reason.IDLE):
             self._clock.now = max(self._clock.now, self._next_event)
+        self.hardware.video.pass_landmarks()
         if reason != Reason.AT_BREAKPOINT:
             self._next_event = None
-        self.hardware.video.move_beam()
+            self.hardware.busy.end_slice(stopped, is_idle=reason == Reason.IDLE)
         return reason != Reason.AT_BREAKPOINT
 
     def _begin_slice(self) -> int:
@@ -73,9 +77,8 @@ class Machine:
             self._is_halted = False
             if reason := self._cpu.interrupt(hardware.interrupts.acknowledge()):
                 _HANDLERS[reason](self)
-            hardware.video.move_beam()
         clock.interrupt_waiting = bool(hardware.interrupts.waiting)
-        event = min(hardware.video.begin_slice(), hardware.due)
+        event = min(hardware.video.pass_landmarks(), hardware.due)
         clock.deadline = min(event, clock.now + _SLICE)
         self._cpu.begin_slice()
         return event
@@ -103,7 +106,7 @@ class Machine:
             raise DacMisuseError(f"{error} (OUT at {stop.where})") from None
 
     def _wake_beam(self) -> None:
-        self.hardware.video.wake_beam(fetches=True)
+        self.hardware.video.wake_beam()
 
     def _serve(self) -> None:
         stop, services = self._stop, self.services
@@ -113,7 +116,6 @@ class Machine:
         except DacMisuseError as error:
             where = self.hardware.registers.location(back=2)
             raise DacMisuseError(f"{error} (INT 10h at {where})") from None
-        self.hardware.video.take_back()
 
     def _report_exception(self) -> None:
         raise ProgramError(_REAL_MODE_EXCEPTIONS[self._stop.value])

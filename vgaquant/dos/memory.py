@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
-from vgaquant.dos.chips.video_slot import VideoSlot
+from vgaquant.dos.card.slot import VideoSlot
 from vgaquant.dos.cpu.processor import Cpu
 from vgaquant.dos.native import SparseBytes
 

@@ -37,6 +37,10 @@ def check_layout(record: Any) -> None:
     if issubclass(record, ctypes.Structure):
         for field, *_ in record._fields_:
             places[f"{record.__name__}.{field}"] = getattr(record, field).offset
+    check_places(places)
+
+
+def check_places(places: dict[str, int]) -> None:
     for name, place in places.items():
         if layout(name) != place:
             raise MissingCpuError(f"{_PATH} is out of date ({name}): install vgaquant again")

@@ -1,7 +1,6 @@
 """The PC as a test sees it."""
 
 import contextlib
-import copy
 import os
 import signal
 import threading
@@ -10,7 +9,7 @@ import weakref
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from vgaquant.checks import whole_number
+from vgaquant.checks import one_of, whole_number
 from vgaquant.dos.chips.mouse import Button, Jump, Motion
 from vgaquant.dos.cpu.processor import Model
 from vgaquant.dos.errors import ProgramError, UnsupportedServiceWarning
@@ -18,7 +17,8 @@ from vgaquant.dos.kernel.launch import Launch
 from vgaquant.dos.keys import break_codes, make_codes
 from vgaquant.dos.machine import Machine
 from vgaquant.errors import DacMisuseError, UsageError, VgaquantError
-from vgaquant.vga import VGA, ports
+from vgaquant.vga import VGA
+from vgaquant.vga.card import board_of
 
 _LEAST_MIPS, _MOST_MIPS = 0.1, 1000
 _FARTHEST_MOVE = 0x7FFF
@@ -29,7 +29,8 @@ class PC:
 
     The program's folder is drive C. It executes `mips` million instructions in an emulated
     second. `args` is its command line, and `env` adds to its environment. `cpu` is
-    "8086", "286", "386" or "486", to refuse what that chip would.
+    "8086", "286", "386" or "486", to refuse what that chip would. With `bus="isa"`, each byte of
+    video memory takes as long as one of a port.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class PC:
         args: str = "",
         env: Mapping[str, str] | None = None,
         cpu: str | None = None,
+        bus: str | None = None,
     ) -> None:
         if not isinstance(program, str | os.PathLike):
             raise UsageError(f"program must be a path, not {type(program).__name__}")
@@ -48,10 +50,12 @@ class PC:
             raise UsageError(f"vga must be a VGA, not {type(vga).__name__}")
         if not isinstance(mips, int | float) or not _LEAST_MIPS <= mips <= _MOST_MIPS:
             raise UsageError(f"mips must be from {_LEAST_MIPS} to {_MOST_MIPS}, not {mips!r}")
+        if bus is not None:
+            one_of("bus", bus, ["isa"])
         self._vga = VGA() if vga is None else vga
         self._name = os.fspath(program)
         launch = Launch.checked(Path(program), args, env)
-        self._machine = Machine(self._vga, float(mips), Model.named(cpu), launch)
+        self._machine = Machine(self._vga, float(mips), Model.named(cpu), bus, launch)
         self._frames_ahead = 0  # a long service can overshoot a run; the next one makes up for it
         self._failure: VgaquantError | None = None
         self._warnings_issued = 0
@@ -136,6 +140,11 @@ class PC:
         return self._vga
 
     @property
+    def busy(self) -> float:
+        """The share of the last frame, from 0 to 1, that the program spent not waiting."""
+        return self._machine.hardware.busy.share
+
+    @property
     def exit_code(self) -> int | None:
         """What the program ended with, or None while it runs."""
         return self._machine.kernel.processes.exit_code
@@ -186,12 +195,11 @@ class PC:
             self._check_last_triplet()
         if isinstance(self._failure, DacMisuseError):
             # The triplet that it broke off would be reported as a second mistake.
-            with contextlib.suppress(DacMisuseError):
-                vga.outb(ports.DAC_WRITE_INDEX, 0)
+            board_of(vga).dac.component = 0
 
     def _check_last_triplet(self) -> None:
         try:
-            copy.deepcopy(self._vga).outb(ports.DAC_WRITE_INDEX, 0)
+            board_of(self._vga).dac.check_triplet()
         except DacMisuseError as error:
             where = self._machine.hardware.registers.location(back=2)
             self._failure = DacMisuseError(f"{self._name}: {error} (the program ended at {where})")

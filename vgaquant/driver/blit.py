@@ -13,6 +13,7 @@ from vgaquant.driver.text import clear_text
 from vgaquant.errors import UsageError
 from vgaquant.picture import IndexedPicture, centred
 from vgaquant.vga import VGA, ports, sequencer
+from vgaquant.vga.bus import Bus
 from vgaquant.vga.memory import PLANE_SIZE
 
 _FARTHEST = 1 << 31
@@ -89,7 +90,7 @@ def clear(vga: VGA, index: int = 0) -> None:
         fill_planes(vga, bytes(0xFF * (index >> plane & 1) for plane in range(4)))
 
 
-def fill_planes(vga: VGA, values: bytes) -> None:
+def fill_planes(vga: Bus, values: bytes) -> None:
     with plain_access(vga):
         for value in sorted(set(values)):
             planes = sum(1 << plane for plane in range(4) if values[plane] == value)

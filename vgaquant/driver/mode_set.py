@@ -8,11 +8,12 @@ from vgaquant.driver.palette import load_palette
 from vgaquant.driver.registers import crtc_port, reset_attribute_turns, write_bits, write_register
 from vgaquant.driver.text import clear_text, load_font
 from vgaquant.errors import UsageError
-from vgaquant.vga import VGA, crtc, ports, sequencer
+from vgaquant.vga import crtc, ports, sequencer
+from vgaquant.vga.bus import Bus
 
 
 def set_mode(
-    vga: VGA, mode: str = "13h", *, virtual_width: int | None = None, clear: bool = True
+    vga: Bus, mode: str = "13h", *, virtual_width: int | None = None, clear: bool = True
 ) -> None:
     """Set one of `ALL_MODES` from any state, clear memory, and load the BIOS's palette and font.
 
@@ -51,7 +52,7 @@ def _offset_for(mode: str, virtual_width: int) -> int:
     return offset
 
 
-def _write_registers(vga: VGA, registers: Registers) -> None:
+def _write_registers(vga: Bus, registers: Registers) -> None:
     """This leaves the picture off, as writing the attribute palette must."""
     write_register(vga, ports.SEQUENCER, sequencer.RESET, 0x01)  # held while the clock changes
     vga.outb(ports.MISC_WRITE, registers.misc)

@@ -10,9 +10,10 @@ from vgaquant.driver.registers import read_attribute, write_attribute
 from vgaquant.errors import UsageError
 from vgaquant.palette import PaletteLike, levels_of
 from vgaquant.vga import VGA, attribute, ports
+from vgaquant.vga.bus import Bus
 
 
-def load_palette(vga: VGA, palette: PaletteLike, first: int = 0) -> None:
+def load_palette(vga: Bus, palette: PaletteLike, first: int = 0) -> None:
     """Write (n, 3) levels of 0..63 to the DAC, from entry `first` on."""
     dac6 = levels_of("palette", palette)
     if whole_number("first", first, 0, 255) + len(dac6) > 256:
@@ -21,7 +22,7 @@ def load_palette(vga: VGA, palette: PaletteLike, first: int = 0) -> None:
     vga.outsb(ports.DAC_DATA, dac6)
 
 
-def read_palette(vga: VGA) -> NDArray[np.uint8]:
+def read_palette(vga: Bus) -> NDArray[np.uint8]:
     """Read the DAC's 256 entries back, as (256, 3) levels."""
     vga.outb(ports.DAC_READ_INDEX, 0)
     return np.frombuffer(vga.insb(ports.DAC_DATA, 768), np.uint8).reshape(256, 3).copy()

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from vgaquant.vga import VGA, bios, crtc, graphics, ports, sequencer
+from vgaquant.vga import bios, crtc, graphics, ports, sequencer
+from vgaquant.vga.bus import Bus
 
 _CRTC_TO_STATUS = ports.STATUS - ports.CRTC
 
@@ -18,21 +19,21 @@ _PLAIN_GRAPHICS = {
 }
 
 
-def read_register(vga: VGA, port: int, index: int) -> int:
+def read_register(vga: Bus, port: int, index: int) -> int:
     vga.outb(port, index)
     return vga.inb(port + 1)
 
 
-def write_register(vga: VGA, port: int, index: int, value: int) -> None:
+def write_register(vga: Bus, port: int, index: int, value: int) -> None:
     vga.outw(port, value << 8 | index)
 
 
-def write_bits(vga: VGA, port: int, index: int, mask: int, value: int) -> None:
+def write_bits(vga: Bus, port: int, index: int, mask: int, value: int) -> None:
     """Change only the bits of a register that are set in `mask`."""
     write_register(vga, port, index, read_register(vga, port, index) & ~mask | value & mask)
 
 
-def read_registers(vga: VGA, port: int, count: int) -> bytes:
+def read_registers(vga: Bus, port: int, count: int) -> bytes:
     """Read a unit's registers, and leave its index as it was."""
     selected, values = vga.inb(port), bytearray()
     for index in range(count):
@@ -42,25 +43,25 @@ def read_registers(vga: VGA, port: int, count: int) -> bytes:
     return bytes(values)
 
 
-def crtc_port(vga: VGA) -> int:
+def crtc_port(vga: Bus) -> int:
     return ports.CRTC if vga.inb(ports.MISC_READ) & 0x01 else ports.MONO_CRTC
 
 
-def read_crtc(vga: VGA) -> crtc.Crtc:
+def read_crtc(vga: Bus) -> crtc.Crtc:
     """Copy the CRTC's registers through its ports, into something that can decode them."""
     return crtc.Crtc(read_registers(vga, crtc_port(vga), len(bios.CRTC)))
 
 
-def read_graphics(vga: VGA) -> graphics.GraphicsController:
+def read_graphics(vga: Bus) -> graphics.GraphicsController:
     return graphics.GraphicsController(read_registers(vga, ports.GRAPHICS, len(bios.GRAPHICS)))
 
 
-def reset_attribute_turns(vga: VGA) -> None:
+def reset_attribute_turns(vga: Bus) -> None:
     """Make the next byte written to the attribute controller an index."""
     vga.inb(crtc_port(vga) + _CRTC_TO_STATUS)
 
 
-def write_attribute(vga: VGA, index: int, value: int) -> None:
+def write_attribute(vga: Bus, index: int, value: int) -> None:
     """Write an attribute register, and leave the picture on. One of the palette blinks it off."""
     reset_attribute_turns(vga)
     vga.outsb(ports.ATTRIBUTE, (index | ports.PALETTE_ADDRESS_SOURCE * (index > 0x0F), value))
@@ -69,7 +70,7 @@ def write_attribute(vga: VGA, index: int, value: int) -> None:
         reset_attribute_turns(vga)
 
 
-def read_attribute(vga: VGA, index: int) -> int:
+def read_attribute(vga: Bus, index: int) -> int:
     reset_attribute_turns(vga)
     vga.outb(ports.ATTRIBUTE, index | ports.PALETTE_ADDRESS_SOURCE)
     value = vga.inb(ports.ATTRIBUTE_READ)
@@ -77,14 +78,14 @@ def read_attribute(vga: VGA, index: int) -> int:
     return value
 
 
-def select_plane(vga: VGA, plane: int) -> None:
+def select_plane(vga: Bus, plane: int) -> None:
     """Read and write one plane only."""
     write_register(vga, ports.SEQUENCER, sequencer.MAP_MASK, 1 << plane)
     write_register(vga, ports.GRAPHICS, graphics.READ_MAP_SELECT, plane)
 
 
 @contextmanager
-def plain_access(vga: VGA, *, chained: bool = False) -> Iterator[None]:
+def plain_access(vga: Bus, *, chained: bool = False) -> Iterator[None]:
     """Put memory at A0000h with nothing between it and the CPU, and leave the picture alone."""
     planes = {
         sequencer.MAP_MASK: (0x0F, 0x0F),
@@ -95,7 +96,7 @@ def plain_access(vga: VGA, *, chained: bool = False) -> Iterator[None]:
 
 
 @contextmanager
-def _borrowed(vga: VGA, port: int, bits: Mapping[int, tuple[int, int]]) -> Iterator[None]:
+def _borrowed(vga: Bus, port: int, bits: Mapping[int, tuple[int, int]]) -> Iterator[None]:
     """Set (mask, value) bits for the length of a `with` block, then put them and the index back."""
     selected = vga.inb(port)
     saved = {}

@@ -5,6 +5,7 @@ from vgaquant.driver.fonts import encode
 from vgaquant.driver.registers import plain_access, read_crtc, read_graphics, select_plane
 from vgaquant.errors import UsageError
 from vgaquant.vga import VGA, ports
+from vgaquant.vga.bus import Bus
 from vgaquant.vga.sequencer import font_address
 from vgaquant.vga.text import FONT_PLANE, GLYPH_STRIDE
 
@@ -33,13 +34,13 @@ def write_text(vga: VGA, text: str | bytes, column: int = 0, row: int = 0, color
             vga.write(graphics.window.start + 2 * cell, cells)
 
 
-def clear_text(vga: VGA, color: int) -> None:
+def clear_text(vga: Bus, color: int) -> None:
     """Fill every page with spaces."""
     window = read_graphics(vga).window
     vga.write(window.start, bytes([ord(" "), color]) * (len(window) // 2))
 
 
-def load_font(vga: VGA, glyphs: bytes, height: int, first: int = 0, *, block: int = 0) -> None:
+def load_font(vga: Bus, glyphs: bytes, height: int, first: int = 0, *, block: int = 0) -> None:
     """Write glyphs of `height` bytes each to one of the card's eight fonts, from code `first` on.
 
     A byte is a row of dots, with bit 7 leftmost. The height of the screen's rows stays as it is.

@@ -15,9 +15,7 @@ import numpy as np
 from vgaquant.vga.colors import DOT_SHIFT, ENTRY_SHIFT, LINE_SHIFT
 from vgaquant.vga.raster import Raster
 from vgaquant.vga.scanout import Scanout
-from vgaquant.vga.timing import PORT_ACCESS_TIME, SECOND, Timing
-
-__all__ = ["PORT_ACCESS_TIME", "SECOND", "Beam"]
+from vgaquant.vga.timing import PORT_ACCESS_TIME, Timing
 
 
 class Beam:
@@ -52,6 +50,27 @@ class Beam:
     @property
     def between_frames(self) -> bool:
         return self.raster is self.last_raster
+
+    @property
+    def picture_has_ended(self) -> bool:
+        return self.now >= self.end_of(self.timing.visible_lines - 1)
+
+    @property
+    def next_landmark(self) -> int:
+        """When the beam next ends the picture, starts a frame, or starts or ends the retrace."""
+        timing, line, start = self.timing, self.line, self.line_start
+        retrace_end = (timing.retrace_start + timing.retrace_lines) % timing.total_lines
+        edges = (timing.retrace_start, retrace_end, max(timing.total_lines, line + 1))
+        times = [start + (edge - line) * timing.line_time for edge in edges]
+        times.append(self.end_of(timing.visible_lines - 1))
+        if self.picture_has_ended and not self.between_frames:  # it has just been shortened
+            times += [start + timing.visible_time, start + timing.line_time]
+        return min(time for time in times if time > self.now)
+
+    def end_of(self, line: int) -> int:
+        """Return when the beam leaves the visible part of a scan line in this frame."""
+        timing = self.timing
+        return self.line_start + (line - self.line) * timing.line_time + timing.visible_time
 
     def retime(self, misc: int) -> None:
         """Follow a change to the registers that set the timing."""

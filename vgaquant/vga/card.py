@@ -1,7 +1,7 @@
 """The card as a program sees it: ports, a window of memory, and what the monitor shows."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TextIO
@@ -9,17 +9,16 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.checks import byte_array, whole_number
+from vgaquant.checks import whole_number
 from vgaquant.errors import UsageError
 from vgaquant.picture import IndexedPicture
 from vgaquant.vga.board import Board
+from vgaquant.vga.bus import Bytes, as_bytes
 from vgaquant.vga.events import IN, OUT, EventBuffer, Events, Recording
 from vgaquant.vga.ports import DAC_DATA, OPEN_BUS
 from vgaquant.vga.timing import PORT_ACCESS_TIME, SECOND
 from vgaquant.vga.trace import Trace
 from vgaquant.vga.view import View
-
-Bytes = bytes | bytearray | memoryview | NDArray[np.integer] | Iterable[int]
 
 _SEQUENCES = (bytes, list, bytearray, tuple)
 _FEW = 24
@@ -70,7 +69,7 @@ class VGA:
 
     def outsb(self, port: int, data: Bytes) -> None:
         """Write each byte of `data` in turn to one port, like REP OUTSB."""
-        values, beam = _as_bytes(data), self._beam
+        values, beam = as_bytes(data), self._beam
         duration, dac = len(values) * PORT_ACCESS_TIME, self._board.dac
         # A palette loaded in the blank is spared 768 trips through `outb`.
         if port == DAC_DATA and len(values) > _FEW and self._events is None:
@@ -121,7 +120,7 @@ class VGA:
             if is_byte and 0 <= address <= 0xFFFFF:
                 (memory.wiring or memory.rewire()).write_byte(address, value)
                 return
-        memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), _as_bytes(data))
+        memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), as_bytes(data))
 
     def read(self, address: int, count: int = 1) -> bytes:
         """Read bytes at rising linear addresses. The last one stays in the latches."""
@@ -269,13 +268,3 @@ def listening(vga: VGA, listener: Callable[[Events], None]) -> Iterator[EventBuf
             events.listeners.remove(listener)
             if not events.listeners:
                 vga._events = None
-
-
-def _as_bytes(data: Bytes) -> bytes:
-    if isinstance(data, bytes | bytearray):
-        return bytes(data)
-    if isinstance(data, np.ndarray | memoryview):
-        return byte_array("data", data).tobytes()
-    if not isinstance(data, Iterable):
-        raise UsageError(f"data must be bytes or a sequence of them, not {data!r}")
-    return byte_array("data", list(data)).tobytes()

@@ -49,6 +49,10 @@ class Raster:
             setattr(twin, name, copy.deepcopy(getattr(self, name), memo))
         return twin
 
+    @property
+    def lines_fetched(self) -> int:
+        return self._counters.line
+
     def extend(self, lines: int) -> None:
         """Note that the beam has drawn `lines` lines."""
         if lines > self.lines:

@@ -28,4 +28,3 @@ class Bios:
         services.install(self.keyboard, TimeOfDay(hardware, data), Equipment(hardware, data))
         services.install(modes, self.screen, fonts, colors, Adapter(hardware, data), self.mouse)
         modes.set(0x03)
-        hardware.video.take_back()

@@ -20,7 +20,7 @@ static bool write_pixel(Cpu *cpu, int64_t time) {
         return false;
     uint16_t offset = (uint16_t)(320 * read_register(cpu, EDX, 2) + read_register(cpu, ECX, 2));
     uint8_t color = (uint8_t)cpu->registers.general[EAX];
-    card_write(cpu->board.slot, cpu->board.clock, VIDEO_START + offset, &color, 1,
+    card_write(cpu->board.slot, cpu->board.clock, VIDEO_START + offset, &color, 1, 1,
                location_of(cpu, this_eip(cpu)));
     return true;
 }

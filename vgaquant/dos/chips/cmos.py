@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 
 from vgaquant.dos.chips.interrupt_controller import CLOCK_LINE, InterruptControllers
 from vgaquant.dos.clock import MICROSECOND, NEVER, Clock
-from vgaquant.vga.beam import SECOND
+from vgaquant.vga.timing import SECOND
 
 SWITCHED_ON = datetime(1994, 4, 2, 12, 34, 56)
 

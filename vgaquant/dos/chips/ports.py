@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from vgaquant.dos.clock import Clock
-from vgaquant.vga.beam import PORT_ACCESS_TIME
 from vgaquant.vga.ports import OPEN_BUS
+from vgaquant.vga.timing import PORT_ACCESS_TIME
 
 Reader = Callable[[int], int]
 Writer = Callable[[int, int], None]

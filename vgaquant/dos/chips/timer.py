@@ -6,7 +6,7 @@ Not modelled: counting in BCD, and the odd counts of the square wave.
 
 from vgaquant.dos.chips.interrupt_controller import TIMER_LINE, InterruptControllers
 from vgaquant.dos.clock import NEVER, Clock
-from vgaquant.vga.beam import SECOND
+from vgaquant.vga.timing import SECOND
 
 PULSES_A_SECOND = 1_193_182
 

@@ -50,7 +50,7 @@ static void write_physical(Cpu *cpu, uint32_t physical, unsigned size, uint32_t 
         uint8_t bytes[4];
         store(bytes, 4, value);
         Location where = location_of(cpu, this_eip(cpu));
-        card_write(cpu->board.slot, exact_clock(cpu), physical, bytes, size, where);
+        card_write(cpu->board.slot, exact_clock(cpu), physical, bytes, 1, size, where);
         mind_the_horizon(cpu);
     } else if (is_ram(physical, WRITE)) {
         watch_page(cpu, physical);

@@ -104,13 +104,14 @@ INLINE uint32_t rounds_that_fit(Cpu *cpu, Run target, uint32_t rounds, unsigned 
     return until > clock->now ? (uint32_t)((until - clock->now) / round_time) : 0;
 }
 
-static void write_run(Cpu *cpu, uint32_t physical, const uint8_t *bytes, uint32_t size) {
+static void write_run(Cpu *cpu, uint32_t physical, const uint8_t *bytes, uint32_t rounds,
+                      uint32_t size) {
     if (is_video(physical)) {
         Location where = location_of(cpu, this_eip(cpu));
-        card_write(cpu->board.slot, cpu->board.clock, physical, bytes, size, where);
+        card_write(cpu->board.slot, cpu->board.clock, physical, bytes, rounds, size, where);
     } else {
-        notice_write(cpu, physical, size);
-        memmove(cpu->board.memory + physical, bytes, size);
+        notice_write(cpu, physical, rounds * size);
+        memmove(cpu->board.memory + physical, bytes, rounds * size);
     }
 }
 
@@ -123,7 +124,7 @@ INLINE uint32_t move_many(Cpu *cpu, const Instruction *in, unsigned size, uint32
         source.size = (uint32_t)least(source.size, target.physical - source.physical);
     rounds = rounds_that_fit(cpu, target, (uint32_t)least(rounds, source.size / size), size);
     if (!rounds) return 0;
-    write_run(cpu, target.physical, cpu->board.memory + source.physical, rounds * size);
+    write_run(cpu, target.physical, cpu->board.memory + source.physical, rounds, size);
     advance(cpu, in, ESI, rounds * size);
     advance(cpu, in, EDI, rounds * size);
     return rounds;
@@ -136,7 +137,7 @@ static uint32_t store_many(Cpu *cpu, const Instruction *in, unsigned size, uint3
     if (!rounds) return 0;
     uint32_t value = read_register(cpu, EAX, size) * (0xFFFFFFFFu / mask_of(size));
     for (uint32_t i = 0; i < (rounds * size + 3) / 4; i++) pattern[i] = value;
-    write_run(cpu, target.physical, (const uint8_t *)pattern, rounds * size);
+    write_run(cpu, target.physical, (const uint8_t *)pattern, rounds, size);
     advance(cpu, in, EDI, rounds * size);
     return rounds;
 }

@@ -346,7 +346,7 @@ class MouseDriver:
     def _jump(self, to: Jump) -> None:
         """Go to where the cursor, ours or else the program's own, shows at a pixel of the frame."""
         now, data = self._now, self._data
-        height, width = self._hardware.video.borrow().frame().shape[:2]
+        width, height = self._hardware.video.frame_size
         if self._pointer.is_on_text:
             now.x.jump(to.x * data.columns * self._pointer.column_width // width)
             now.y.jump(to.y * (data.last_row + 1) * CELL // height)

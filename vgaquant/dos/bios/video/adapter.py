@@ -49,7 +49,7 @@ class Adapter:
         elif r.bl == 0x34:
             data.video_control = data.video_control & ~NO_CURSOR_EMULATION | is_off
         elif r.bl == 0x36:
-            vga, index = self._video.borrow(), sequencer.CLOCKING_MODE
+            vga, index = self._video, sequencer.CLOCKING_MODE
             card.write_bits(vga, ports.SEQUENCER, index, _SCREEN_OFF, _SCREEN_OFF * is_off)
         elif (r.bl, r.al) not in ((0x30, 2), (0x32, 0)) and r.bl != 0x20:  # these are so already
             raise UnsupportedError(f"AX={r.ax:04X}h BL={r.bl:02X}h")
@@ -91,7 +91,7 @@ class Adapter:
         r.al = 0x1C
 
     def _save(self, part: int) -> bytes:
-        vga = self._video.borrow()
+        vga = self._video
         if part == _VARIABLES:
             return b"".join(self._memory.read(*place) for place in _VIDEO_VARIABLES)
         if part == _DAC:
@@ -102,7 +102,7 @@ class Adapter:
         return state + bytes(card.read_attribute(vga, at) for at in range(len(bios.ATTRIBUTE)))
 
     def _restore(self, part: int, state: bytes) -> None:
-        vga = self._video.borrow()
+        vga = self._video
         if part == _VARIABLES:
             for address, size in _VIDEO_VARIABLES:
                 self._memory.write(address, state[:size])
@@ -122,4 +122,4 @@ class Adapter:
                 card.write_attribute(vga, index, next(values))
 
     def _indexed_ports(self) -> tuple[int, ...]:
-        return ports.SEQUENCER, card.crtc_port(self._video.borrow()), ports.GRAPHICS
+        return ports.SEQUENCER, card.crtc_port(self._video), ports.GRAPHICS

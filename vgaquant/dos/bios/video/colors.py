@@ -92,11 +92,11 @@ class Colors:
 
     @service(0x10, (0x10, 0x18))
     def set_pel_mask(self, r: Registers) -> None:
-        self._video.borrow().outb(ports.PEL_MASK, r.bl)
+        self._video.outb(ports.PEL_MASK, r.bl)
 
     @service(0x10, (0x10, 0x19))
     def read_pel_mask(self, r: Registers) -> None:
-        r.bx = self._video.borrow().inb(ports.PEL_MASK)
+        r.bx = self._video.inb(ports.PEL_MASK)
 
     @service(0x10, (0x10, 0x1B))
     def sum_to_grey(self, r: Registers) -> None:
@@ -104,18 +104,18 @@ class Colors:
 
     def _write(self, index: int, value: int) -> None:
         if index <= COLOR_SELECT:
-            write_attribute(self._video.borrow(), index, value)
+            write_attribute(self._video, index, value)
 
     def _read(self, index: int) -> int:
-        return read_attribute(self._video.borrow(), index & 0x1F)
+        return read_attribute(self._video, index & 0x1F)
 
     def _write_dac(self, first: int, levels: bytes) -> None:
-        vga = self._video.borrow()
+        vga = self._video
         vga.outb(ports.DAC_WRITE_INDEX, first)
         vga.outsb(ports.DAC_DATA, levels)
 
     def _read_dac(self, first: int, count: int) -> bytes:
-        vga = self._video.borrow()
+        vga = self._video
         vga.outb(ports.DAC_READ_INDEX, first)
         return vga.insb(ports.DAC_DATA, 3 * count)
 

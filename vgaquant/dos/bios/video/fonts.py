@@ -46,7 +46,7 @@ class Fonts:
 
     @service(0x10, (0x11, 0x03))
     def choose_fonts(self, r: Registers) -> None:
-        write_register(self._video.borrow(), ports.SEQUENCER, sequencer.CHARACTER_MAP_SELECT, r.bl)
+        write_register(self._video, ports.SEQUENCER, sequencer.CHARACTER_MAP_SELECT, r.bl)
 
     @service(0x10, (0x11, 0x20))
     def set_upper_font(self, r: Registers) -> None:
@@ -72,7 +72,7 @@ class Fonts:
         r.cx, r.dl = self._data.character_height, self._data.last_row
 
     def _load(self, r: Registers, glyphs: bytes, height: int, first: int) -> None:
-        vga, data = self._video.borrow(), self._data
+        vga, data = self._video, self._data
         load_font(vga, glyphs, height, first, block=r.bl & 7)
         if r.al & 0x10:  # fit the rows to the font
             rows = read_crtc(vga).lines // height

@@ -29,7 +29,7 @@ class Modes:
         data.video_control, data.mode_options = 0x60, 0x41 | HAS_400_LINES
 
     def set(self, request: int) -> None:
-        number, data, vga = request & ~KEEPS_MEMORY, self._data, self._video.borrow()
+        number, data, vga = request & ~KEEPS_MEMORY, self._data, self._video
         name = f"{number:02x}h"
         if name not in ALL_MODES:
             raise UnsupportedError(f"AX={request:04X}h")

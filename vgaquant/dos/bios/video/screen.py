@@ -145,7 +145,7 @@ class Screen:
 
     def _write_crtc(self, index: int, word: int) -> None:
         """Write a pair of registers, the high byte to the first."""
-        vga, port = self._hardware.video.borrow(), self._data.crtc_port
+        vga, port = self._hardware.video, self._data.crtc_port
         write_register(vga, port, index, word >> 8 & 0xFF)
         write_register(vga, port, index + 1, word & 0xFF)
 

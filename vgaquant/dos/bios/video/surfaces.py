@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.dos.bios.data_area import DataArea
-from vgaquant.dos.chips.video_slot import VideoSlot
+from vgaquant.dos.card.slot import VideoSlot
 from vgaquant.driver.registers import plain_access, select_plane, write_bits, write_register
 from vgaquant.vga import graphics, ports, sequencer
 
@@ -147,7 +147,7 @@ class Text(Surface):
         return int.from_bytes(self._video.read_block(self._cell(column, row), 2), "little")
 
     def show_cursor_at(self, column: int, row: int) -> None:
-        vga, port = self._video.borrow(), self._data.crtc_port
+        vga, port = self._video, self._data.crtc_port
         place = (self._cell(column, row) & 0x7FFF) // 2
         write_register(vga, port, _CURSOR_LOCATION, place >> 8)
         write_register(vga, port, _CURSOR_LOCATION + 1, place & 0xFF)
@@ -199,7 +199,7 @@ class Planar(Graphics):
         return color
 
     def write_character(self, column: int, row: int, code: int, color: int) -> None:
-        write_register(self._video.borrow(), ports.SEQUENCER, sequencer.MAP_MASK, 0x0F)
+        write_register(self._video, ports.SEQUENCER, sequencer.MAP_MASK, 0x0F)
         lines = enumerate(self._glyph(code), row * self._height)
         dots = [(self._address(8 * column, y), bits) for y, bits in lines]
         if not color & _XOR:
@@ -210,7 +210,7 @@ class Planar(Graphics):
         return self._start + y * self._columns + x // 8
 
     def _set(self, index: int, value: int) -> None:
-        write_register(self._video.borrow(), ports.GRAPHICS, index, value)
+        write_register(self._video, ports.GRAPHICS, index, value)
 
     def _paint(self, dots: list[tuple[int, int]], color: int) -> None:
         self._set(graphics.SET_RESET, color & 0x0F)
@@ -227,7 +227,7 @@ class Planar(Graphics):
         self._set(graphics.ENABLE_SET_RESET, 0)
 
     def _layers(self, color: int) -> Iterator[tuple[int, int, bytes]]:
-        vga = self._video.borrow()
+        vga = self._video
         with plain_access(vga):
             for plane in range(4):
                 select_plane(vga, plane)
@@ -238,7 +238,7 @@ class Planar(Graphics):
         return _MOST_BYTES // self._columns if self._columns else 0
 
     def _lend_lines(self, lines: range) -> Iterator[NDArray[np.uint8]]:
-        vga, address = self._video.borrow(), self._address(0, lines.start)
+        vga, address = self._video, self._address(0, lines.start)
         pixels = np.zeros((len(lines), 8 * self._columns), np.uint8)
         with plain_access(vga):
             write_bits(vga, ports.GRAPHICS, graphics.MODE, 0x03, 1)
