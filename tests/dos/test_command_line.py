@@ -45,3 +45,9 @@ def test_a_bad_value_is_refused(flag, value, message, capsys):
     with pytest.raises(SystemExit):
         run("GAME.EXE", flag, value)
     assert message in capsys.readouterr().err
+
+
+def test_an_older_cpu_refuses_a_later_instruction(capsys):
+    program = com("bswap eax")
+    assert [run(program, "--cpu", cpu) for cpu in ("486", "386")] == [0, 1]
+    assert "invalid instruction" in capsys.readouterr().err

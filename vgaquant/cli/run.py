@@ -35,6 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"millions of instructions an emulated second (default: {DEFAULT_MIPS})",
     )
     add(
+        "--cpu",
+        choices=("8086", "286", "386", "486"),
+        help="make later chips' instructions invalid, and enforce real mode's segment limit",
+    )
+    add(
         "--env",
         type=_variable,
         action="append",
@@ -63,6 +68,7 @@ def run(args: argparse.Namespace) -> int:
         " ".join(args.passed_on),
         mips=args.mips,
         strict=args.strict,
+        cpu=args.cpu,
         env=dict(args.env),
         keys=args.keys,
     )

@@ -38,6 +38,7 @@ class Program:
     args: str = ""
     mips: float = DEFAULT_MIPS
     strict: bool = False
+    cpu: str | None = None
     env: Mapping[str, str] | None = None
     keys: Sequence[TimedKey] = ()
 
@@ -57,6 +58,7 @@ class ProgramHarness:
             mips=program.mips,
             args=program.args,
             env=program.env,
+            cpu=program.cpu,
         )
         self.log = PortLog(self._pc.vga)
         self._error: VgaquantError | None = None
