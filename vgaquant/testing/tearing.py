@@ -25,6 +25,7 @@ from vgaquant.vga.scanout import Band
 from vgaquant.vga.timing import SECOND
 
 _LONG_REST, _SHORT_REST = SECOND // 20, SECOND // 1000
+_LONGEST_RETRACE = SECOND // 1000
 
 Words = NDArray[np.uint32]
 
@@ -60,9 +61,8 @@ class TearWatch:
         self._forgotten = 0  # changes dropped from the front
 
     def hear(self, events: Events) -> None:
-        self._heard.append(
-            events[(events["kind"] == MEMORY) | _are_syncs(events) | _set_modes(events)]
-        )
+        is_sync = _see_retrace(events) | _flip(events)
+        self._heard.append(events[(events["kind"] == MEMORY) | is_sync | _set_modes(events)])
 
     def add_frame(self, number: int, card: Board) -> None:
         """Take the card's last frame. All events so far must have been heard."""
@@ -130,7 +130,10 @@ class TearWatch:
         self, changes: Events, edges: NDArray[np.int64], picture: range, lines: int
     ) -> NDArray[np.bool_]:
         starts, stops = edges[:-1], edges[1:]
-        syncs = self._others["time"][_are_syncs(self._others)]
+        times = self._others["time"]
+        sightings = times[_see_retrace(self._others)]
+        is_first = np.diff(sightings, prepend=-SECOND) > _LONGEST_RETRACE  # which ends a wait
+        syncs = np.union1d(sightings[is_first], times[_flip(self._others)])
 
         def syncs_within(margin: int) -> NDArray[np.bool_]:
             return np.searchsorted(syncs, stops + margin) > np.searchsorted(syncs, starts - margin)
@@ -149,12 +152,14 @@ class TearWatch:
         return is_rest
 
 
-def _are_syncs(events: Events) -> NDArray[np.bool_]:
-    """Reads of the status that find the retrace, and writes of the start address."""
-    kinds, port, index = events["kind"], events["port"], events["index"]
-    is_crtc = (kinds == OUT) & ((port == ports.CRTC + 1) | (port == ports.MONO_CRTC + 1))
-    is_start = (index == crtc.START_ADDRESS_HIGH) | (index == crtc.START_ADDRESS_LOW)
-    return are_status_reads(events) & (events["value"] & ports.RETRACE > 0) | is_crtc & is_start
+def _see_retrace(events: Events) -> NDArray[np.bool_]:
+    return are_status_reads(events) & (events["value"] & ports.RETRACE > 0)
+
+
+def _flip(events: Events) -> NDArray[np.bool_]:
+    port, index = events["port"], events["index"]
+    is_crtc = (events["kind"] == OUT) & ((port == ports.CRTC + 1) | (port == ports.MONO_CRTC + 1))
+    return is_crtc & ((index == crtc.START_ADDRESS_HIGH) | (index == crtc.START_ADDRESS_LOW))
 
 
 def _set_modes(events: Events) -> NDArray[np.bool_]:

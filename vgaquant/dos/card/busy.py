@@ -4,7 +4,7 @@ from vgaquant.dos.card.slot import Slot
 from vgaquant.dos.clock import MICROSECOND, Clock
 from vgaquant.vga import VGA
 
-_TOO_SHORT_TO_TELL = 400 * MICROSECOND  # the CPU looks for no idle loop in such a slice
+_TOO_SHORT_TO_TELL = 500 * MICROSECOND  # the CPU may find no idle loop in such a slice
 
 
 class BusyMeter:

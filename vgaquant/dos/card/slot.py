@@ -8,8 +8,6 @@ import ctypes
 import functools
 from ctypes import addressof, byref, c_int64, c_size_t
 
-import numpy as np
-
 from vgaquant.dos.clock import MILLISECOND, NEVER, Clock
 from vgaquant.dos.cpu.processor import Stop
 from vgaquant.dos.native import address_of, check_layout, check_places, library
@@ -281,7 +279,7 @@ class VideoSlot:
         if prefetch:
             slot.prefetch, slot.prefetch_words = addressof(prefetch), address_of(prefetch.words)
             slot.prefetch_addresses = address_of(prefetch.addresses)
-            slot.prefetch_lines, slot.prefetch_columns = np.shape(prefetch.words)
+            slot.prefetch_lines, slot.prefetch_columns = len(prefetch.words), len(prefetch.words.T)
             unsaved = prefetch.first_line + slot.prefetch_lines
             if prefetch.lines < slot.prefetch_lines:
                 slot.next_line = beam.end_of(prefetch.first_line + prefetch.lines) - slot.lead
