@@ -145,6 +145,11 @@ def _divide_sidebar(sidebar: Rect, em: int, is_beside: bool) -> tuple[Rect, list
     count = min(2, max(1, (sidebar.right - left + em) // ((_COLUMN_EMS + 1) * em)))
     pitch = (sidebar.right - left + em) // count
     return palette, [
-        Rect(left + column * pitch, sidebar.top, min(pitch - em, 2 * _COLUMN_EMS * em), sidebar.height)
+        Rect(
+            left + column * pitch,
+            sidebar.top,
+            min(pitch - em, 2 * _COLUMN_EMS * em),
+            sidebar.height,
+        )
         for column in range(count)
     ]
