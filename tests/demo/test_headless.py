@@ -18,6 +18,7 @@ from tests.helpers import (
     read_picture,
     skip_unless,
 )
+from vgaquant.pipeline import quantize_copper
 
 LAMP = ASSETS / "lamp.png"
 
@@ -43,6 +44,22 @@ def test_the_dump_is_the_cards_frame_in_every_mode(command, name):
 def test_the_dump_holds_what_the_beam_drew(command):
     command("--scene", "copper", "--frames", "3", "--dump", "a.png")
     assert count_colors(read_picture("a.png")) > 256
+
+
+def test_a_copper_picture_is_shown_by_the_beam_and_only_in_16_colours(command):
+    options = ["--mode", "0dh", "--copper", "--frames", "2", "--dump", "a.png"]
+    assert command("demo", LAMP, *options) == (0, "", "")
+    assert np.array_equal(read_picture("a.png"), quantize_copper(asset("lamp")).to_rgb())
+    status, _, err = command("demo", LAMP, "--mode", "13h", "--copper")
+    assert (status, "16-colour" in err) == (2, True)
+
+
+def test_tour_starts_the_tour(command, monkeypatch):
+    monkeypatch.setattr("vgaquant.demo.playlist._TOUR_FRAMES", 2)
+    assert (
+        command("demo", "--tour", "--scene", "copper", "--frames", "4", "--dump", "a.png")[0] == 0
+    )
+    assert read_picture("a.png").shape == (240, 320, 3)  # modex comes next
 
 
 def test_a_count_that_the_method_cannot_give_is_explained(command):

@@ -99,6 +99,16 @@ def test_copper_counts_more_than_256_colours():
     assert count_colors(advance(harness, 36)) == harness.stage.facts["on screen"] > 256
 
 
+def test_copper_goes_on_to_a_copper_picture_whose_changes_a_key_switches():
+    harness = harness_of("copper")
+    advance(harness, 1)
+    on = advance(harness, 2, ["k"])
+    assert on.shape == (480, 640, 3)
+    assert count_colors(on) == harness.stage.facts["on screen"] > 200
+    assert count_colors(advance(harness, 1, ["k"])) <= 16
+    assert_frame(advance(harness, 1, ["k"]), on)
+
+
 def test_modex_flips_and_scrolls_above_a_still_panel():
     harness = harness_of("modex")
     frames, starts = [], []

@@ -33,6 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=PICTURE_MODES,
         help="the video mode (default: 13h, or the one whose screen a picture just fills)",
     )
+    add(
+        "--copper",
+        action="store_true",
+        help="change a DAC entry on every row, in a 16-colour mode (default mode: 12h)",
+    )
     add("--tour", action="store_true", help="go through all the scenes")
     add("--fit", choices=FITS, default="contain", help="add margins (the default), crop or distort")
     add("--filter", choices=FILTERS, default="auto", help="repeat pixels or resample")
@@ -60,7 +65,12 @@ def run(args: argparse.Namespace) -> int:
         background=args.background,
         raw_size=args.raw_size,
     )
-    settings = Settings(args.mode, options.quantizer_options(args), fitting)
+    mode = args.mode or ("12h" if args.copper else None)
+    settings = Settings(mode, options.quantizer_options(args), fitting, args.copper)
+    if args.copper and not settings.has_copper:
+        raise UsageError(
+            f"--copper is for the 16-colour modes, such as 12h; {mode} has 256 colours"
+        )
     program = Program(programs[0]) if programs else None
     playlist = Playlist(pictures, settings, args.scene, program, tour=args.tour)
     Loop(playlist, chosen, lambda note: print(one_line(note))).run()

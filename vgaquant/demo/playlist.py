@@ -11,7 +11,7 @@ from pathlib import Path
 from vgaquant.demo.capture import Capture
 from vgaquant.demo.harness import Harness, Input, Scene, SceneHarness, load_scene
 from vgaquant.demo.program import Program, ProgramHarness
-from vgaquant.demo.scenes import PICTURE, SCENES
+from vgaquant.demo.scenes import PICTURE, SCENES, copper
 from vgaquant.demo.settings import Settings
 from vgaquant.demo.stage import Stage, bundled_pictures
 from vgaquant.demo.stepping import SteppedCard, Stepper, Unit
@@ -217,6 +217,8 @@ class Playlist:
             settings = replace(settings, mode="13h")  # they are written for it, or set their own
         paths = self.pictures[self.picture_number :] + self.pictures[: self.picture_number]
         scene = SCENES.get(self.scene, Path(self.scene))
+        if self.scene == PICTURE and settings.has_copper:
+            scene = copper.picture_scene
         self._worker = Worker(
             partial(_on_new_card, scene, paths, settings, self._mode),
             self.scene_file if self.is_own_scene else None,
@@ -240,7 +242,5 @@ def _on_new_card(
     if mode.result() != "13h":
         set_mode(vga, mode.result())
         vga.wait_retrace()
-    stage = Stage(
-        paths, settings.possible_options, fitting=settings.fitting, copper=settings.has_copper
-    )
+    stage = Stage(paths, settings.possible_options, fitting=settings.fitting)
     return SceneHarness(load_scene(scene) if isinstance(scene, Path) else scene, vga, stage)

@@ -64,7 +64,10 @@ class Settings:
         return {**self.quantizing, "colors": self.colors, **self._compromise()[0]}
 
     def _compromise(self) -> tuple[dict[str, Any], str]:
-        method = METHODS[self.option("method")]
+        method, dither = METHODS[self.option("method")], self.option("dither")
+        if self.has_copper:
+            is_heeded = method.name == _DEFAULTS["method"] and dither in ("auto", "none")
+            return {}, "" if is_heeded else "a copper picture has its own method and dither"
         if self.colors >= method.fewest_colors:
             return {}, ""
         name = "colors" if method.fewest_colors <= self.most_colors else "method"

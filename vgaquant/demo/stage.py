@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from vgaquant.animation import Steady
 from vgaquant.converter.fitting import Fitting
+from vgaquant.copper_picture import CopperPicture
 from vgaquant.demo.film import Cel, Film, film_of
 from vgaquant.formats.artwork import Size
 from vgaquant.formats.pixel_aspect import MODE_13H
 from vgaquant.measure import psnr
 from vgaquant.picture import IndexedPicture
-from vgaquant.pipeline import quantize
+from vgaquant.pipeline import quantize, quantize_copper
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers.methods.median_cut_steps import Step
 
@@ -72,7 +73,6 @@ class Stage:
         notes: what was dropped or guessed. Each is also printed, once.
         marks: ranges of DAC entries to outline.
         controls: the keys that the scene reads and what each does, for the footer.
-        copper: whether the user asked for a copper picture.
         is_kept: whether the screen has a file's own indices, which no method or dither made.
     """
 
@@ -91,7 +91,6 @@ class Stage:
 
     is_seen: bool = field(default=True, kw_only=True)
     fitting: Fitting = field(default_factory=Fitting, kw_only=True)
-    copper: bool = field(default=False, kw_only=True)
     controls: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     is_kept: bool = field(default=False, kw_only=True)
 
@@ -123,6 +122,15 @@ class Stage:
     def quantize(self, rgb8: Rgb8, **overrides: Any) -> IndexedPicture:
         """Quantize with the method, colours and dither that the user has chosen."""
         return quantize(rgb8, **{**self.options, **overrides})
+
+    def quantize_copper(self, rgb8: Rgb8) -> CopperPicture:
+        """Make a copper picture, with those of the user's choices that apply to one."""
+        colors, effort = (
+            min(self.options.get("colors", 16), 16),
+            self.options.get("effort", "normal"),
+        )
+        dither = "none" if self.options.get("dither") == "none" else "auto"
+        return quantize_copper(rgb8, colors, effort=effort, dither=dither)
 
     def steady(self, **overrides: Any) -> Callable[[Rgb8], IndexedPicture]:
         """Return the like of `quantize` for one frame after another: what is still stays still."""

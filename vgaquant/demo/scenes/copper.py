@@ -13,15 +13,76 @@ _BAR_COLORS = np.array(
 )
 _BAR_RADIUS = 10.5  # rows
 _FRAMES_A_COUNT = 35
+_BARS_FRAMES, _ON_FRAMES, _OFF_FRAMES = 350, 240, 90
 
 
 def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
-    """Entry 0 gets a new colour between scan lines, so the screen shows more than 256"""
+    """The DAC changes between scan lines"""
+    picture = None
+    while True:
+        yield from _copper_bars(vga, stage)
+        original = stage.picture((640, 480))
+        picture = picture or stage.quantize_copper(original)
+        vq.driver.set_mode(vga, "12h")
+        yield from _play(vga, stage, picture, original, [_ON_FRAMES, _OFF_FRAMES, _ON_FRAMES])
+        vq.driver.set_mode(vga, "13h")
+
+
+def picture_scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
+    """A copper picture, in the 16-colour mode that is set"""
+    screen = vq.driver.read_screen(vga)
+    cel = next(stage.film((screen.width, screen.height), screen.colors))
+    if cel.frames > 1:
+        stage.notes.append("a copper picture stands still, so only the first frame is shown")
+    yield from _play(vga, stage, stage.quantize_copper(cel.original), cel.original, [])
+
+
+def _play(
+    vga: vq.VGA,
+    stage: Stage,
+    picture: vq.CopperPicture,
+    original: NDArray[np.uint8],
+    spells: list[int],
+) -> Iterator[None]:
+    """Keep the changes on and off by turns for `spells` of frames, or for ever as K chooses."""
+    vq.display(vga, picture)
+    stage.original, is_on = original, True
+    while True:
+        shown = picture if is_on else picture.without_changes()
+        stage.caption = (
+            "A copper picture: one of the 16 entries takes a new colour on every scan line"
+            if is_on
+            else "The same pixels with the changes off: the first line's 16 colours serve them all"
+        )
+        stage.controls = {"k": "changes off" if is_on else "changes on"}
+        stage.facts = {
+            "changes": len(picture.changes) if is_on else "off",
+            "on screen": _count_colors(shown.to_rgb()),
+            "PSNR": stage.psnr(original, shown.to_rgb()),
+        }
+        for _ in range(spells[0]) if spells else count():
+            if is_on:
+                vq.driver.play_copper(vga, picture)
+            yield
+            if "k" in stage.keys:
+                spells = []
+                break
+        if len(spells) == 1:
+            return
+        spells, is_on = spells[1:], not is_on
+
+
+def _copper_bars(vga: vq.VGA, stage: Stage) -> Iterator[None]:
+    stage.caption = (
+        "Entry 0 gets a new colour between scan lines, so the screen shows more than 256"
+    )
+    stage.original, stage.controls = None, {"k": "copper picture"}
     picture = vq.quantize(stage.picture((176, 110), "cover"), reserve=[0])
     vq.driver.load_palette(vga, picture.palette)
     vq.driver.blit(vga, picture.indices, 72, 45)
+    vga.wait_retrace()
 
-    for frame in count():
+    for frame in range(_BARS_FRAMES):
         for row, (red, green, blue) in enumerate(_bars(frame).tolist()):
             vga.wait_line(2 * row)  # the four writes take 4 of the blank's 6.4 microseconds
             vga.outb(0x3C8, 0)
@@ -30,10 +91,17 @@ def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
             vga.outb(0x3C9, blue)
         vga.wait_retrace()
         if frame % _FRAMES_A_COUNT == 0:
-            shown = vga.last_frame().astype(np.int32)
-            colors = np.sort(shown[..., 0] << 16 | shown[..., 1] << 8 | shown[..., 2], axis=None)
-            stage.facts = {"DAC entries": 256, "on screen": 1 + np.count_nonzero(np.diff(colors))}
+            stage.facts = {"DAC entries": 256, "on screen": _count_colors(vga.last_frame())}
         yield
+        if "k" in stage.keys:
+            return
+
+
+def _count_colors(rgb8: NDArray[np.uint8]) -> int:
+    levels = (rgb8 >> 2).astype(np.int32)
+    is_shown = np.zeros(1 << 18, bool)
+    is_shown[levels[..., 0] << 12 | levels[..., 1] << 6 | levels[..., 2]] = True
+    return int(is_shown.sum())
 
 
 def _bars(frame: int) -> NDArray[np.uint8]:
