@@ -9,17 +9,20 @@ from typing import TYPE_CHECKING
 __version__ = "1.2.0"
 
 _NAMES_BY_MODULE = {
-    "converter.clips": ("load_frames", "quantize_frames", "save_frames"),
     "bios_palette": ("BIOS_PALETTE",),
+    "converter.batch": ("convert", "convert_all"),
+    "converter.clips": ("load_frames", "quantize_frames", "save_frames"),
+    "converter.loading": ("load", "load_indexed"),
+    "converter.palettes": ("convert_palette",),
     "copper_picture": ("CopperPicture",),
     "depth": ("to_dac6", "to_rgb8"),
     "driver": ("display",),
     "errors": ("DacMisuseError", "FileError", "UsageError", "VgaquantError"),
-    "converter.loading": ("load", "load_indexed"),
     "formats.palettes.reading": ("load_palette",),
     "formats.palettes.writing": ("save_palette",),
     "formats.writers": ("save",),
     "measure": ("mse", "psnr"),
+    "notes": ("Note",),
     "palette": ("Cycle", "Palette"),
     "picture": ("IndexedPicture",),
     "pipeline": ("build_palette", "median_cut_steps", "quantize"),
@@ -30,11 +33,14 @@ _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for nam
 if TYPE_CHECKING:
     from vgaquant import driver as driver
     from vgaquant.bios_palette import BIOS_PALETTE as BIOS_PALETTE
+    from vgaquant.converter.batch import convert as convert
+    from vgaquant.converter.batch import convert_all as convert_all
     from vgaquant.converter.clips import load_frames as load_frames
     from vgaquant.converter.clips import quantize_frames as quantize_frames
     from vgaquant.converter.clips import save_frames as save_frames
     from vgaquant.converter.loading import load as load
     from vgaquant.converter.loading import load_indexed as load_indexed
+    from vgaquant.converter.palettes import convert_palette as convert_palette
     from vgaquant.copper_picture import CopperPicture as CopperPicture
     from vgaquant.depth import to_dac6 as to_dac6
     from vgaquant.depth import to_rgb8 as to_rgb8
@@ -48,6 +54,7 @@ if TYPE_CHECKING:
     from vgaquant.formats.writers import save as save
     from vgaquant.measure import mse as mse
     from vgaquant.measure import psnr as psnr
+    from vgaquant.notes import Note as Note
     from vgaquant.palette import Cycle as Cycle
     from vgaquant.palette import Palette as Palette
     from vgaquant.picture import IndexedPicture as IndexedPicture

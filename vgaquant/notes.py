@@ -1,7 +1,9 @@
 """What a conversion dropped or guessed."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 
@@ -14,12 +16,14 @@ class Note:
         text: the part of the sentence that many files can share.
         detail: the part that differs from file to file, such as "4 pages".
         facts: the values that the sentence states, such as {"pages": 4}.
+        path: the file that it is about, where that is not the picture being converted.
     """
 
     kind: str
     text: str
     detail: str
     facts: Mapping[str, Any] = field(compare=False)
+    path: Path | None = None
 
     def __init__(self, kind: str, text: str, detail: str = "", /, **facts: Any) -> None:
         """`text` and `detail` are templates for `str.format`, which the `facts` fill in."""
@@ -28,5 +32,11 @@ class Note:
         object.__setattr__(self, "detail", detail.format(**facts))
         object.__setattr__(self, "facts", facts)
 
+    def about(self, path: Path) -> "Note":
+        note = copy(self)
+        object.__setattr__(note, "path", path)
+        return note
+
     def __str__(self) -> str:
-        return f"{self.text} ({self.detail})" if self.detail else self.text
+        sentence = f"{self.text} ({self.detail})" if self.detail else self.text
+        return sentence if self.path is None else f"{self.path}: {sentence}"

@@ -1,6 +1,6 @@
 """The indexed picture that quantizers make, the driver shows and files hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from vgaquant.checks import byte_array, one_of, palette_array, whole_number
 from vgaquant.depth import to_dac6, to_rgb8
 from vgaquant.errors import UsageError
-from vgaquant.palette import Cycle
+from vgaquant.palette import Cycle, PaddedLevels, padding_of
 
 MOST_STEPS_PER_SECOND = 120  # as fast as an IFF file can say
 
@@ -40,8 +40,8 @@ class IndexedPicture:
             raise UsageError(f"indices must have the shape (height, width), not {indices.shape}")
         if self.transparent is not None:
             whole_number("transparent", self.transparent, 0, len(palette) - 1)
-        object.__setattr__(self, "cycles", tuple(map(_checked_cycle, self.cycles)))
-        object.__setattr__(self, "palette", palette)
+        object.__setattr__(self, "cycles", tuple(map(checked_cycle, self.cycles)))
+        object.__setattr__(self, "palette", PaddedLevels.of(palette, padding_of(self.palette)))
         object.__setattr__(self, "indices", indices)
 
     @property
@@ -52,7 +52,7 @@ class IndexedPicture:
     @property
     def palette_rgb8(self) -> NDArray[np.uint8]:
         """A copy of the palette as the monitor shows it."""
-        return to_rgb8(self.palette) if self.dac_bits == 6 else self.palette.copy()
+        return to_rgb8(self.palette) if self.dac_bits == 6 else np.array(self.palette)
 
     def to_rgb(self) -> NDArray[np.uint8]:
         """Return a new (height, width, 3) array: the picture as the monitor shows it."""
@@ -63,8 +63,22 @@ class IndexedPicture:
         is_solid = self.indices != (-1 if self.transparent is None else self.transparent)
         return np.dstack([self.to_rgb(), np.uint8(255) * is_solid])
 
+    def at_depth(self, dac_bits: int) -> "IndexedPicture":
+        """Return the picture with a palette of 6 or 8 bits."""
+        if dac_bits == self.dac_bits:
+            return self
+        palette = self.palette_dac6 if dac_bits == 6 else self.palette_rgb8
+        return replace(self, palette=palette, dac_bits=dac_bits)
 
-def _checked_cycle(values: Any) -> Cycle:
+    def with_cycles_of(self, art: "IndexedPicture") -> "IndexedPicture":
+        """Return the picture with the cycling ranges of `art`, if it has the same indices."""
+        if not art.cycles:
+            return self
+        is_same = (self.indices == art.indices) | (self.indices == self.transparent)
+        return replace(self, cycles=art.cycles) if is_same.all() else self
+
+
+def checked_cycle(values: Any) -> Cycle:
     try:
         cycle = Cycle(*values)
         is_sound = abs(cycle.steps_per_second) <= MOST_STEPS_PER_SECOND

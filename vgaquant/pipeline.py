@@ -77,7 +77,8 @@ def quantize(
         locked=locked, reserve=reserve, transparent=transparent,
         art=image if isinstance(image, IndexedPicture) else None, **settings,
     )  # fmt: skip
-    return quantizer.run(quantizer.source(image), progress)
+    picture = quantizer.run(quantizer.source(image), progress)
+    return picture.with_cycles_of(image) if isinstance(image, IndexedPicture) else picture
 
 
 def quantize_copper(
@@ -109,7 +110,8 @@ def build_palette(
     """Return one (n, 3) palette of DAC levels for many pictures.
 
     Only one picture is held at a time, so `images` may be a generator that loads them. Give
-    the result to `quantize` as `palette`, with the same `dither`, `reserve` and `transparent`.
+    the result to `quantize` as `palette`, with the same `dither` and `transparent`. It knows
+    which of its entries are only padding, and no pixel gets those.
     """
     quantizer = Quantizer(
         colors,
@@ -192,9 +194,12 @@ class Quantizer:
         """Return colours for the free entries, less as many as `fixed_too` fills already."""
         return self._design_for(source, fixed_too).shown(self.layout.dac_bits)
 
-    def choose_for_all(self, images: Iterable[Picture]) -> Rgb8:
+    def choose_for_all(
+        self, images: Iterable[Picture], fixed_too: Rgb8 = _NO_COLORS, most: int = 256
+    ) -> Rgb8:
+        """Like `choose` for many pictures, which are read once, and for at `most` so many."""
         pixels = _all_opaque_pixels(map(self._unheld, images))
-        return self._design(pixels, _NO_COLORS).shown(self.layout.dac_bits)
+        return self._design(pixels, fixed_too, most=most).shown(self.layout.dac_bits)
 
     def map(self, source: Source, chosen: Rgb8) -> IndexedPicture:
         """Map the pixels, and leave the colours as they are."""
@@ -230,10 +235,14 @@ class Quantizer:
         return self._design(source.opaque_pixels(), fixed_too, for_source)
 
     def _design(
-        self, pixels: Iterable[Rgb8], fixed_too: Rgb8, widen: Callable[[Rgb8], Floats] | None = None
+        self,
+        pixels: Iterable[Rgb8],
+        fixed_too: Rgb8,
+        widen: Callable[[Rgb8], Floats] | None = None,
+        most: int = 256,
     ) -> ColorMap:
         layout = self.layout
-        if (count := len(layout.free) - len(fixed_too)) <= 0:
+        if (count := min(most, len(layout.free) - len(fixed_too))) <= 0:
             return ColorMap(_NO_COLORS)
         fixed = np.concatenate([fixed_too, layout.fixed_colors])
         request = Request(count, layout.dac_bits, self.effort, self.metric, fixed, widen)

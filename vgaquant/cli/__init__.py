@@ -16,11 +16,10 @@ from vgaquant import __version__
 from vgaquant.cli.console import (
     FAILED,
     INTERRUPTED,
-    TERMINATED,
     WRONG_USAGE,
     Terminated,
     complain,
-    sigterm_as_interrupt,
+    signals_as_interrupts,
 )
 from vgaquant.errors import UsageError, VgaquantError
 
@@ -54,18 +53,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         argv = _with_command(sys.argv[1:] if argv is None else argv)
         # What follows -- in `run` is the DOS program's command line.
         end = argv.index("--") if argv[0] == "run" and "--" in argv else len(argv)
-        with _loading_for_good() if owns_process else nullcontext():
+        with _without_garbage_collection() if owns_process else nullcontext():
             args = _parser(argv[0]).parse_args(argv[:end])
         args.passed_on = argv[end + 1 :]
-        with sigterm_as_interrupt():
+        with signals_as_interrupts():
             status: int = args.run(args)
         sys.stdout.flush()
     except VgaquantError as error:
         complain(error)
         return WRONG_USAGE if isinstance(error, UsageError) else FAILED
-    except Terminated:
+    except Terminated as ending:
         complain("terminated")
-        return TERMINATED
+        return ending.status
     except KeyboardInterrupt:
         complain("interrupted")
         return INTERRUPTED
@@ -78,8 +77,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 @contextmanager
-def _loading_for_good() -> Iterator[None]:
-    """Spare modules the search for garbage, now and at exit: it is a tenth of a small job."""
+def _without_garbage_collection() -> Iterator[None]:
+    """Hide the modules from the collector, now and at exit: it takes a tenth of a small job."""
     gc.disable()
     try:
         yield

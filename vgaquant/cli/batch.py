@@ -1,39 +1,94 @@
-"""Running one job over many files on all cores, going on past the bad ones."""
+"""Running one job over many files on all cores, with progress bars, going on past the bad ones."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
-from vgaquant.cli.console import Failures, hushed_libraries, with_progress
+from vgaquant.cli.console import DONE, FAILED, complain, hushed_libraries
+from vgaquant.converter.runner import Item, Runner
 from vgaquant.errors import FileError
 from vgaquant.formats.disk import STANDARD_STREAM, blaming
-
-_Result = TypeVar("_Result")
+from vgaquant.pipeline import Progress
 
 _MOST_WORKERS = 61  # Windows allows no more
+_SECONDS_BEFORE_A_BAR = 0.5
+_SHARE_BAR = "{l_bar}{bar}| {elapsed}<{remaining}"
 
 
-def run_batch(
-    job: Callable[[Path], _Result], paths: Sequence[Path], failures: Failures, label: str
-) -> Iterator[tuple[Path, _Result]]:
-    """Yield each path that `job` succeeds on, in order, with its result. `job` must pickle."""
-    attempt = partial(_attempt, job, len(paths) == 1)
-    workers = min(len(paths), _cores(), _MOST_WORKERS)
-    results: Iterator[_Result | FileError] = map(attempt, paths)
-    if workers > 1 and STANDARD_STREAM not in paths:
-        from vgaquant.cli.workers import in_processes  # slower to load than a picture to convert
+class ConsoleRunner(Runner):
+    def __init__(self, *, quiet: bool = False) -> None:
+        self._quiet = quiet
 
-        results = in_processes(attempt, paths, workers)
-    for result, path in zip(with_progress(results, len(paths), label), paths, strict=True):
-        if isinstance(result, FileError):
-            failures.report(result)
-        else:
-            yield path, result
+    @property
+    def status(self) -> int:
+        return FAILED if self.failures else DONE
+
+    def each(
+        self, job: Callable[[Path], Item], paths: Sequence[Path], label: str
+    ) -> Iterator[tuple[Path, Item]]:
+        attempt = partial(_attempt, job, len(paths) == 1)
+        workers = min(len(paths), _cores(), _MOST_WORKERS)
+        results: Iterator[Item | FileError] = map(attempt, paths)
+        if workers > 1 and STANDARD_STREAM not in paths:
+            from vgaquant.cli.workers import (
+                in_processes,  # slower to load than a picture to convert
+            )
+
+            results = in_processes(attempt, paths, workers)
+        watched = self._with_bar(label, results, len(paths), "pictures")
+        for result, path in zip(watched, paths, strict=True):
+            if isinstance(result, FileError):
+                self.fail(result)
+            else:
+                yield path, result
+
+    def fail(self, error: FileError) -> None:
+        self.failures += 1
+        complain(error)
+
+    def reading(self) -> AbstractContextManager[object]:
+        return hushed_libraries()
+
+    def watch_frames(self, label: str, frames: Iterable[Item], total: int) -> Iterable[Item]:
+        return self._with_bar(label, frames, total, "frames")
+
+    @contextmanager
+    def watch_still(self, label: str) -> Iterator[Progress | None]:
+        """A short job shows no bar."""
+        due, bar = time.monotonic() + _SECONDS_BEFORE_A_BAR, None
+
+        def show(share: float) -> None:
+            nonlocal bar
+            if bar is not None:
+                bar.update(share - bar.n)
+            elif time.monotonic() > due:
+                from tqdm import tqdm
+
+                bar = tqdm(desc=label, total=1, initial=share, leave=False, bar_format=_SHARE_BAR)
+
+        try:
+            yield show if self._shows_bars else None
+        finally:
+            if bar is not None:
+                bar.close()
+
+    @property
+    def _shows_bars(self) -> bool:
+        return sys.stderr.isatty() and not self._quiet
+
+    def _with_bar(self, label: str, items: Iterable[Item], total: int, unit: str) -> Iterable[Item]:
+        if total < 2 or not self._shows_bars:
+            return items
+        from tqdm import tqdm  # loaded only when it will be seen
+
+        return tqdm(items, label, total, leave=False, unit=f" {unit}")
 
 
-def _attempt(job: Callable[[Path], _Result], is_alone: bool, path: Path) -> _Result | FileError:
+def _attempt(job: Callable[[Path], Item], is_alone: bool, path: Path) -> Item | FileError:
     try:
         with hushed_libraries(show_progress=is_alone), blaming(path):
             return job(path)

@@ -13,6 +13,7 @@ from tabulate import tabulate
 from vgaquant.cli import options
 from vgaquant.cli.console import DONE, hushed_libraries
 from vgaquant.converter.loading import load
+from vgaquant.converter.outputs import refuse_overwriting
 from vgaquant.errors import UsageError
 from vgaquant.formats.contact_sheet import Tile, contact_sheet
 from vgaquant.formats.disk import as_path, write_files
@@ -49,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         if args.output.suffix.lower() != ".png":
             raise UsageError(f"{args.output}: the sheet is a PNG, so its name must end in .png")
-        options.refuse_overwriting([args.picture], {args.picture: [args.output]})
+        refuse_overwriting([args.picture], {args.picture: [args.output]})
     with hushed_libraries():
         rgb8 = load(args.picture, MODE_13H)
     settings = {"colors": 256, "dither": "none"} | options.quantizer_options(args)

@@ -1,54 +1,60 @@
-"""What the user reads: complaints, notes and progress bars."""
+"""What the user reads: complaints and notes. And the signals that end a command."""
 
 import os
 import signal
 import sys
 import threading
-import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, redirect_stderr
-from typing import TypeVar
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr, suppress
+from pathlib import Path
 
 from vgaquant.cli.advice import advised
+from vgaquant.notes import Note
 
-DONE, FAILED, WRONG_USAGE, INTERRUPTED, TERMINATED = 0, 1, 2, 130, 143
+DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
+ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
-_SECONDS_BEFORE_A_BAR = 0.5
-_SHARE_BAR = "{l_bar}{bar}| {elapsed}<{remaining}"
-
-_Item = TypeVar("_Item")
+_MOST_NAMES = 8
 
 
 class Terminated(KeyboardInterrupt):
-    """SIGTERM, which is tidied up after like Ctrl-C."""
+    """SIGTERM or SIGHUP, which are tidied up after like Ctrl-C."""
+
+    def __init__(self, number: int = signal.SIGTERM) -> None:
+        self.status = 128 + number
 
 
 @contextmanager
-def sigterm_as_interrupt() -> Iterator[None]:
-    def interrupt(*_: object) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second must not cut the tidying short
-        raise Terminated
+def signals_as_interrupts() -> Iterator[None]:
+    """A signal that is already handled or ignored, as under nohup, is left so."""
+    is_main = threading.current_thread() is threading.main_thread()
+    ours = [each for each in ENDING_SIGNALS if is_main and signal.getsignal(each) == signal.SIG_DFL]
 
-    is_ours = threading.current_thread() is threading.main_thread()
-    if not is_ours or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
-        yield
-        return
-    signal.signal(signal.SIGTERM, interrupt)
+    def interrupt(number: int, _: object) -> None:
+        for each in ours:  # a second must not cut the tidying short
+            signal.signal(each, signal.SIG_IGN)
+        raise Terminated(number)
+
+    for each in ours:
+        signal.signal(each, interrupt)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        for each in ours:
+            signal.signal(each, signal.SIG_DFL)
 
 
 def one_line(text: str) -> str:
-    """Whatever a file name holds."""
+    """Escape what cannot be printed, since a file name can hold anything."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def complain(cause: object) -> None:
     text = one_line(advised(f"vgaquant: {cause}", getattr(cause, "kind", "")))
     over_progress_bar = "\r\x1b[K" if sys.stderr.isatty() and "tqdm" in sys.modules else ""
-    print(over_progress_bar + text, file=sys.stderr)
+    with suppress(OSError):  # after a hang-up there is no terminal
+        print(over_progress_bar + text, file=sys.stderr)
 
 
 class Failures:
@@ -66,38 +72,28 @@ class Failures:
         return FAILED if self.count else DONE
 
 
-def with_progress(
-    items: Iterable[_Item], total: int, label: str, unit: str = "pictures"
-) -> Iterable[_Item]:
-    if total < 2 or not sys.stderr.isatty():
-        return items
-    from tqdm import tqdm  # loaded only when it will be seen
+class Notes:
+    """Collects notes, to say each once for all the files that it concerns."""
 
-    return tqdm(items, label, total, leave=False, unit=f" {unit}")
+    def __init__(self) -> None:
+        self._names: dict[str, dict[str, None]] = defaultdict(dict)
+
+    def add(self, notes: Iterable[Note], source: Path) -> None:
+        for note in notes:
+            path = note.path or source
+            name = f"{path} ({note.detail})" if note.detail else str(path)
+            self._names[advised(note.text, note.kind, **note.facts)][name] = None
+
+    def say(self, *summary: str, beside: Path | None) -> None:
+        """Print the notes and then the summary, out of the way of an output that is piped."""
+        lines = [f"{_listed(list(names))}: {text}" for text, names in self._names.items()]
+        for line in (*lines, *summary):
+            print(one_line(line), file=sys.stderr if beside == Path("-") else sys.stdout)
 
 
-@contextmanager
-def progress_of_one(label: str) -> Iterator[Callable[[float], object] | None]:
-    """Yield what to call with the share of a job that is done. A short job shows no bar."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    due, bar = time.monotonic() + _SECONDS_BEFORE_A_BAR, None
-
-    def show(share: float) -> None:
-        nonlocal bar
-        if bar is not None:
-            bar.update(share - bar.n)
-        elif time.monotonic() > due:
-            from tqdm import tqdm
-
-            bar = tqdm(desc=label, total=1, initial=share, leave=False, bar_format=_SHARE_BAR)
-
-    try:
-        yield show
-    finally:
-        if bar is not None:
-            bar.close()
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from vgaquant.cli import options
+from vgaquant.converter.outputs import refuse_overwriting
 from vgaquant.demo.loop import LoopOptions
 from vgaquant.demo.window.state import INSPECTOR_VIEWS
 from vgaquant.errors import UsageError
@@ -51,7 +52,7 @@ def window_options(args: argparse.Namespace, inputs: Iterable[Path]) -> LoopOpti
         else:
             raise UsageError(f"{path}: the name must end in {_SUFFIXES[name]}")
         outputs[Path(f"--{name.replace('_', '-')}")] = paths
-    options.refuse_overwriting(inputs, outputs)
+    refuse_overwriting(list(inputs), outputs)
     return chosen
 
 

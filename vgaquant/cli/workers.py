@@ -10,7 +10,7 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
-from vgaquant.cli.console import Terminated
+from vgaquant.cli.console import ENDING_SIGNALS, Terminated
 from vgaquant.errors import VgaquantError
 
 _Result = TypeVar("_Result")
@@ -45,7 +45,9 @@ def in_processes(
 
 def _start() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C, only the first process speaks
-    signal.signal(signal.SIGTERM, _dismiss)
+    for each in ENDING_SIGNALS:
+        if each == signal.SIGTERM or signal.getsignal(each) != signal.SIG_IGN:  # as under nohup
+            signal.signal(each, _dismiss)
     threading.Thread(target=_follow_parent, daemon=True).start()
 
 

@@ -1,97 +1,99 @@
-"""Animations from Python. Each function takes or yields (picture, seconds), one frame at a time."""
+"""Clips from Python. Each function takes or yields (picture, seconds), one frame at a time."""
 
-import os
-from collections.abc import Iterable, Iterator
-from typing import Any, NoReturn
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
-from vgaquant.animation.steady import Steady
-from vgaquant.converter.fitting import Fitting
-from vgaquant.converter.frame_source import FrameSource, SourceFrame, in_natural_order
-from vgaquant.errors import FileError, UsageError
+from vgaquant.animation import Steady
+from vgaquant.checks import whole_number
+from vgaquant.converter.batch import Inputs, names_of
+from vgaquant.converter.fitting import Fitted, Fitting
+from vgaquant.converter.frame_source import FrameSource, in_natural_order
+from vgaquant.converter.indexing import Clear, Indexing, Original
+from vgaquant.converter.runner import Runner
+from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Size
-from vgaquant.formats.clips.writing import Clip
+from vgaquant.formats.clips.writing import Clip, Timed
 from vgaquant.formats.disk import PathLike, as_path, format_name, write_files
 from vgaquant.formats.paths import find_pictures
 from vgaquant.formats.writers import FORMATS
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import Picture
-from vgaquant.pixels import Rgb8, indices_used
 
 _CLIP_FORMATS = {name: format.encode_clip for name, format in FORMATS.items() if format.encode_clip}
 
 
 def load_frames(
-    path: PathLike | Iterable[PathLike],
+    path: Inputs,
     size: Size | None = None,
     fit: str = "contain",
     *,
     fps: float | None = None,
-    **options: Any,
-) -> Iterator[tuple[IndexedPicture | Rgb8, float]]:
+    alpha: bool = False,
+    pixel_aspect: float | None = None,
+    filter: str = "auto",
+    key: int | str | Sequence[int] | None = None,
+    background: str | Sequence[int] | None = None,
+    raw_size: Size | None = None,
+) -> Iterator[tuple[Original, float]]:
     """Yield each frame of a clip: an `IndexedPicture` if it has indices to keep, or else pixels.
 
     Args:
         path: a clip; or with `fps` a folder or a list of pictures, taken in natural order.
         fps: frames a second. A clip's frames are dropped or repeated to suit.
-        options: the rest of those of `load`.
+
+    The other arguments are those of `load`.
     """
-    names = path if isinstance(path, Iterable) and not isinstance(path, str | bytes) else [path]
-    paths = find_pictures([os.fspath(as_path(name)) for name in names], _fail)
-    if not paths:
-        raise UsageError("an animation needs at least one file")
-    fitting = Fitting(size, fit, use_mask=options.get("alpha", False), **options)
+    paths = find_pictures(names_of(path), Runner().fail)
+    fitting = Fitting(size, fit, alpha, pixel_aspect, filter, key, background, raw_size, alpha)  # type: ignore[arg-type]
+    clear = Clear.MARKED if background is None else Clear.FLATTENED
 
-    def picture(shot: SourceFrame) -> IndexedPicture | Rgb8:
-        fitted, palette = shot.fitted, shot.fitted.frame.palette
-        is_keyed = fitting.alpha or fitting.key is not None
-        key = palette.transparent if palette and is_keyed else None
-        if fitting.alpha and fitted.frame.alpha is not None:
+    def picture(fitted: Fitted) -> Original:
+        if alpha and fitted.frame.alpha is not None:
             return fitted.pixels
-        kept = fitted.art(key, flatten_key=fitting.background is not None)
-        return kept.picture if kept else fitted.pixels
+        palette = fitted.frame.palette
+        transparent = palette.transparent if palette and (alpha or key is not None) else None
+        art = Indexing(transparent=transparent, clear=clear).preserved(fitted)
+        return art.picture if art else fitted.pixels
 
-    shots = FrameSource(in_natural_order(paths), fitting, fps).frames()
-    return ((picture(shot), shot.seconds) for shot in shots)
+    frames = FrameSource(in_natural_order(paths), fitting, fps).frames()
+    return ((picture(frame.fitted), frame.seconds) for frame in frames)
 
 
 def quantize_frames(
     frames: Iterable[tuple[Picture, float]], colors: int = 256, **options: Any
-) -> Iterator[tuple[IndexedPicture, float]]:
+) -> Iterator[Timed]:
     """Like `quantize` for each frame, with the same options, but still areas keep their pixels.
 
-    An `IndexedPicture` passes as it is, unless the options ask for other colours or indices.
+    An `IndexedPicture` keeps its indices where `convert` would let it.
     """
-    if isinstance(options.get("reserve"), Iterator):  # it is read more than once
-        options["reserve"] = list(options["reserve"])
-    steady, reserved = Steady(colors, **options), set(options.get("reserve", ()))
-    wants_others = any(options.get(name) is not None for name in ("method", "palette", "locked"))
+    indexing = replace(Indexing.of({"colors": colors, **options}), clear=Clear.MARKED)
+    steady = Steady(**indexing.arguments)
 
-    def passes(art: IndexedPicture) -> bool:
-        used = indices_used(art.indices)
-        has_key = options.get("transparent") in (None, art.transparent)
-        fits = len(used) <= colors and not used & reserved - {art.transparent}
-        return has_key and fits and not wants_others
+    def indexed(frame: Picture) -> IndexedPicture:
+        if not isinstance(frame, IndexedPicture):
+            return steady(frame)
+        if not (art := indexing.preserved(Fitted.of(frame))):
+            return steady(frame).with_cycles_of(frame)
+        is_same = art.same_indices and art.picture.transparent == frame.transparent
+        return (frame if is_same else art.picture).at_depth(options.get("dac_bits", frame.dac_bits))
 
-    return (
-        (frame if isinstance(frame, IndexedPicture) and passes(frame) else steady(frame), seconds)
-        for frame, seconds in map(_pair, frames)
-    )
+    return ((indexed(frame), seconds) for frame, seconds in map(_pair, frames))
 
 
 def save_frames(
-    frames: Iterable[tuple[IndexedPicture, float]], path: PathLike, format: str | None = None
+    frames: Iterable[Timed], path: PathLike, format: str | None = None, *, plays: int = 0
 ) -> None:
-    """Write an FLC, FLI or GIF, by `format` or the extension. A failure changes no file."""
-    path = as_path(path)
+    """Write an FLC, FLI or GIF, by `format` or the extension. A failure changes no file.
+
+    A GIF stops after so many `plays`; 0 is for ever.
+    """
+    path, clip = as_path(path), Clip(plays=whole_number("plays", plays, 0, 1 << 16))
     encode = _CLIP_FORMATS[format_name(path, format, _CLIP_FORMATS)]
-    write_files({path: encode(map(_pair, frames), Clip())})
+    write_files({path: encode(map(_pair, frames), clip)})
 
 
 def _pair(frame: Any) -> tuple[Any, float]:
     if not isinstance(frame, tuple | list) or len(frame) != 2:
         raise UsageError(f"a frame must be (picture, seconds), not {type(frame).__name__}")
     return frame[0], frame[1]
-
-
-def _fail(error: FileError) -> NoReturn:
-    raise error

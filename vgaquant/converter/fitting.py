@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from vgaquant.checks import one_of, rgb_color, whole_number
 from vgaquant.converter import resizing
 from vgaquant.converter.keys import Key, checked_key, keyed
-from vgaquant.converter.preserve_indices import Keeper, Kept
+from vgaquant.converter.preserve_indices import Preserved, Preserver
 from vgaquant.converter.resizing import FILTERS, FITS, Placement
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Artwork, Frame, Size
@@ -29,11 +29,12 @@ from vgaquant.pixels import BLACK, Color, Rgb8, flatten
 
 @dataclass(frozen=True)
 class Fitting:
-    """What the user asks for. The attributes are the arguments of `load`, and two more.
+    """The arguments of `load`, and three more.
 
     Attributes:
         use_mask: take a stencil or a spare channel for alpha, unless there is a `key`.
         raw_palette: for bare pixels that have none beside them.
+        photographs_only: pixel art, and whatever is no larger than `size`, keeps its own size.
     """
 
     size: Size | None = None
@@ -46,6 +47,7 @@ class Fitting:
     raw_size: Size | None = None
     use_mask: bool = False
     raw_palette: Palette | None = None
+    photographs_only: bool = False
 
     def __post_init__(self) -> None:
         one_of("fit", self.fit, FITS)
@@ -55,7 +57,7 @@ class Fitting:
             raise UsageError(f"pixel_aspect must be a number above 0, not {aspect!r}")
         for name in ("size", "raw_size"):
             if (size := getattr(self, name)) is not None:
-                object.__setattr__(self, name, _checked_size(name, size))
+                object.__setattr__(self, name, checked_size(name, size))
         if self.key is not None:
             object.__setattr__(self, "key", checked_key(self.key))
         if self.background is not None:
@@ -67,17 +69,30 @@ class Fitting:
         if self.size and self.key is None and self.filter != "nearest":
             # Never so small that it could be taken for a picture drawn for mode 13h.
             least_side = 3 * max(*self.size, *MODE_13H) // 2
-        return read_artwork(
-            path, least_side=least_side, raw_size=self.raw_size, raw_palette=self.raw_palette
-        )
+        read = partial(read_artwork, path, raw_size=self.raw_size, raw_palette=self.raw_palette)
+        artwork = read(least_side=least_side)
+        may_be_reduced = least_side and min(artwork.first.size) >= least_side
+        if may_be_reduced and self.size_for(artwork) != self.size:
+            return read()
+        return artwork
+
+    def size_for(self, artwork: Artwork) -> Size:
+        own = artwork.first.size
+        if self.size and self.photographs_only:
+            is_small = own[0] <= self.size[0] and own[1] <= self.size[1]
+            if is_small or artwork.cycles or resizing.is_pixel_art(self.with_key(artwork.first)):
+                return own
+        return self.size or own
 
     def plan(self, artwork: Artwork, samples: Iterable[Frame] = ()) -> "Plan":
         """Choose the place and the filter for all frames, by the first and any `samples`."""
-        own_size = artwork.first.size
-        size = self.size or own_size
+        own_size, size = artwork.first.size, self.size_for(artwork)
+        whole = Plan(self, Placement((0, 0, *own_size), size, size), artwork.cycles)
+        if size == own_size:
+            return whole
         aspect = self.pixel_aspect or usual_pixel_aspect(size)
-        placement = Placement.of(own_size, size, self.fit, aspect)
-        resizes = size != own_size and self.filter != "smooth"
+        placement = Placement.of(own_size, artwork.pixel_aspect, size, aspect, self.fit)
+        resizes = self.filter != "smooth"
         is_capture, is_drawn = resizes, resizes and placement.enlarges and self.filter == "auto"
         keys = self.key, artwork.palette and artwork.palette.transparent
         may_be_clear = placement.inner != placement.outer and (self.alpha or keys != (None, None))
@@ -88,9 +103,8 @@ class Fitting:
             is_clear = is_clear or (may_be_clear and self._has_transparency(frame))
             if not (is_capture or is_drawn or (may_be_clear and not is_clear)):
                 break
-        if size == own_size or is_capture:
-            whole = Placement.of(own_size, size, "stretch", 1)
-            return Plan(self, whole, artwork.cycles, True, True, False)
+        if is_capture:
+            return whole
         repeats = self.filter == "nearest" or is_drawn
         is_whole = np.allclose(placement.box, (0, 0, *own_size))
         is_lossless = repeats and placement.enlarges and is_whole
@@ -125,9 +139,9 @@ class Plan:
     fitting: Fitting
     placement: Placement
     cycles: tuple[Cycle, ...]
-    repeats: bool
-    is_lossless: bool
-    has_clear_margins: bool
+    repeats: bool = True
+    is_lossless: bool = True
+    has_clear_margins: bool = False
 
     def fit(self, frame: Frame) -> "Fitted":
         source = self.fitting.with_key(frame)
@@ -153,6 +167,19 @@ class Fitted:
     source: Frame
     frame: Frame
 
+    @staticmethod
+    def of(picture: IndexedPicture) -> "Fitted":
+        frame = Frame(picture.indices, Palette(picture.palette_dac6, 6, picture.transparent))
+        return Fitting().first_frame(Artwork.still(frame, cycles=picture.cycles))
+
+    @cached_property
+    def is_pixel_art(self) -> bool:
+        """Whether it has few colours, each of which matters, and fitting has mixed none."""
+        return self.plan.repeats and (bool(self.plan.cycles) or resizing.is_pixel_art(self.source))
+
+    def with_alpha(self) -> "Fitted":
+        return replace(self.plan, fitting=replace(self.plan.fitting, alpha=True)).fit(self.source)
+
     @cached_property
     def pixels(self) -> NDArray[np.uint8]:
         """sRGB at the full size: (h, w, 4) if the fitting asks for alpha, or else (h, w, 3)."""
@@ -172,7 +199,7 @@ class Fitted:
         reserve: Collection[int] = (),
         *,
         flatten_key: bool = False,
-    ) -> Kept | None:
+    ) -> Preserved | None:
         """Return the frame with its own indices, or None if it has to be quantized.
 
         Clear pixels get the index `transparent`. Without one, alpha is flattened, but the
@@ -180,14 +207,14 @@ class Fitted:
         """
         if self.frame.palette is None:
             return None
-        keeper = Keeper(self.frame, self.plan.cycles, colors, reserve)
+        preserver = Preserver(self.frame, self.plan.cycles, colors, reserve)
         background = self.plan.fitting.background
         if transparent is None:
-            is_possible = keeper.flatten(background or BLACK, key_too=flatten_key)
+            is_possible = preserver.flatten(background or BLACK, key_too=flatten_key)
         else:
-            is_possible = keeper.cut_out(transparent)
-        keeper.add_margins(self.plan.placement, background, clear=self.plan.has_clear_margins)
-        return keeper.result() if is_possible else None
+            is_possible = preserver.cut_out(transparent)
+        preserver.add_margins(self.plan.placement, background, clear=self.plan.has_clear_margins)
+        return preserver.result() if is_possible else None
 
     def has_indices_of(self, picture: IndexedPicture) -> bool:
         """Whether each pixel that `picture` shows, margins apart, has its own index there."""
@@ -212,7 +239,7 @@ class Fitted:
         return self.pixels
 
 
-def _checked_size(name: str, size: Any) -> Size:
+def checked_size(name: str, size: Any) -> Size:
     if np.shape(size) != (2,):
         raise UsageError(f"{name} must be (width, height), not {size!r}")
     width, height = (whole_number(f"a side of {name}", side, 1, MOST_PIXELS) for side in size)

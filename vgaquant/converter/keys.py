@@ -11,7 +11,7 @@ from vgaquant.depth import is_widened, stored_to_dac6
 from vgaquant.formats.artwork import Frame
 from vgaquant.formats.disk import MalformedError
 from vgaquant.palette import Palette
-from vgaquant.pixels import Color, Mask
+from vgaquant.pixels import Color, Mask, indices_used
 
 Key: TypeAlias = int | Color
 
@@ -40,12 +40,13 @@ def keyed(frame: Frame, key: Key) -> Frame:
             raise MalformedError(
                 f"a true-colour picture has no index {key}; give the key as RRGGBB"
             )
-        is_solid = (frame.pixels != np.array(key, np.uint8)).any(axis=2)
+        red, green, blue = (frame.pixels[..., channel] != key[channel] for channel in range(3))
+        is_solid = red | green | blue
     elif isinstance(key, int):
         return replace(frame, palette=palette.keyed(key), alpha=frame.opacity)
     else:
         is_solid = ~entries_of_color(palette, key)[frame.pixels]
-        used = np.unique(frame.pixels[~is_solid]).tolist()
+        used = sorted(indices_used(frame.pixels[~is_solid]))
         if len(used) == 1:
             return keyed(frame, used[0])
         palette = palette.keyed(used[0]) if used else palette

@@ -22,14 +22,14 @@ def nearest_margins(index: int) -> Note:
     return Note("nearest-margins", text, "entry {index}", index=index)
 
 
-class Kept(NamedTuple):
+class Preserved(NamedTuple):
     picture: IndexedPicture
     notes: list[Note]
     same_indices: bool
     same_colors: bool
 
 
-class Keeper:
+class Preserver:
     """Changes as little of one frame as it can. Each step that fails returns False."""
 
     def __init__(
@@ -90,7 +90,7 @@ class Keeper:
         index = self._key if clear and self._key is not None else self._margin_entry(background)
         self._indices = placement.with_margins(self._indices, index)
 
-    def result(self) -> Kept | None:
+    def result(self) -> Preserved | None:
         """None if the picture has too many colours, or a reserved index."""
         used = indices_used(self._indices)
         if len(used) > self._room or used & self._reserve - {self._key}:
@@ -99,8 +99,8 @@ class Keeper:
         is_rounded = not is_widened(self._stored)
         is_changed = (levels[: len(self._stored)] != stored_to_dac6(self._stored)).any()
         picture = IndexedPicture(np.array(self._indices), levels, 6, self._key, self._cycles)
-        notes = self._notes + [ROUNDED] * is_rounded
-        return Kept(picture, notes, self._same_indices, not (is_rounded or is_changed))
+        notes = [*self._notes, ROUNDED] if is_rounded else self._notes
+        return Preserved(picture, notes, self._same_indices, not (is_rounded or is_changed))
 
     def _margin_entry(self, background: Color | None) -> int:
         """An entry of that colour, or else a new one, or else the nearest."""
@@ -122,9 +122,7 @@ class Keeper:
         return index
 
     def _open_entries(self, but: Collection[int] = ()) -> list[int]:
-        cycling = {
-            i for cycle in self._cycles if cycle.moves for i in range(cycle.first, cycle.last + 1)
-        }
+        cycling = {entry for cycle in self._cycles if cycle.moves for entry in cycle.entries}
         return sorted(set(range(256)) - self._reserve - cycling - {self._key, *but})
 
     def _entries_of(self, color: NDArray[np.uint8], among: list[int]) -> list[int]:

@@ -1,7 +1,7 @@
 """Where a picture goes on the screen, the two ways to resize it, and which of them suits it."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,14 +10,17 @@ from PIL import Image
 from vgaquant.formats.artwork import Frame, Plane, Size
 from vgaquant.formats.images import srgb_image
 from vgaquant.formats.pixel_aspect import MODE_13H, is_screen, usual_pixel_aspect
-from vgaquant.pixels import LEAST_OPAQUE_ALPHA, Color, flatten, pack
+from vgaquant.picture import IndexedPicture
+from vgaquant.pixels import LEAST_OPAQUE_ALPHA, Color, Rgb8, flatten
 
 FITS = ("contain", "cover", "stretch")
 FILTERS = ("auto", "nearest", "smooth")
 
 _REDUCING_GAP = 3  # shrink by averaging to three times the size, then by Lanczos
 _FEW_COLORS, _FEW_GREYS = 64, 16
+_FEWER_THAN_A_PHOTOGRAPH = 192  # colours: one that was stored with a palette uses most of it
 _GENTLE_STEP = 24
+_MOST_COMPARED = 1 << 20  # pixels
 # The Kodak photographs have more than these from 32x20 pixels up, in 256 colours or in 32 greys.
 _GENTLE_SHARE_OF_NEIGHBOURS, _GENTLE_SHARE_OF_GREY_STEPS = 0.15, 0.45
 
@@ -30,16 +33,19 @@ class Placement(NamedTuple):
     outer: Size
 
     @classmethod
-    def of(cls, source: Size, size: Size, fit: str, pixel_aspect: float) -> "Placement":
+    def of(
+        cls, source: Size, own_aspect: float | None, size: Size, pixel_aspect: float, fit: str
+    ) -> "Placement":
+        """`own_aspect` is the shape of the source's pixels, if its file declares one."""
         (own_width, own_height), (width, height) = source, size
-        own_aspect = usual_pixel_aspect(MODE_13H) if source == MODE_13H else 1
+        own_aspect = own_aspect or (usual_pixel_aspect(MODE_13H) if source == MODE_13H else 1)
         # Above 1, the picture is wider than the space for it.
         excess = own_width * own_aspect / own_height / (width * pixel_aspect / height)
         x = y = 0.0
-        if fit == "contain" and source != size:
+        if fit == "contain":
             width = max(1, round(width * min(1, excess)))
             height = max(1, round(height / max(1, excess)))
-        elif fit == "cover" and source != size:
+        elif fit == "cover":
             x, y = own_width * (1 - 1 / max(1, excess)) / 2, own_height * (1 - min(1, excess)) / 2
         return cls((x, y, own_width - x, own_height - y), (width, height), size)
 
@@ -123,7 +129,12 @@ def is_capture(frame: Frame, size: Size) -> bool:
     return is_blocks(frame.pixels) and (frame.alpha is None or is_blocks(frame.alpha))
 
 
-def is_drawn(frame: Frame) -> bool:
+def is_pixel_art(frame: Frame) -> bool:
+    """Like `is_drawn`, but art that is shaded in gentle ramps counts as well."""
+    return is_drawn(frame, _FEWER_THAN_A_PHOTOGRAPH)
+
+
+def is_drawn(frame: Frame, few: int = _FEW_COLORS) -> bool:
     """Whether it is art of few colours, rather than a photograph that happens to have few.
 
     Between a photograph's neighbouring pixels there are many gentle steps, even in 256 greys.
@@ -131,20 +142,41 @@ def is_drawn(frame: Frame) -> bool:
     rgb8, opacity = frame.stored_rgb, frame.opacity
     if opacity is not None:
         rgb8 = rgb8 * (opacity >= LEAST_OPAQUE_ALPHA)[..., None]
-    if (counted := Image.fromarray(rgb8).getcolors(256)) is None:
+    if (counted := few_colors(rgb8)) is None:
         return False
-    colors = np.array([color for _, color in counted], np.uint8)
+    colors, (height, width, _) = counted[0], rgb8.shape
     # A tinted photograph has no more than a grey one: each colour is lighter than the last.
-    is_one_ramp = (np.diff(colors[pack(colors).argsort()].astype(int), axis=0) >= 0).all()
-    if len(colors) <= (_FEW_GREYS if is_one_ramp else _FEW_COLORS):
+    is_one_ramp = (np.diff(colors.astype(int), axis=0) >= 0).all()
+    if len(colors) <= (_FEW_GREYS if is_one_ramp else few):
         return True
-    if frame.palette is None and 2 * len(colors) > rgb8[..., 0].size:  # a thumbnail
+    if frame.palette is None and 2 * len(colors) > height * width:  # a thumbnail
         return False
     if frame.palette is not None and opacity is not None and not opacity.all():  # a sprite
         return True
-    signed = rgb8.astype(np.int16)
-    steps = np.concatenate([abs(np.diff(signed, axis=axis)).max(axis=2).ravel() for axis in (0, 1)])
+    every = 1 + height * width // _MOST_COMPARED
+    across, down = rgb8[::every].astype(np.int16), rgb8[:, ::every].astype(np.int16)
+    differences = (np.diff(across, axis=1), np.diff(down, axis=0))
+    steps = np.concatenate([abs(each).max(axis=2).ravel() for each in differences])
     gentle = np.count_nonzero((steps > 0) & (steps <= _GENTLE_STEP))
     if is_one_ramp:
         return bool(gentle < _GENTLE_SHARE_OF_GREY_STEPS * np.count_nonzero(steps))
     return bool(gentle < _GENTLE_SHARE_OF_NEIGHBOURS * len(steps))
+
+
+def few_colors(picture: IndexedPicture | Rgb8) -> tuple[Rgb8, list[int]] | None:
+    """Return the solid pixels' colours in ascending order, with their counts; None above 256."""
+    if isinstance(picture, IndexedPicture):
+        uses = Image.fromarray(picture.indices).histogram()
+        palette = enumerate(picture.palette_rgb8.tolist())
+        counted: Any = [
+            (uses[i], rgb) for i, rgb in palette if uses[i] and i != picture.transparent
+        ]
+    else:
+        if picture.shape[2] == 4:
+            picture = picture[picture[..., 3] >= LEAST_OPAQUE_ALPHA][:, None, :3]
+        counted = Image.fromarray(picture).getcolors(256) if picture.size else []
+    if counted is None:
+        return None
+    counted.sort(key=lambda pair: pair[1])
+    colors = np.array([color for _, color in counted], np.uint8).reshape(-1, 3)
+    return colors, [count for count, _ in counted]

@@ -9,24 +9,20 @@ from typing import Any
 import numpy as np
 
 from vgaquant.animation import Steady
+from vgaquant.converter import losses
 from vgaquant.converter.fitting import Fitted, Fitting
 from vgaquant.converter.frame_source import FrameSource
-from vgaquant.converter.preserve_indices import Kept
+from vgaquant.converter.indexing import Indexing, Original
+from vgaquant.converter.preserve_indices import Preserved
 from vgaquant.formats.artwork import Frame
 from vgaquant.formats.clips.writing import USUAL_SECONDS
 from vgaquant.formats.disk import blaming
-from vgaquant.formats.images import PROFILE_IGNORED, srgb_image
+from vgaquant.formats.images import srgb_image
 from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
-from vgaquant.pipeline import quantize
 from vgaquant.pixels import Rgb8
 
-_FLATTENED = Note("", "clear pixels are shown as black (--background RRGGBB)")
-_THINNED = Note(
-    "", "pixels are left out, not blended, so that the colours can cycle (--filter smooth)"
-)
-_RENUMBERED = Note("", "it has new indices, to suit the mode and the options")
-_FROZEN = Note("", "its cycling ranges went with its indices")
+_THINNED = Note("thinned", "pixels are left out, not blended, so that the colours can cycle")
 
 
 class Film:
@@ -42,18 +38,18 @@ class Film:
             self.notes.append(_THINNED)
         self.size = (source := first.source.pixels).shape[1], source.shape[0]
         self.has_16_colors = srgb_image(first.source).getcolors(16) is not None
-        opacity = first.source.opacity
-        if opacity is not None and opacity.min() < 255 and fitting.background is None:
-            self.notes.append(_FLATTENED)
+        if losses.is_flattened(first.source) and fitting.background is None:
+            self.notes.append(losses.FLATTENED)
         self.first = first = replace(first, source=first.frame)
         self._frames = artwork.frames if artwork.count > 1 else lambda: iter([first.source])
 
     def cels(self, entries: int, options: Mapping[str, Any]) -> Iterator["Cel"]:
         """Yield each frame for a mode with so many `entries`, by the quantizer's `options`."""
-        options = {**options, "colors": min(options.get("colors", entries), entries)}
-        quantizer = Steady(**options) if self.count > 1 else lambda rgb8: quantize(rgb8, **options)
+        indexing = Indexing.of(options)
+        indexing = replace(indexing, colors=min(indexing.colors, entries), entries=entries)
+        quantizer = Steady(**indexing.arguments) if self.count > 1 else indexing.quantize
         for number, frame in enumerate(self._frames(), start=1):
-            yield Cel(self, frame, number, entries, options, quantizer)
+            yield Cel(self, frame, number, indexing, quantizer)
 
 
 class Cel:
@@ -64,14 +60,13 @@ class Cel:
         film: Film,
         frame: Frame,
         number: int,
-        entries: int,
-        options: Mapping[str, Any],
-        quantizer: Callable[[Rgb8], IndexedPicture],
+        indexing: Indexing,
+        quantizer: Callable[[Original], IndexedPicture],
     ) -> None:
         self.number, self.frames = number, film.count
         self.seconds = frame.seconds or USUAL_SECONDS
         self._film, self._frame = film, frame
-        self._entries, self._options, self._quantizer = entries, options, quantizer
+        self._indexing, self._quantizer = indexing, quantizer
 
     @cached_property
     def original(self) -> Rgb8:
@@ -80,9 +75,8 @@ class Cel:
 
     @cached_property
     def picture(self) -> IndexedPicture:
-        if self._kept is None:
-            return self._quantizer(self.original)
-        art, entries = self._kept.picture, self._entries
+        art = self._indexing.index(self._fitted, lambda _, pixels: self._quantizer(pixels)).picture
+        entries = self._indexing.entries
         cycles = tuple(cycle for cycle in art.cycles if cycle.moves and cycle.last < entries)
         return replace(art, palette=art.palette[:entries], cycles=cycles)
 
@@ -94,7 +88,7 @@ class Cel:
     @property
     def is_exact(self) -> bool:
         """Whether it looks just as the file does."""
-        is_whole = self._fitted.plan.is_lossless and set(self._losses()) <= {_RENUMBERED}
+        is_whole = self._fitted.plan.is_lossless and set(self._losses()) <= {losses.RENUMBERED}
         return is_whole and np.array_equal(self.picture.to_rgb(), self.original)
 
     @property
@@ -111,22 +105,17 @@ class Cel:
             return self._film.first if self.number == 1 else self._film.first.plan.fit(self._frame)
 
     @cached_property
-    def _kept(self) -> Kept | None:
-        if "method" in self._options:
-            return None
-        beyond = range(self._entries, 256)
-        return self._fitted.art(colors=self._options["colors"], reserve=beyond, flatten_key=True)
+    def _kept(self) -> Preserved | None:
+        return self._indexing.preserved(self._fitted)
 
     def _losses(self) -> Iterator[Note]:
         yield from self._film.notes
         if self._kept:
-            yield from self._kept.notes
-            if self._frame.profile:
-                yield PROFILE_IGNORED
+            yield from losses.in_preserving(self._fitted, self._kept)
         elif self._film.is_indexed:
-            yield _RENUMBERED
+            yield losses.RENUMBERED
         if self._film.cycles and not self.picture.cycles:
-            yield _FROZEN
+            yield losses.CYCLES_LOST
 
 
 def film_of(path: Path, fitting: Fitting) -> Film:

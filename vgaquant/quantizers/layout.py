@@ -11,7 +11,7 @@ from vgaquant.checks import palette_array, whole_number
 from vgaquant.depth import to_dac6, to_rgb8
 from vgaquant.errors import UsageError
 from vgaquant.kernels.types import Bytes
-from vgaquant.palette import Palette, PaletteLike
+from vgaquant.palette import PaddedLevels, Palette, PaletteLike, padding_of
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8, bands, pack
 
@@ -32,6 +32,8 @@ class Layout:
     stored: Rgb8
     """The fixed colours as their file had them, which the DAC may show a little differently."""
     transparent: int | None
+    unfilled: frozenset[int]
+    """The entries that have no colour until one is chosen for them."""
 
     @classmethod
     def plan(
@@ -71,6 +73,8 @@ class Layout:
             is_known[indices] = True
             stored[indices] = palette.rgb8
             shown[indices] = to_rgb8(palette.dac6) if dac_bits == 6 else palette.rgb8
+            # A given palette's padding is never used, and a locked one's is free.
+            (is_known if given is None else is_open)[list(padding_of(known))] = False
 
         usable = _INDICES[is_open & is_known]
         if given is None and len(usable) > room:
@@ -79,10 +83,11 @@ class Layout:
         free = _INDICES[is_open & ~is_known][: room - len(fixed) if given is None else 0]
         if not len(fixed) + len(free):
             raise UsageError("no palette entry is left for the picture")
-        if known is not None:
+        if is_known.any():
             kept = _INDICES[is_known] if len(fixed) == len(usable) else fixed
             least_length = max(least_length, int(kept[-1]) + 1)
-        return cls(dac_bits, free, fixed, least_length, shown, stored, transparent)
+        unfilled = frozenset(np.flatnonzero(~is_known).tolist()) | padding_of(known)
+        return cls(dac_bits, free, fixed, least_length, shown, stored, transparent, unfilled)
 
     @property
     def fixed_colors(self) -> Rgb8:
@@ -121,12 +126,13 @@ class Layout:
         return np.frombuffer(indices, np.uint8).reshape(entries.shape)
 
     def palette(self, chosen: Rgb8) -> Bytes:
-        """Return the whole palette at the DAC's depth. Entries that nothing fills are black."""
+        """Return the whole palette at the DAC's depth. Entries that nothing fills are padding."""
         indices = self.free[: len(chosen)]
         rgb8 = self.shown.copy()
         rgb8[indices] = chosen
         rgb8 = rgb8[: max(self.least_length, int(indices[-1]) + 1 if len(indices) else 1)]
-        return to_dac6(rgb8) if self.dac_bits == 6 else rgb8
+        padding = self.unfilled.difference(indices.tolist(), range(len(rgb8), 256))
+        return PaddedLevels.of(to_dac6(rgb8) if self.dac_bits == 6 else rgb8, padding)
 
 
 def _entries(known: Locked, dac_bits: int) -> tuple[list[int], Palette]:

@@ -1,5 +1,6 @@
 """Reading a palette: from a palette file, known by signature or else by size, or a picture."""
 
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -63,7 +64,7 @@ def read_palette(path: PathLike, bits: int | None) -> Parsed:
             own.notes.append(
                 Note("first-palette-only", text, "{frames} frames", frames=found.count)
             )
-        return own
+        return Parsed(replace(own.palette, cycles=found.cycles), own.notes)
 
 
 def palette_or_picture(
