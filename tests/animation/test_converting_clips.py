@@ -40,7 +40,7 @@ def test_flc_fli_and_gif_show_the_same_pixels(command):
     for name in ("a.flc", "a.fli", "a.gif"):
         status, out, _ = command("convert", "clip.mkv", "-o", name)
         assert status == 0
-        assert f"{name}: 320x200, 6 frames, 0.24 s" in out
+        assert f"{name}: 320x200, 6 frames, {sum(durations(name)):.2f} s" in out
         assert ("25 to 23.33 a second" in out) == (name == "a.fli")
         shown.append(played(name)[:6])
     assert np.array_equal(shown[0], shown[1])

@@ -267,7 +267,10 @@ def test_one_picture_gets_a_progress_bar_if_it_takes_long(tmp_path, size, is_lon
     [
         ("a.gif", [], [63, 0, 63]),
         ("a.pcx", ["--transparent", "0"], [63, 0, 63]),
-        ("a.pcx", [], [0, 0, 0]),
+        ("a.pcx", [], [63, 0, 63]),
+        ("a.bmp", [], [63, 0, 63]),
+        ("a.pcx", ["--background", "000000"], [0, 0, 0]),
+        ("a.flc", [], [0, 0, 0]),
     ],
 )
 def test_a_key_colour_stays_unless_it_would_show(command, output, options, key_color):

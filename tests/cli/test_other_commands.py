@@ -57,7 +57,7 @@ def test_palette_builds_one_for_many_pictures(command):
         command("palette", *paths, "-o", "out.gpl", "--colors", "32", "--reserve", "0-3").status
         == 0
     )
-    expected = vq.build_palette(map(vq.load, paths), 32, reserve=range(4))
+    expected = vq.build_palette((vq.load(path, (320, 200)) for path in paths), 32, reserve=range(4))
     assert np.array_equal(vq.load_palette("out.gpl").dac6, expected)
 
 

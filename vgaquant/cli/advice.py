@@ -9,6 +9,7 @@ _ADVICE = {
     "capture-reduced": "--filter smooth resamples it",
     "cycles-dropped": "convert's --format lbm keeps them",
     "cycles-lost": "--cycle adds new ones",
+    "cycles-not-held": "--format lbm keeps them",
     "first-frame-only": "--frame N takes another, and --each-frame all",
     "flattened": "--background RRGGBB sets the colour, --transparent INDEX keeps it",
     "format-needed": "--format gives it",

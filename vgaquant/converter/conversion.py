@@ -276,7 +276,7 @@ class Conversion:
         format, entries = self.format, 1 << how.bits
         moving = {cycle.entries for cycle in artwork.cycles if cycle.moves}
         if moving and format and not format.holds_cycles:
-            yield Note("cycles-dropped", "its cycling ranges are dropped")
+            yield Note("cycles-not-held", "its cycling ranges are dropped")
         elif moving - {cycle.entries for cycle in picture.cycles if cycle.last < entries}:
             yield losses.CYCLES_LOST
         if not format:
