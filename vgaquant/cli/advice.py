@@ -40,7 +40,6 @@ _ADVICE = {
     "soft-edges-cut": "without --transparent they blend",
     "solid-pixels-moved": "--transparent names another",
     "stencil-ignored": "--transparent INDEX with no --key makes it alpha",
-    "thinned": "--filter smooth",
     "too-many-frames": "a lower --fps makes fewer",
 }
 

@@ -23,6 +23,13 @@ from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 
 _THINNED = Note("thinned", "pixels are left out, not blended, so that the colours can cycle")
+# By the kind of note: those of the demo's flags that bear on it.
+_FLAGS = {
+    "flattened": "--background RRGGBB",
+    "nearest-margins": "--background RRGGBB",
+    "raw-size-guessed": "--raw-size WxH",
+    "thinned": "--filter smooth",
+}
 
 
 class Film:
@@ -96,6 +103,7 @@ class Cel:
         """What was dropped or guessed. An animation's leave out details, which change."""
         return [
             f"{self._film.path.name}: {note if self.frames == 1 else note.text}"
+            + (f" ({_FLAGS[note.kind]})" if note.kind in _FLAGS else "")
             for note in self._losses()
         ]
 
