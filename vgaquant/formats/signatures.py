@@ -32,7 +32,7 @@ _KINDS = (
     Kind(rb"%PDF-", "a PDF document", _EXPORT),
     Kind(rb"%!PS|\xc5\xd0\xd3\xc6", "PostScript", _EXPORT),
     Kind(rb"(\xef\xbb\xbf)?\s*<(\?xml|svg|!DOCTYPE|html)", "SVG, XML or HTML"),
-    Kind(rb'(\xef\xbb\xbf)?\s*\{\s*"\w+"\s*:', "JSON"),
+    Kind(rb'(\xef\xbb\xbf)?[\s\[]*\{\s*"\w+"\s*:', "JSON"),
     Kind(rb"\xff\x0a[^\0-\x3f]{4}|\0\0\0\x0cJXL ", "a JPEG XL picture", _EXPORT),
     Kind(rb"....ftyp(hei[cx]|mif1)", "a HEIF picture", _EXPORT),
     Kind(rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....AVI ", "a video"),
