@@ -24,9 +24,8 @@ delay: push cx | mov cx, 1000
 """
 FILL = "mov cx, 32000 | call fill"
 UNCHAIN = "outw 3C4h, 0604h | outw 3D4h, 0014h | outw 3D4h, 0E317h | outw 3C4h, 0F02h"
-DRAW_PAGE = (
-    "mov ax, bx | and ax, 1 | shl ax, 10 | add ax, 0A000h | mov es, ax | mov cx, 8000 | call fill"
-)
+DRAW_PAGE = """mov ax, bx | and ax, 1 | shl ax, 10 | add ax, 0A000h | mov es, ax
+mov cx, 8000 | call fill"""
 FLIP = "mov ah, bl | and ah, 1 | shl ah, 6 | mov al, 0Ch | mov dx, 3D4h | out dx, ax"
 COPPER = """mov si, 200
 bar: mov cx, 1 | call lines | outb 3C8h, 0 | inc dx | lea ax, [bx + si] | and al, 63

@@ -22,7 +22,7 @@ from vgaquant.vga.colors import Grid
 from vgaquant.vga.events import EVENT, MEMORY, OUT, Events, are_status_reads, location_of
 from vgaquant.vga.memory import PLANE_SIZE
 from vgaquant.vga.scanout import Band
-from vgaquant.vga.timing import SECOND
+from vgaquant.vga.timing import SECOND, Timing
 
 _LONG_REST, _SHORT_REST = SECOND // 20, SECOND // 1000
 _LONGEST_RETRACE = SECOND // 1000
@@ -101,7 +101,7 @@ class TearWatch:
 
         # Gap n comes before change n.
         edges = np.concatenate([[known.start], changes["time"], [known.stop]])
-        is_rest = self._are_rests(changes, edges, range(top, end), timing.visible_lines)
+        is_rest = self._are_rests(changes, edges, range(top, end), timing)
         is_rest[0] |= known.start == self._start
         is_rest[-1] |= is_over
         first, last = np.searchsorted(changes["time"], [top, end]).tolist()
@@ -127,7 +127,7 @@ class TearWatch:
         return Tear(frame.number, spot.scan_line, spot.x, _location(before), _location(after))
 
     def _are_rests(
-        self, changes: Events, edges: NDArray[np.int64], picture: range, lines: int
+        self, changes: Events, edges: NDArray[np.int64], picture: range, timing: Timing
     ) -> NDArray[np.bool_]:
         starts, stops = edges[:-1], edges[1:]
         times = self._others["time"]
@@ -138,7 +138,8 @@ class TearWatch:
         def syncs_within(margin: int) -> NDArray[np.bool_]:
             return np.searchsorted(syncs, stops + margin) > np.searchsorted(syncs, starts - margin)
 
-        in_blank = np.concatenate([[True], changes["scan_line"] >= lines, [True]])
+        lines_drawn = changes["scan_line"] + (changes["dot"] >= timing.horizontal.shown)
+        in_blank = np.concatenate([[True], lines_drawn >= timing.visible_lines, [True]])
         spans_picture = (starts < picture.start) & (stops >= picture.stop)
         is_rest = syncs_within(0) | (stops - starts >= _LONG_REST)
         is_rest |= spans_picture & in_blank[:-1] & in_blank[1:]
