@@ -15,6 +15,7 @@ _NAMES_BY_MODULE = {
     "converter.loading": ("load", "load_indexed"),
     "converter.palettes": ("convert_palette",),
     "copper_picture": ("CopperPicture",),
+    "converter.tables": ("table",),
     "depth": ("to_dac6", "to_rgb8"),
     "driver": ("display",),
     "errors": ("DacMisuseError", "FileError", "UsageError", "VgaquantError"),
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from vgaquant.converter.loading import load as load
     from vgaquant.converter.loading import load_indexed as load_indexed
     from vgaquant.converter.palettes import convert_palette as convert_palette
+    from vgaquant.converter.tables import table as table
     from vgaquant.copper_picture import CopperPicture as CopperPicture
     from vgaquant.depth import to_dac6 as to_dac6
     from vgaquant.depth import to_rgb8 as to_rgb8

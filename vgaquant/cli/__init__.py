@@ -28,6 +28,7 @@ _COMMANDS = {
     "run": "run a DOS program on the software VGA",
     "convert": "turn pictures into files that DOS programs can load",
     "palette": "build a palette from pictures, or convert a palette file",
+    "table": "make a look-up table for light, fog or translucency",
     "compare": "run every method on one picture, and measure them",
 }
 
