@@ -26,8 +26,9 @@ static const struct {
     SIZE(Stop), FIELD(Stop, reason), FIELD(Stop, port), FIELD(Stop, size), FIELD(Stop, value),
     FIELD(Stop, where),
 
-    SIZE(Debugger), FIELD(Debugger, is_stepping), FIELD(Debugger, stops_at_writes),
-    FIELD(Debugger, passes_first), FIELD(Debugger, breakpoint_count), FIELD(Debugger, breakpoints),
+    SIZE(Debugger), FIELD(Debugger, stop_time), FIELD(Debugger, breakpoint),
+    FIELD(Debugger, stops_after), FIELD(Debugger, events),
+    FIELD(Debugger, is_stepping), FIELD(Debugger, passes_first),
 
     SIZE(Board), FIELD(Board, memory), FIELD(Board, clock), FIELD(Board, slot),
     FIELD(Board, blocks), FIELD(Board, model), FIELD(Board, a20_is_open),

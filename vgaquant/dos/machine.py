@@ -7,7 +7,7 @@ cut into calls.
 
 from vgaquant.dos.bios import Bios
 from vgaquant.dos.clock import MILLISECOND, NEVER
-from vgaquant.dos.cpu.processor import Model, Reason
+from vgaquant.dos.cpu.processor import CARD_WRITTEN, Location, Model, Reason
 from vgaquant.dos.cpu.registers import INTERRUPTS
 from vgaquant.dos.errors import ProgramError
 from vgaquant.dos.hardware import Hardware
@@ -15,10 +15,10 @@ from vgaquant.dos.kernel import Kernel
 from vgaquant.dos.kernel.launch import Launch
 from vgaquant.dos.services import Services
 from vgaquant.dos.transcript import Transcript
-from vgaquant.errors import DacMisuseError
 from vgaquant.vga import VGA
 
 _SLICE = 2 * MILLISECOND
+_VIDEO_SERVICES = 0x10
 _EXCEPTIONS = {
     0: "divide error",
     5: "index out of bounds",
@@ -43,8 +43,10 @@ class Machine:
         self.transcript = Transcript()
         self.services = Services(hardware)
         self._clock, self._cpu, self._stop = hardware.clock, hardware.cpu, hardware.cpu.stop
-        self._is_halted = False
-        self._next_event: int | None = None  # while a slice is under way
+        self._is_halted = self._is_idle = False
+        # Of the slice that is under way: when its wait would end, and when the CPU stopped.
+        self._next_event: int | None = None
+        self._waits_since: int | None = None
         try:
             self.bios = Bios(hardware, self.services, self.transcript)
             self.kernel = Kernel(hardware, self.services, self.bios, launch)
@@ -57,15 +59,28 @@ class Machine:
         """Run to the end of a slice. Return False if a breakpoint came first."""
         if self._next_event is None:
             self._next_event = self._begin_slice()
-        reason = Reason.HALTED if self._is_halted else self._execute()
-        stopped = self._clock.now
-        if reason in (Reason.HALTED, Reason.IDLE):
-            self._clock.now = max(self._clock.now, self._next_event)
+        clock, stop_time = self._clock, self._cpu.debugger.stop_time
+        if self._waits_since is None:
+            reason = Reason.HALTED if self._is_halted else self._execute()
+            if reason == Reason.AT_BREAKPOINT:
+                return False
+            self._is_halted, self._is_idle = reason == Reason.HALTED, reason == Reason.IDLE
+            self._waits_since = clock.now
+        if self._is_halted or self._is_idle:
+            clock.now = max(clock.now, min(self._next_event, stop_time))
+            if clock.now < self._next_event:
+                return False
         self.hardware.video.pass_landmarks()
-        if reason != Reason.AT_BREAKPOINT:
-            self._next_event = None
-            self.hardware.busy.end_slice(stopped, is_idle=reason == Reason.IDLE)
-        return reason != Reason.AT_BREAKPOINT
+        self.hardware.busy.end_slice(self._waits_since, is_idle=self._is_idle)
+        self._next_event = self._waits_since = None
+        return True
+
+    @property
+    def culprit(self) -> tuple[str, Location]:
+        """The instruction that Python was serving when the card complained, and its place."""
+        if self._stop.reason == Reason.PORT_WRITE:
+            return "OUT", self._stop.where
+        return "INT 10h", self._cpu.location.back(2)
 
     def _begin_slice(self) -> int:
         """Return when the next thing happens that could end a wait."""
@@ -90,20 +105,13 @@ class Machine:
             handler(self)
         return reason
 
-    def _halt(self) -> None:
-        self._is_halted = True
-        self._clock.end_slice()
-
     def _read_port(self) -> None:
         stop = self._stop
         stop.value = self.hardware.ports.read(stop.port, stop.size)
 
     def _write_port(self) -> None:
         stop = self._stop
-        try:
-            self.hardware.ports.write(stop.port, stop.size, stop.value)
-        except DacMisuseError as error:
-            raise DacMisuseError(f"{error} (OUT at {stop.where})") from None
+        self.hardware.ports.write(stop.port, stop.size, stop.value)
 
     def _wake_beam(self) -> None:
         self.hardware.video.wake_beam()
@@ -111,11 +119,9 @@ class Machine:
     def _serve(self) -> None:
         stop, services = self._stop, self.services
         serve = services.execute_int if stop.reason == Reason.FIRMWARE_CALL else services.interrupt
-        try:
-            serve(stop.value)
-        except DacMisuseError as error:
-            where = self.hardware.registers.location(back=2)
-            raise DacMisuseError(f"{error} (INT 10h at {where})") from None
+        serve(stop.value)
+        if stop.value == _VIDEO_SERVICES:
+            self._cpu.debugger.tell(CARD_WRITTEN)
 
     def _report_exception(self) -> None:
         raise ProgramError(_REAL_MODE_EXCEPTIONS[self._stop.value])
@@ -130,7 +136,6 @@ class Machine:
 
 
 _HANDLERS = {
-    Reason.HALTED.value: Machine._halt,
     Reason.PORT_READ.value: Machine._read_port,
     Reason.PORT_WRITE.value: Machine._write_port,
     Reason.BEAM_DUE.value: Machine._wake_beam,

@@ -1,27 +1,31 @@
 """The PC as a test sees it."""
 
-import contextlib
+import copy
 import os
-import signal
-import threading
 import warnings
 import weakref
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from vgaquant.checks import one_of, whole_number
 from vgaquant.dos.chips.mouse import Button, Jump, Motion
+from vgaquant.dos.clock import MICROSECOND
 from vgaquant.dos.cpu.processor import Model
+from vgaquant.dos.debug.probe import Address, Probe, RegisterValues
+from vgaquant.dos.debug.symbols import Symbols
 from vgaquant.dos.errors import ProgramError, UnsupportedServiceWarning
 from vgaquant.dos.kernel.launch import Launch
 from vgaquant.dos.keys import break_codes, make_codes
 from vgaquant.dos.machine import Machine
-from vgaquant.errors import DacMisuseError, UsageError, VgaquantError
+from vgaquant.dos.memory import Memory
+from vgaquant.dos.runner import Goal, Runner
+from vgaquant.errors import UsageError
 from vgaquant.vga import VGA
-from vgaquant.vga.card import board_of
+from vgaquant.vga.bus import Bytes, as_bytes
 
 _LEAST_MIPS, _MOST_MIPS = 0.1, 1000
 _FARTHEST_MOVE = 0x7FFF
+_PATIENCE, _LONGEST_STEP = 700, 70  # frames
 
 
 class PC:
@@ -30,7 +34,7 @@ class PC:
     The program's folder is drive C. It executes `mips` million instructions in an emulated
     second. `args` is its command line, and `env` adds to its environment. `cpu` is
     "8086", "286", "386" or "486", to refuse what that chip would. With `bus="isa"`, each byte of
-    video memory takes as long as one of a port.
+    video memory takes as long as one of a port. `symbols` is the linker's map of the program.
     """
 
     def __init__(
@@ -43,6 +47,7 @@ class PC:
         env: Mapping[str, str] | None = None,
         cpu: str | None = None,
         bus: str | None = None,
+        symbols: str | os.PathLike[str] | None = None,
     ) -> None:
         if not isinstance(program, str | os.PathLike):
             raise UsageError(f"program must be a path, not {type(program).__name__}")
@@ -52,30 +57,80 @@ class PC:
             raise UsageError(f"mips must be from {_LEAST_MIPS} to {_MOST_MIPS}, not {mips!r}")
         if bus is not None:
             one_of("bus", bus, ["isa"])
+        if symbols is not None and not isinstance(symbols, str | os.PathLike):
+            raise UsageError(f"symbols must be a path, not {type(symbols).__name__}")
         self._vga = VGA() if vga is None else vga
         self._name = os.fspath(program)
         launch = Launch.checked(Path(program), args, env)
         self._machine = Machine(self._vga, float(mips), Model.named(cpu), bus, launch)
-        self._frames_ahead = 0  # a long service can overshoot a run; the next one makes up for it
-        self._failure: VgaquantError | None = None
+        names = None if symbols is None else Symbols(Path(symbols), Path(program))
+        self._probe = Probe(self._machine.hardware, names)
+        self._runner = Runner(self._name, self._machine, self._vga, self._probe)
         self._warnings_issued = 0
-        weakref.finalize(self, self._machine.hardware.close).atexit = False
+        self._free_when_dropped()
 
-    def run(self, frames: int = 1) -> "PC":
+    def run(
+        self, frames: int | None = None, until: Address | Callable[["PC"], object] | None = None
+    ) -> "PC":
         """Run until the card has drawn `frames` more frames, or the program has ended.
 
-        Raises `ProgramError` if the program cannot go on, and a strict card's `DacMisuseError`.
+        `until` stops it sooner: before the instruction at a symbol or an address, or after the
+        first frame at which a function of the PC is true. `frames` is 1, or 700 with `until`.
+
+        Raises `ProgramError` if the program cannot go on or `until` does not come, and a strict
+        card's `DacMisuseError`.
         """
         __tracebackhide__ = True
+        if frames is None:
+            frames = 1 if until is None else _PATIENCE
         frames = whole_number("frames", frames, 0, 1 << 32)
-        if self._failure is None and self.exit_code is None:
+        if until is None:
             self._run(frames)
-            for line in self.unsupported[self._warnings_issued :]:
-                self._warnings_issued += 1
-                warnings.warn(f"{self._name}: {line}", UnsupportedServiceWarning, stacklevel=2)
-        if self._failure:
-            raise self._failure.with_traceback(None)
+            return self
+        if callable(until):
+            for _ in range(frames):
+                self._run(1)
+                if until(self):
+                    return self
+                if self.exit_code is not None:
+                    break
+        else:
+            self._probe.locate(until)  # a wrong name is refused even if there is nothing to run
+            if self._run(frames, Goal(address=until)):
+                return self
+        raise self._not_reached(until, frames)
+
+    def step(self, to: str = "instruction") -> "PC":
+        """Run one instruction, or on to the next scan `"line"` or `"write"` to the card's ports.
+
+        A call of the BIOS or DOS is one instruction, and so is each round of a REP. If the step
+        does not come within 70 frames, the PC stops there.
+        """
+        __tracebackhide__ = True
+        one_of("to", to, ["instruction", "line", "write"])
+        if to != "line":
+            self._run(
+                _LONGEST_STEP, Goal(is_one_instruction=to != "write", is_card_write=to == "write")
+            )
+            return self
+        line, clock = self._vga.scan_line, self._machine.hardware.clock
+        while self._run(_LONGEST_STEP, Goal(time=clock.now + MICROSECOND)):
+            if self._vga.scan_line != line:
+                break
         return self
+
+    def read(self, address: Address, count: int = 1) -> bytes:
+        """Read memory at a symbol, a linear address, or one such as "0192:0103"."""
+        return self._probe.read(address, whole_number("count", count, 0, Memory.size))
+
+    def write(self, address: Address, data: Bytes) -> "PC":
+        """Write bytes to memory, at an address such as `read` takes."""
+        self._probe.write(address, as_bytes(data))
+        return self
+
+    def function_at(self, address: Address) -> str | None:
+        """Return the name of the function that an address lies in, if the symbols know it."""
+        return self._probe.function_at(address)
 
     def press(self, key: str | int, frames: int | None = None) -> "PC":
         """Press a key and let it go, in the next run: "a", "A", "space", "up", "ctrl+c"...
@@ -174,49 +229,41 @@ class PC:
         """CS:IP, as in "0192:010E"."""
         return str(self._machine.hardware.cpu.location)
 
-    def _run(self, frames: int) -> None:
-        machine, vga = self._machine, self._vga
-        goal = vga.frames_drawn + frames - self._frames_ahead
-        machine.hardware.plug_in()
-        try:
-            with _ctrl_c_put_off() as pressed:
-                while vga.frames_drawn < goal and self.exit_code is None and not pressed:
-                    machine.run_slice()
-        except ProgramError as error:
-            self._failure = ProgramError(f"{self._name}: {error} at {self.location}")
-        except DacMisuseError as error:
-            self._failure = DacMisuseError(f"{self._name}: {error}")
-        finally:
-            machine.hardware.video.unplug()
-            self._frames_ahead = max(0, vga.frames_drawn - goal)
-        if self.exit_code is not None or self._failure:
-            machine.hardware.video.hold_picture()
-        if self.exit_code is not None:
-            self._check_last_triplet()
-        if isinstance(self._failure, DacMisuseError):
-            # The triplet that it broke off would be reported as a second mistake.
-            board_of(vga).dac.component = 0
+    @property
+    def registers(self) -> RegisterValues:
+        """The registers as they are now: `eax`, `ax`, `al`, `cs`, `eip`, `flags` and the rest."""
+        return RegisterValues.of(self._machine.hardware.registers)
 
-    def _check_last_triplet(self) -> None:
-        try:
-            board_of(self._vga).dac.check_triplet()
-        except DacMisuseError as error:
-            where = self._machine.hardware.registers.location(back=2)
-            self._failure = DacMisuseError(f"{self._name}: {error} (the program ended at {where})")
+    def __deepcopy__(self, memo: dict[int, object]) -> "PC":
+        """A second PC in the same state, with a card of its own."""
+        twin = memo[id(self)] = PC.__new__(PC)
+        vars(twin).update(copy.deepcopy(vars(self), memo))
+        twin._free_when_dropped()
+        return twin
 
+    def _free_when_dropped(self) -> None:
+        weakref.finalize(self, self._machine.hardware.close).atexit = False
 
-@contextlib.contextmanager
-def _ctrl_c_put_off() -> Iterator[list[int]]:
-    """Hold Ctrl+C back until the slice ends, so that it leaves a PC that can go on."""
-    pressed: list[int] = []
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield pressed
-        return
-    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
-    try:
-        yield pressed
-    finally:
-        signal.signal(signal.SIGINT, handler)
-    if pressed:
-        handler(signal.SIGINT, None)
+    def _run(self, frames: int, goal: Goal | None = None) -> bool:
+        __tracebackhide__ = True
+        is_reached = self._runner.run(frames, goal)
+        for line in self.unsupported[self._warnings_issued :]:
+            self._warnings_issued += 1
+            warnings.warn(f"{self._name}: {line}", UnsupportedServiceWarning, stacklevel=3)
+        if self._runner.failure:
+            raise self._runner.failure.with_traceback(None)
+        return is_reached
+
+    def _not_reached(self, until: object, frames: int) -> ProgramError:
+        if callable(until):
+            what = f"{getattr(until, '__name__', 'the function')} was not true".replace(
+                "<lambda>", "the condition"
+            )
+        else:
+            what = f"{until:X}h" if isinstance(until, int) else str(until)
+            what += " was not reached"
+        if self.exit_code is None:
+            when = f"in {frames} frame{'s' * (frames != 1)}; the program is"
+        else:
+            when = f"before the program ended with {self.exit_code}"
+        return ProgramError(f"{self._name}: {what} {when} at {self._runner.place}")

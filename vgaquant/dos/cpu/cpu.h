@@ -173,14 +173,17 @@ typedef struct {
     Location where;
 } Stop;
 
-#define MOST_BREAKPOINTS 8
+/* Events after which the host may ask for a stop. */
+enum { CARD_WRITTEN = 1, ENTERED_32_BIT_CODE = 2 };
 
+/* Ways to stop in the middle of a slice. None of them changes what the program does. */
 typedef struct {
-    uint32_t is_stepping;     /* stop after one instruction */
-    uint32_t stops_at_writes; /* stop after a write to one of the card's ports */
-    uint32_t passes_first;    /* a breakpoint at the first instruction does not count */
-    uint32_t breakpoint_count;
-    uint32_t breakpoints[MOST_BREAKPOINTS]; /* linear addresses */
+    int64_t stop_time;
+    int64_t breakpoint;    /* a linear address, or -1 */
+    uint32_t stops_after;  /* events, each of which sets `is_stepping` */
+    uint32_t events;       /* those of them that have come */
+    uint32_t is_stepping;  /* stop before the next instruction */
+    uint32_t passes_first; /* run one instruction, whatever the others say */
 } Debugger;
 
 #define TLB_ENTRIES 1024
@@ -238,6 +241,7 @@ typedef struct Cpu {
     bool interrupt_shadow; /* it was STI or a load of SS */
     uint32_t shadows;      /* how many of those in a row */
     bool owes_debug_trap, has_port_answer;
+    bool has_paged; /* so the host may use CR3 even while an extender is back in real mode */
 
     Tlb read_tlb, write_tlb;
     IdleSearch idle;

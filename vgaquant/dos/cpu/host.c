@@ -14,7 +14,8 @@ EXPORT void cpu_reset(Cpu *cpu) {
         load_real_segment(cpu, number, 0);
     }
     fpu_reset(&cpu->fpu);
-    cpu->idle.earliest = cpu->idle.latest = NEVER;
+    cpu->debugger.breakpoint = -1;
+    cpu->debugger.stop_time = cpu->idle.earliest = cpu->idle.latest = NEVER;
     between_instructions(cpu);
 }
 

@@ -91,11 +91,17 @@ static uint32_t walk_tables(Cpu *cpu, uint32_t address, Access access, bool is_u
 }
 
 int64_t cpu_physical_address(const Cpu *cpu, uint32_t address) {
-    if (!(cpu->system.cr0 & CR0_PG)) return on_board(cpu, address);
-    Entry table = entry_in(cpu, cpu->system.cr3, address >> 22);
-    Entry page = entry_in(cpu, table.bits, address >> 12);
-    if (!(table.bits & page.bits & PAGE_PRESENT)) return -1;
-    return on_board(cpu, frame_of(page.bits) + address % PAGE_SIZE);
+    bool is_extended = address >= MEGABYTE + 0x10000, is_paging = cpu->system.cr0 & CR0_PG;
+    if (!is_paging && !(is_extended && cpu->has_paged))
+        return is_extended ? address : on_board(cpu, address);
+    /* An extender may close the A20 gate whenever it leaves protected mode, so that is ignored. */
+    uint32_t entry = cpu->system.cr3;
+    for (unsigned shift = 22; shift >= 12; shift -= 10) {
+        if (entry >= MEMORY_SIZE) return -1;
+        entry = load(cpu->board.memory + frame_of(entry) + 4 * ((address >> shift) % 1024), 4);
+        if (!(entry & PAGE_PRESENT)) return -1;
+    }
+    return frame_of(entry) + address % PAGE_SIZE;
 }
 
 /* ---- The TLB ---- */

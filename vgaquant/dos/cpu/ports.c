@@ -41,10 +41,7 @@ uint32_t read_port(Cpu *cpu, uint16_t port, unsigned size) {
 
 void write_port(Cpu *cpu, uint16_t port, unsigned size, uint32_t value) {
     exact_clock(cpu)->acted = true;
-    if (cpu->debugger.stops_at_writes && is_card_port(port)) {
-        cpu->debugger.is_stepping = true;
-        cpu->leave |= NEEDS_ATTENTION;
-    }
+    if (is_card_port(port)) tell_debugger(cpu, CARD_WRITTEN);
     for (; size && device_out(cpu, port, (uint8_t)value); size--) port++, value >>= 8;
     mind_the_horizon(cpu);
     if (!size) return;

@@ -6,12 +6,13 @@ from ctypes import c_int64, c_uint16, c_uint32, c_void_p
 from enum import IntEnum
 from typing import Any
 
-from vgaquant.dos.clock import Clock
+from vgaquant.dos.clock import NEVER, Clock
 from vgaquant.dos.cpu.registers import Registers
 from vgaquant.dos.native import SparseBytes, View, address_of, check_layout, layout, library
 from vgaquant.errors import UsageError
 
-MOST_BREAKPOINTS = 8
+# Events after which the CPU can be told to stop. C knows the first two.
+CARD_WRITTEN, ENTERED_32_BIT_CODE, PROGRAM_LOADED = 1, 2, 4
 
 
 class Model(IntEnum):
@@ -41,6 +42,10 @@ class Location(ctypes.Structure):
         ("is_32_bit", c_uint16),
     )
 
+    def back(self, size: int) -> "Location":
+        offset = self.offset - size & (0xFFFF_FFFF if self.is_32_bit else 0xFFFF)
+        return Location(self.linear - size, offset, self.selector, self.is_32_bit)
+
     def __str__(self) -> str:
         return f"{self.selector:04X}:{self.offset:0{8 if self.is_32_bit else 4}X}"
 
@@ -57,12 +62,22 @@ class Stop(View, ctypes.Structure):
 
 class Debugger(View, ctypes.Structure):
     _fields_ = (
+        ("stop_time", c_int64),
+        ("breakpoint", c_int64),
+        ("stops_after", c_uint32),
+        ("events", c_uint32),
         ("is_stepping", c_uint32),
-        ("stops_at_writes", c_uint32),
         ("passes_first", c_uint32),
-        ("breakpoint_count", c_uint32),
-        ("breakpoints", c_uint32 * MOST_BREAKPOINTS),
     )
+
+    def tell(self, event: int) -> None:
+        if self.stops_after & event:
+            self.events |= event
+            self.is_stepping = 1
+
+    def disarm(self) -> None:
+        self.stop_time, self.breakpoint = NEVER, -1
+        self.stops_after = self.events = self.is_stepping = self.passes_first = 0
 
 
 class Board(View, ctypes.Structure):
@@ -83,7 +98,7 @@ class Board(View, ctypes.Structure):
 def _functions() -> ctypes.CDLL:
     functions = library()
     functions.cpu_location.restype = Location
-    functions.cpu_segment_base.restype = functions.cpu_physical_address.restype = c_int64
+    functions.cpu_descriptor_base.restype = functions.cpu_physical_address.restype = c_int64
     for record in (Clock, Location):
         check_layout(record)
     return functions
@@ -138,9 +153,9 @@ class Cpu:
     def is_protected(self) -> bool:
         return bool(self._c.cpu_is_protected(self._pointer))
 
-    def segment_base(self, selector: int) -> int | None:
-        """Return where a segment starts in the present mode, or None if there is no such one."""
-        base = self._c.cpu_segment_base(self._pointer, selector)
+    def descriptor_base(self, selector: int) -> int | None:
+        """Return where a selector's segment starts, or None if the tables have no such one."""
+        base = self._c.cpu_descriptor_base(self._pointer, selector)
         return None if base < 0 else base
 
     def physical_address(self, address: int) -> int | None:

@@ -50,14 +50,8 @@ static void step(Cpu *cpu) {
     if (cpu->interrupt_shadow) cpu->owes_debug_trap = false;
 }
 
-static bool covers(uint32_t start, uint32_t size, uint32_t address) {
-    return address - start < size;
-}
-
-static bool has_breakpoint(const Cpu *cpu, uint32_t start, uint32_t size) {
-    for (unsigned i = 0; i < cpu->debugger.breakpoint_count; i++)
-        if (covers(start, size, cpu->debugger.breakpoints[i])) return true;
-    return false;
+static bool covers(uint32_t start, const Block *block, int64_t address) {
+    return address >= start && address < (int64_t)start + block->size;
 }
 
 /* Runs at least one instruction, and on until the horizon or something else of note. */
@@ -65,14 +59,14 @@ static void run_blocks(Cpu *cpu) {
     const Clock *clock = cpu->board.clock;
     const Segment *code = segment_register(cpu, CS);
     bool ends_lap = clock->now >= cpu->idle.earliest;
-    bool is_watchful = ends_lap || cpu->debugger.breakpoint_count;
+    bool is_watchful = ends_lap || cpu->debugger.breakpoint >= 0;
     for (bool is_first = true;; is_first = false) {
         uint32_t start = code->base + cpu->registers.eip;
         const Block *block = find_block(cpu);
         bool may_run = block && clock->now + block->count * clock->instruction_time <= cpu->horizon;
         if (RARELY(is_watchful) && may_run)
-            may_run = !has_breakpoint(cpu, start, block->size) &&
-                      !(ends_lap && covers(start, block->size, cpu->idle.address));
+            may_run = !covers(start, block, cpu->debugger.breakpoint) &&
+                      !(ends_lap && covers(start, block, cpu->idle.address));
         if (RARELY(!may_run)) {
             if (is_first) step(cpu);
             return;
@@ -93,13 +87,17 @@ static bool must_pause(const Cpu *cpu) {
 static bool must_break(Cpu *cpu) {
     Debugger *debugger = &cpu->debugger;
     if (debugger->passes_first) return false;
-    return debugger->is_stepping || has_breakpoint(cpu, location_of(cpu, this_eip(cpu)).linear, 1);
+    return debugger->is_stepping || cpu->board.clock->now >= debugger->stop_time ||
+           location_of(cpu, this_eip(cpu)).linear == debugger->breakpoint;
 }
+
+static int64_t sooner(int64_t a, int64_t b) { return a < b ? a : b; }
 
 static void set_horizon(Cpu *cpu, bool is_stepping) {
     const Clock *clock = cpu->board.clock;
     int64_t lap = clock->now < cpu->idle.earliest ? cpu->idle.earliest : cpu->idle.latest;
-    cpu->horizon = is_stepping ? clock->now : lap < clock->deadline ? lap : clock->deadline;
+    cpu->horizon =
+        is_stepping ? clock->now : sooner(sooner(lap, clock->deadline), cpu->debugger.stop_time);
 }
 
 static void run(Cpu *cpu) {

@@ -31,6 +31,13 @@ INLINE void mind_the_horizon(Cpu *cpu) {
         cpu->leave |= END_OF_BLOCK;
 }
 
+INLINE void tell_debugger(Cpu *cpu, uint32_t event) {
+    if (!(cpu->debugger.stops_after & event)) return;
+    cpu->debugger.events |= event;
+    cpu->debugger.is_stepping = true;
+    cpu->leave |= NEEDS_ATTENTION;
+}
+
 INLINE Location location_of(const Cpu *cpu, uint32_t eip) {
     const Segment *code = &cpu->system.segments[CS];
     return (Location){code->base + eip, eip, code->selector, code->attributes >> 14 & 1};

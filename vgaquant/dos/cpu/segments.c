@@ -1,5 +1,7 @@
 #include "segments.h"
 
+#include "run.h"
+
 #define FOUR_GIGABYTES (UINT64_C(1) << 32)
 
 /* ---- Limits ---- */
@@ -169,6 +171,7 @@ Segment ldt_segment(Cpu *cpu, uint16_t selector, Exception exception, Exception 
 }
 
 void set_segment(Cpu *cpu, unsigned number, Segment segment) {
+    if (number == CS && is_big(&segment)) tell_debugger(cpu, ENTERED_32_BIT_CODE);
     cpu->system.segments[number] = segment;
     cpu->registers.selectors[number] = segment.selector;
 }
@@ -207,9 +210,8 @@ void set_privilege(Cpu *cpu, unsigned privilege) {
     cpu->system.privilege = privilege;
 }
 
-/* For the host: where a selector leads in the present mode, or -1. It has no side effects. */
-EXPORT int64_t cpu_segment_base(Cpu *cpu, uint16_t selector) {
-    if (!is_protected(cpu)) return 16 * selector;
+/* For the host: the base of a selector's segment, or -1. It has no side effects. */
+EXPORT int64_t cpu_descriptor_base(Cpu *cpu, uint16_t selector) {
     DescriptorTable table = table_of(cpu, selector);
     uint8_t bytes[8];
     if (is_null(selector) || (selector | 7u) > table.limit) return -1;

@@ -105,6 +105,7 @@ static void write_cr0(Cpu *cpu, uint32_t value) {
     uint32_t exist = cpu->board.model < I486 ? 0x8000001F : 0xE005003F;
     uint32_t changed = cpu->system.cr0 ^ value;
     cpu->system.cr0 = (value & exist) | CR0_ET;
+    if (value & CR0_PG) cpu->has_paged = true;
     if (changed & CR0_PE) set_all_bounds(cpu);
     if (changed & (CR0_PG | CR0_WP)) flush_tlb(cpu);
     cpu->leave |= END_OF_BLOCK;

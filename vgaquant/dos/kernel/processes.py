@@ -2,7 +2,9 @@
 
 import contextlib
 from collections.abc import Mapping
+from pathlib import PureWindowsPath
 
+from vgaquant.dos.cpu.processor import PROGRAM_LOADED
 from vgaquant.dos.cpu.registers import CARRY, INTERRUPTS, Registers
 from vgaquant.dos.errors import ProgramError
 from vgaquant.dos.kernel import environment as variables
@@ -32,6 +34,7 @@ class Processes:
         self._state, self._memory, self._arena, self._handles = state, state.memory, arena, handles
         self._parents: dict[int, bytes] = {}  # by PSP, the registers when it last made a child
         self._child_status = 0
+        self.origins: dict[str, int] = {}  # by name, what each program's addresses count from
         self._make_psp(SHELL, SHELL + _PSP_SIZE, environment=SHELL + _PSP_SIZE)
         self._memory.write(linear(SHELL + _PSP_SIZE), variables.packed(variables.USUAL))
         state.abort = self._abort
@@ -143,6 +146,8 @@ class Processes:
 
         base = psp + size - program.least_size if program.loads_high else psp + _PSP_SIZE
         program.place(self._memory, base, base)
+        self.origins[PureWindowsPath(path).stem] = linear(base if program.stack else psp)
+        self._state.hardware.cpu.debugger.tell(PROGRAM_LOADED)
         ss, sp = program.stack or (-_PSP_SIZE, min(16 * size, 0x10000) - 2)
         if not program.stack:
             self._memory.pack("<H", linear(psp, sp), 0)  # so that RET finds the PSP's INT 20h

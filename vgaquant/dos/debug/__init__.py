@@ -1,0 +1,1 @@
+"""Looking into a running program: its symbols, memory and registers, and where to stop it."""
