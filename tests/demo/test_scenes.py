@@ -96,7 +96,7 @@ def test_cycle_leaves_video_memory_alone():
 
 def test_copper_counts_more_than_256_colours():
     harness = harness_of("copper")
-    assert count_colors(advance(harness, 36)) == harness.stage.facts["on screen"] > 256
+    assert count_colors(advance(harness, 36)) == harness.stage.facts["colours shown"] > 256
 
 
 def test_copper_goes_on_to_a_copper_picture_whose_changes_a_key_switches():
@@ -104,7 +104,7 @@ def test_copper_goes_on_to_a_copper_picture_whose_changes_a_key_switches():
     advance(harness, 1)
     on = advance(harness, 2, ["k"])
     assert on.shape == (480, 640, 3)
-    assert count_colors(on) == harness.stage.facts["on screen"] > 200
+    assert count_colors(on) == harness.stage.facts["colours shown"] > 200
     assert count_colors(advance(harness, 1, ["k"])) <= 16
     assert_frame(advance(harness, 1, ["k"]), on)
 

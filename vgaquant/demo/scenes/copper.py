@@ -57,7 +57,7 @@ def _play(
         stage.controls = {"k": "changes off" if is_on else "changes on"}
         stage.facts = {
             "changes": len(picture.changes) if is_on else "off",
-            "on screen": _count_colors(shown.to_rgb()),
+            "colours shown": _count_colors(shown.to_rgb()),
             "PSNR": stage.psnr(original, shown.to_rgb()),
         }
         for _ in range(spells[0]) if spells else count():
@@ -91,7 +91,7 @@ def _copper_bars(vga: vq.VGA, stage: Stage) -> Iterator[None]:
             vga.outb(0x3C9, blue)
         vga.wait_retrace()
         if frame % _FRAMES_A_COUNT == 0:
-            stage.facts = {"DAC entries": 256, "on screen": _count_colors(vga.last_frame())}
+            stage.facts = {"DAC entries": 256, "colours shown": _count_colors(vga.last_frame())}
         yield
         if "k" in stage.keys:
             return
