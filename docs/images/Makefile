@@ -5,9 +5,13 @@ VGAQUANT ?= ../../.venv/bin/vgaquant
 .PHONY: all
 all:
 	$(VGAQUANT) demo --headless --screenshot window.png
-	$(VGAQUANT) run --headless --frames 120 --screenshot run.png
+	$(VGAQUANT) demo --headless --copper --effort best --frames 2 --screenshot copper.png
+	$(VGAQUANT) run --headless --frames 120 --inspect events --screenshot run.png
 	$(VGAQUANT) compare ../../assets/lamp.png -o methods.png
-	$(VGAQUANT) demo ../../assets/rings.png --headless --scene cut --frames 300 --window 660x410 --record cut.gif
+	$(VGAQUANT) demo ../../assets/rings.png --headless --scene cut --method heckbert --frames 1400 --window 800x500 --record cut.gif
 	sed -n '/^# fire.py/,/^```/p' ../scenes.md | sed '$$d' > fire.py
 	$(VGAQUANT) demo --headless --scene fire.py --frames 200 --window 840x560 --screenshot fire.png
-	rm fire.py
+	sed -n '/^; bands.asm/,/^```/p' ../inspector.md | sed '$$d' > bands.asm
+	nasm bands.asm -o bands.com
+	$(VGAQUANT) run bands.com --headless --frames 9 --inspect events --window 1000x600 --screenshot inspector.png
+	rm fire.py bands.asm bands.com

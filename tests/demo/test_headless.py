@@ -41,6 +41,12 @@ def test_the_dump_is_the_cards_frame_in_every_mode(command, name):
     assert np.array_equal(vq.load_indexed("a.gif").indices, expected.indices)
 
 
+@pytest.mark.parametrize(("name", "rows"), [("13", 200), ("mode-x", 240), ("640x350", 350)])
+def test_modes_are_spelled_as_for_convert(command, name, rows):
+    assert command("demo", LAMP, "--mode", name, "--dump", "a.png").status == 0
+    assert len(read_picture("a.png")) == rows
+
+
 def test_the_dump_holds_what_the_beam_drew(command):
     command("--scene", "copper", "--frames", "3", "--dump", "a.png")
     assert count_colors(read_picture("a.png")) > 256

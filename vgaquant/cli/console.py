@@ -57,21 +57,6 @@ def complain(cause: object) -> None:
         print(over_progress_bar + text, file=sys.stderr)
 
 
-class Failures:
-    """Reports bad inputs as they turn up, and counts them."""
-
-    def __init__(self) -> None:
-        self.count = 0
-
-    def report(self, error: Exception) -> None:
-        self.count += 1
-        complain(error)
-
-    @property
-    def status(self) -> int:
-        return FAILED if self.count else DONE
-
-
 class Notes:
     """Collects notes, to say each once for all the files that it concerns."""
 

@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 
 from vgaquant.cli import options, playing
-from vgaquant.cli.console import FAILED, Failures, one_line
+from vgaquant.cli.batch import ConsoleRunner
+from vgaquant.cli.console import FAILED, one_line
 from vgaquant.converter.fitting import Fitting
 from vgaquant.converter.resizing import FILTERS, FITS
 from vgaquant.demo.loop import HEADLESS_FRAMES, Loop
@@ -14,8 +15,6 @@ from vgaquant.demo.settings import Settings
 from vgaquant.driver import PICTURE_MODES
 from vgaquant.errors import UsageError
 from vgaquant.formats.paths import find_pictures
-
-_MODE_OF_SIZE = {"{}x{}".format(*mode.size): name for name, mode in [*PICTURE_MODES.items()][::-1]}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--scene", metavar="NAME|FILE.py", help=f"{', '.join(BUILT_IN)}, or your own")
     add(
         "--mode",
-        type=_mode,
+        type=options.parser_of("mode"),
         choices=PICTURE_MODES,
         help="the video mode (default: 13h, or the one whose screen a picture just fills)",
     )
@@ -52,12 +51,12 @@ def run(args: argparse.Namespace) -> int:
     programs = [Path(name) for name in args.pictures if is_program(name)]
     if len(programs) > 1:
         raise UsageError(f"{programs[1]}: only one DOS program can run at a time")
-    failures = Failures()
+    runner = ConsoleRunner()
     names = [name for name in args.pictures if not is_program(name)]
-    pictures = find_pictures(names, failures.report, args.raw_size, videos=True)
+    pictures = find_pictures(names, runner.fail, args.raw_size, videos=True)
     if args.pictures and not (pictures or programs):
         return FAILED
-    chosen = playing.window_options(args, [*pictures, *programs])
+    chosen = playing.window_options(args, [*pictures, *programs], args.raw_size)
     fitting = Fitting(
         fit=args.fit,
         filter=args.filter,
@@ -74,9 +73,4 @@ def run(args: argparse.Namespace) -> int:
     program = Program(programs[0]) if programs else None
     playlist = Playlist(pictures, settings, args.scene, program, tour=args.tour)
     Loop(playlist, chosen, lambda note: print(one_line(note))).run()
-    return failures.status
-
-
-def _mode(text: str) -> str:
-    name = text.lower().removeprefix("mode").strip("- ")
-    return _MODE_OF_SIZE.get(name, name)
+    return runner.status

@@ -10,6 +10,7 @@ from vgaquant.converter.outputs import refuse_overwriting
 from vgaquant.demo.loop import LoopOptions
 from vgaquant.demo.window.state import INSPECTOR_VIEWS
 from vgaquant.errors import UsageError
+from vgaquant.formats.artwork import Size
 from vgaquant.formats.disk import format_name
 from vgaquant.formats.writers import FORMATS
 
@@ -40,7 +41,9 @@ def add_window_options(parser: argparse.ArgumentParser, headless_frames: int) ->
     add("--record", type=Path, metavar="OUT.gif", help="record the window")
 
 
-def window_options(args: argparse.Namespace, inputs: Iterable[Path]) -> LoopOptions:
+def window_options(
+    args: argparse.Namespace, inputs: Iterable[Path], raw_size: Size | None = None
+) -> LoopOptions:
     """Return them, if the files that they name can be told apart from each other and `inputs`."""
     chosen = LoopOptions(**{field.name: getattr(args, field.name) for field in fields(LoopOptions)})
     outputs = {}
@@ -52,7 +55,7 @@ def window_options(args: argparse.Namespace, inputs: Iterable[Path]) -> LoopOpti
         else:
             raise UsageError(f"{path}: the name must end in {_SUFFIXES[name]}")
         outputs[Path(f"--{name.replace('_', '-')}")] = paths
-    refuse_overwriting(list(inputs), outputs)
+    refuse_overwriting(list(inputs), outputs, raw_size)
     return chosen
 
 

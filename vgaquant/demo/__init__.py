@@ -1,6 +1,6 @@
 """The demo. Scenes and their harness need no window, so this much loads without pygame."""
 
-from vgaquant.demo.film import Cel
+from vgaquant.demo.fitted_file import Cel
 from vgaquant.demo.harness import run_scene
 from vgaquant.demo.stage import ColorCube, Figure, Stage, Wipe
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from vgaquant.converter.fitting import Fitting
-from vgaquant.demo.film import film_of
+from vgaquant.demo.fitted_file import open_fitted
 from vgaquant.driver import PICTURE_MODES
 from vgaquant.quantizers import METHODS
 
@@ -37,17 +37,8 @@ class Settings:
         return self.copper and self.most_colors == 16
 
     def mode_for(self, path: Path) -> str:
-        """Return the mode that was chosen, or else the one whose screen the picture just fills.
-
-        A mode of 16 colours is no place for a photograph, whatever its size.
-        """
-        if self.mode:
-            return self.mode
-        film = film_of(path, self.fitting)
-        for name, mode in PICTURE_MODES.items():
-            if mode.size == film.size and (mode.colors == 256 or film.has_16_colors):
-                return name
-        return "13h"
+        """Return the mode that was chosen, or else the one whose screen the picture just fills."""
+        return self.mode or open_fitted(path, self.fitting).mode or "13h"
 
     @property
     def colors(self) -> int:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vgaquant.animation import Steady
 from vgaquant.converter.fitting import Fitting
 from vgaquant.copper_picture import CopperPicture
-from vgaquant.demo.film import Cel, Film, film_of
+from vgaquant.demo.fitted_file import Cel, FittedFile, open_fitted
 from vgaquant.formats.artwork import Size
 from vgaquant.formats.pixel_aspect import MODE_13H
 from vgaquant.measure import psnr
@@ -103,8 +103,8 @@ class Stage:
         pixel_aspect: float | None = None,
     ) -> Rgb8:
         """Return the chosen picture, or the one so many `ahead` of it, as `load` would."""
-        film = self._open(size, ahead, fit=fit or self.fitting.fit, pixel_aspect=pixel_aspect)
-        return film.first.pixels.copy()
+        file = self._open(size, ahead, fit=fit or self.fitting.fit, pixel_aspect=pixel_aspect)
+        return file.first.pixels.copy()
 
     def indexed_art(self, size: Size = MODE_13H) -> IndexedPicture | None:
         """Return the chosen picture's own indices and palette, if it keeps them at this size."""
@@ -142,6 +142,6 @@ class Stage:
         decibels = psnr(original, shown)
         return "no error" if math.isinf(decibels) else f"{decibels:.2f} dB"
 
-    def _open(self, size: Size, ahead: int = 0, **changes: Any) -> Film:
+    def _open(self, size: Size, ahead: int = 0, **changes: Any) -> FittedFile:
         path = self.paths[ahead % len(self.paths)]
-        return film_of(path, replace(self.fitting, size=size, **changes))
+        return open_fitted(path, replace(self.fitting, size=size, **changes))

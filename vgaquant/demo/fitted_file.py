@@ -14,6 +14,7 @@ from vgaquant.converter.fitting import Fitted, Fitting
 from vgaquant.converter.frame_source import FrameSource
 from vgaquant.converter.indexing import Indexing, Original
 from vgaquant.converter.preserve_indices import Preserved
+from vgaquant.driver import PICTURE_MODES
 from vgaquant.formats.artwork import Frame
 from vgaquant.formats.clips.writing import USUAL_SECONDS
 from vgaquant.formats.disk import blaming
@@ -32,8 +33,8 @@ _FLAGS = {
 }
 
 
-class Film:
-    """A file, fitted. Of a still only the fitted frame is held, and an animation streams."""
+class FittedFile:
+    """A file fitted to a screen. Only its first frame is kept in memory; the others stream."""
 
     def __init__(self, path: Path, fitting: Fitting) -> None:
         first, _, artwork = next(FrameSource([path], fitting).frames())
@@ -43,8 +44,7 @@ class Film:
         if self.cycles and fitting.filter == "auto" and not first.plan.repeats:
             first = replace(fitting, filter="nearest").first_frame(artwork)
             self.notes.append(_THINNED)
-        self.size = (source := first.source.pixels).shape[1], source.shape[0]
-        self.has_16_colors = srgb_image(first.source).getcolors(16) is not None
+        self.mode = _mode_filled_by(first.source)
         if losses.is_flattened(first.source) and fitting.background is None:
             self.notes.append(losses.FLATTENED)
         self.first = first = replace(first, source=first.frame)
@@ -60,19 +60,19 @@ class Film:
 
 
 class Cel:
-    """One frame of a film; a still is a film of one. Passing over one costs only its decoding."""
+    """One frame of a file. It is fitted and quantized only if it is asked for."""
 
     def __init__(
         self,
-        film: Film,
+        file: FittedFile,
         frame: Frame,
         number: int,
         indexing: Indexing,
         quantizer: Callable[[Original], IndexedPicture],
     ) -> None:
-        self.number, self.frames = number, film.count
+        self.number, self.frames = number, file.count
         self.seconds = frame.seconds or USUAL_SECONDS
-        self._film, self._frame = film, frame
+        self._file, self._frame = file, frame
         self._indexing, self._quantizer = indexing, quantizer
 
     @cached_property
@@ -102,36 +102,45 @@ class Cel:
     def notes(self) -> list[str]:
         """What was dropped or guessed. An animation's leave out details, which change."""
         return [
-            f"{self._film.path.name}: {note if self.frames == 1 else note.text}"
+            f"{self._file.path.name}: {note if self.frames == 1 else note.text}"
             + (f" ({_FLAGS[note.kind]})" if note.kind in _FLAGS else "")
             for note in self._losses()
         ]
 
     @cached_property
     def _fitted(self) -> Fitted:
-        with blaming(self._film.path):
-            return self._film.first if self.number == 1 else self._film.first.plan.fit(self._frame)
+        with blaming(self._file.path):
+            return self._file.first if self.number == 1 else self._file.first.plan.fit(self._frame)
 
     @cached_property
     def _kept(self) -> Preserved | None:
         return self._indexing.preserved(self._fitted)
 
     def _losses(self) -> Iterator[Note]:
-        yield from self._film.notes
+        yield from self._file.notes
         if self._kept:
             yield from losses.in_preserving(self._fitted, self._kept)
-        elif self._film.is_indexed:
+        elif self._file.is_indexed:
             yield losses.RENUMBERED
-        if self._film.cycles and not self.picture.cycles:
+        if self._file.cycles and not self.picture.cycles:
             yield losses.CYCLES_LOST
 
 
-def film_of(path: Path, fitting: Fitting) -> Film:
-    """Open a file, or remember it if it has not changed."""
+def _mode_filled_by(frame: Frame) -> str | None:
+    """Return the mode whose screen has the frame's size; one of 16 colours only if they suffice."""
+    height, width = frame.pixels.shape[:2]
+    for name, mode in PICTURE_MODES.items():
+        if mode.size == (width, height) and (mode.colors == 256 or srgb_image(frame).getcolors(16)):
+            return name
+    return None
+
+
+def open_fitted(path: Path, fitting: Fitting) -> FittedFile:
+    """Open a file, or return it from the cache if it has not changed."""
     with blaming(path):
-        return _film_of_version(path, path.stat().st_mtime_ns if path.is_file() else 0, fitting)
+        return _open_version(path, path.stat().st_mtime_ns if path.is_file() else 0, fitting)
 
 
 @lru_cache(maxsize=16)
-def _film_of_version(path: Path, changed: int, fitting: Fitting) -> Film:
-    return Film(path, fitting)
+def _open_version(path: Path, changed: int, fitting: Fitting) -> FittedFile:
+    return FittedFile(path, fitting)
