@@ -48,7 +48,7 @@ def game(loop, setup="", **options):
 CLEAN = {
     "a still screen": "retrace",
     "drawing in the blank": "retrace | call erase | inc bp | call draw",
-    "drawing on both sides of the retrace": f"{lines(400)} | call erase | retrace | inc bp | call draw",
+    "drawing around the retrace": f"{lines(400)} | call erase | retrace | inc bp | call draw",
     "racing ahead of the beam": f"retrace | {FILL}",
     "drawing behind the beam": f"retrace | {lines(240)} | call erase | inc bp | call draw",
     "a pause that the beam does not see": f"retrace | call erase | {wait(3)} | call draw",

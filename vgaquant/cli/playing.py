@@ -55,6 +55,8 @@ def window_options(
         else:
             raise UsageError(f"{path}: the name must end in {_SUFFIXES[name]}")
         outputs[Path(f"--{name.replace('_', '-')}")] = paths
+    if trace := getattr(args, "trace", None):
+        outputs[Path("--trace")] = [trace]
     refuse_overwriting(list(inputs), outputs, raw_size)
     return chosen
 

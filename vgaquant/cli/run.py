@@ -2,14 +2,19 @@
 
 import argparse
 import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from vgaquant.cli import options, playing
 from vgaquant.cli.console import DONE, complain, one_line
-from vgaquant.demo.loop import HEADLESS_PROGRAM_FRAMES, Loop
+from vgaquant.demo.loop import HEADLESS_PROGRAM_FRAMES, Loop, LoopOptions
 from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.program import BUNDLED_PROGRAM, DEFAULT_MIPS, Program, TimedKey
 from vgaquant.errors import UsageError
+from vgaquant.formats.disk import write_files
+from vgaquant.vga.trace import Trace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +45,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="make later chips' instructions invalid, and enforce real mode's segment limit",
     )
     add(
+        "--bus",
+        choices=("isa",),
+        help="make video memory as slow as the ports, and say how busy the frames were",
+    )
+    add(
+        "--trace",
+        type=Path,
+        metavar="FILE",
+        help="write a line for each access to the card's ports",
+    )
+    add(
         "--env",
         type=_variable,
         action="append",
@@ -63,12 +79,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     path = args.program or BUNDLED_PROGRAM
     chosen = playing.window_options(args, [path])
+    with _trace_file(args.trace) if args.trace else nullcontext() as trace:
+        return _play(args, path, chosen, trace)
+
+
+def _play(args: argparse.Namespace, path: Path, chosen: LoopOptions, trace: Trace | None) -> int:
     program = Program(
         path,
         " ".join(args.passed_on),
         mips=args.mips,
         strict=args.strict,
         cpu=args.cpu,
+        bus=args.bus,
+        trace=trace,
         env=dict(args.env),
         keys=args.keys,
     )
@@ -86,9 +109,28 @@ def run(args: argparse.Namespace) -> int:
         Loop(playlist, chosen, say).run()
     finally:
         print(playlist.capture.outcome.output, end="", flush=True)
+    if args.bus:
+        median, most = playlist.capture.outcome.busy
+        complain(f"{path.name}: busy for {median}% of the median frame, and {most}% at most")
     if exit_code := playlist.capture.outcome.exit_code:
         complain(f"{path.name}: ended with exit code {exit_code}")
     return exit_code or DONE
+
+
+@contextmanager
+def _trace_file(path: Path) -> Iterator[Trace]:
+    """The trace of a program that had to be stopped is kept too."""
+    with tempfile.TemporaryFile("w+", encoding="ascii") as spool:
+        trace, heading = Trace(spool), spool.tell()
+        has_run = False
+        try:
+            yield trace
+            has_run = True
+        finally:
+            trace.end_polls()
+            if has_run or spool.tell() > heading:
+                spool.seek(0)
+                write_files({path: map(str.encode, spool)})
 
 
 def _variable(text: str) -> tuple[str, str]:

@@ -25,6 +25,7 @@ class Outcome(NamedTuple):
     output: str = ""
     exit_code: int | None = None
     error: VgaquantError | None = None
+    busy: tuple[int, int] = (0, 0)  # per cent of the median frame spent not waiting, and the most
 
 
 class Capture:

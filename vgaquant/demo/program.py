@@ -2,9 +2,12 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from vgaquant.demo.capture import Capture, Outcome
 from vgaquant.demo.harness import Input, Keystroke, MouseButton, MouseMotion
@@ -13,6 +16,8 @@ from vgaquant.demo.stage import BUNDLED, Stage
 from vgaquant.demo.stepping import Stepper
 from vgaquant.errors import VgaquantError
 from vgaquant.vga import VGA
+from vgaquant.vga.card import listening
+from vgaquant.vga.trace import Trace
 
 DEFAULT_MIPS = 10
 BUNDLED_PROGRAM = BUNDLED / "lake.com"
@@ -39,6 +44,8 @@ class Program:
     mips: float = DEFAULT_MIPS
     strict: bool = False
     cpu: str | None = None
+    bus: str | None = None
+    trace: Trace | None = None
     env: Mapping[str, str] | None = None
     keys: Sequence[TimedKey] = ()
 
@@ -59,10 +66,12 @@ class ProgramHarness:
             args=program.args,
             env=program.env,
             cpu=program.cpu,
+            bus=program.bus,
         )
         self.log = PortLog(self._pc.vga)
         self._error: VgaquantError | None = None
         self._frames = 0
+        self._frames_by_load = np.zeros(101, int)  # by the per cent spent not waiting
         self._repeating: int | None = None
         self._next_repeat = 0.0
 
@@ -71,11 +80,14 @@ class ProgramHarness:
             self._pass_on(action)
         self._press_timed_keys()
         self._repeat_held_key()
+        trace = self._program.trace
         try:
-            self._pc.run(frames=1)
+            with listening(self._pc.vga, trace.hear) if trace else nullcontext():
+                self._pc.run(frames=1)
         except VgaquantError as error:
             self._error = error
         self._frames += 1
+        self._frames_by_load[round(100 * self._pc.busy)] += 1
         self.ended = self._error is not None or self._pc.exit_code is not None
 
     def capture(self, is_mid_frame: bool = False) -> Capture:
@@ -92,6 +104,7 @@ class ProgramHarness:
         stage.facts = {
             "program": name,
             "speed": f"{self._program.mips:g} MIPS",
+            "busy": f"{pc.busy:.0%} of the frame",
             "screen": f"{width}x{height}",
             "refresh": f"{pc.vga.refresh_rate:.1f} Hz",
             "frame": f"{self._frames:,}",
@@ -100,11 +113,16 @@ class ProgramHarness:
         return Capture(
             pc.vga,
             stage,
-            Outcome(pc.output, pc.exit_code, self._error),
+            Outcome(pc.output, pc.exit_code, self._error, self._load()),
             writes=self.log.latest(),
             is_mid_frame=is_mid_frame,
             wants_mouse=pc.wants_mouse,
         )
+
+    def _load(self) -> tuple[int, int]:
+        totals = self._frames_by_load.cumsum()
+        median, most = totals.searchsorted([totals[-1] / 2, totals[-1]]).tolist()
+        return median, most
 
     def _pass_on(self, action: Input) -> None:
         pc = self._pc
