@@ -123,3 +123,11 @@ def test_setting_a_mode_and_ending_are_no_tears():
         assert_no_tearing(pc)
     with pytest.raises(vq.UsageError, match="needs a PC"):
         assert_no_tearing(pc.vga)
+
+
+def test_symbols_name_the_function(drive):
+    source = f"[map symbols test.map]\n{ROUTINES}"
+    start = "video 13h | point es, 0A000h"
+    pc = PC(com(f"{start} | again: inc bl | {FILL} | jmp again", source), symbols="test.map")
+    with pytest.raises(AssertionError, match=r"the write at 0192:\w{4} in fills"):
+        assert_no_tearing(pc.run(5))

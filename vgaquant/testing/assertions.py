@@ -108,16 +108,20 @@ def assert_no_tearing(pc: "PC", frames: int = 70) -> None:
                 if card.beam.frames_drawn > drawn:
                     watch.add_frame(card.beam.frames_drawn - first, card)
                 for tear in watch.tears(card.beam.now, has_ended or count == frames):
-                    raise AssertionError(_describe(tear, frames))
+                    raise AssertionError(_describe(tear, frames, pc))
                 if has_ended:
                     return
         finally:
             events.wants_memory = False
 
 
-def _describe(tear: Tear, frames: int) -> str:
+def _describe(tear: Tear, frames: int, pc: "PC") -> str:
+    def place(location: str) -> str:
+        function = pc.function_at(location)
+        return f"{location} in {function}" if function else location
+
     writes = [
-        f"{when} the write at {location}"
+        f"{when} the write at {place(location)}"
         for when, location in (("after", tear.written_before), ("before", tear.written_after))
         if location
     ]
