@@ -34,8 +34,18 @@ def contents(folder):
     [
         ("photo.png", "a.pcx", "", {}),
         ("photo.png", "a.raw", "--mode 0dh --layout planes", {"mode": "0d", "layout": "planes"}),
-        ("photo.png", "a.h", "--size 9x7 --pixel-aspect 1:2", {"size": (9, 7), "pixel_aspect": 0.5}),
-        ("photo.png", "a.h", "--size 9x7 --pixel-aspect 1:2", {"size": "9x7", "pixel_aspect": "1:2"}),
+        (
+            "photo.png",
+            "a.h",
+            "--size 9x7 --pixel-aspect 1:2",
+            {"size": (9, 7), "pixel_aspect": 0.5},
+        ),
+        (
+            "photo.png",
+            "a.h",
+            "--size 9x7 --pixel-aspect 1:2",
+            {"size": "9x7", "pixel_aspect": "1:2"},
+        ),
         ("photo.png", "a.gif", "--reserve 0-3,9", {"reserve": [0, 1, 2, 3, 9]}),
         ("photo.png", "a.gif", "--reserve 0-3,9", {"reserve": "0-3,9"}),
         ("photo.png", "a.bmp", "--lock ui.gpl --lock ui.gpl@99", {"lock": ["ui.gpl", "ui.gpl@99"]}),
@@ -151,7 +161,13 @@ BRIGHT = 128 + noise(20, 20, 3, highest=127)
 
 @pytest.mark.parametrize(
     "passed",
-    [lambda p: p, np.ndarray.copy, copy.deepcopy, vq.Palette, lambda p: pickle.loads(pickle.dumps(p))],
+    [
+        lambda p: p,
+        np.ndarray.copy,
+        copy.deepcopy,
+        vq.Palette,
+        lambda p: pickle.loads(pickle.dumps(p)),
+    ],
 )
 @pytest.mark.parametrize("layout", [{"transparent": 255}, {"reserve": range(16)}], ids=str)
 def test_no_pixel_gets_an_entry_that_only_pads_a_palette(passed, layout):

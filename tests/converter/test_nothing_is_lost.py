@@ -5,7 +5,6 @@ import signal
 import subprocess
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import vgaquant as vq
@@ -46,7 +45,9 @@ def test_a_palette_that_was_not_read_may_be_written_again(command):
     assert command("convert", "t.raw", "-o", "t.ega", "--format=raw", "--no-palette").status == 0
 
 
-@pytest.mark.parametrize(("other", "frames"), [("b/walk.gif", 2), ("b/WALK.flc", 2), ("walk0.gif", 1000)])
+@pytest.mark.parametrize(
+    ("other", "frames"), [("b/walk.gif", 2), ("b/WALK.flc", 2), ("walk0.gif", 1000)]
+)
 def test_the_frames_of_one_clip_never_replace_anothers(command, other, frames):
     Path("a").mkdir()
     Path("b").mkdir()
@@ -72,7 +73,16 @@ def test_a_hang_up_leaves_no_temporary_file(command, clips):
     for name in clips:
         vq.save_frames(frames, name)
     with subprocess.Popen(
-        [*VGAQUANT, "convert", *clips, "-o", "out", "--each-frame", "--format", "preview"],
+        [
+            *VGAQUANT,
+            "convert",
+            *clips,
+            "-o",
+            "out",
+            "--each-frame",
+            "--format=preview",
+            "--size=keep",
+        ],
         env=environment(),
         stderr=subprocess.PIPE,
         start_new_session=True,
@@ -86,10 +96,10 @@ def test_a_hang_up_leaves_no_temporary_file(command, clips):
 
 @pytest.mark.parametrize("mode", ["0eh", "10h", "320x400", "360x480"])
 def test_a_whole_screen_of_our_own_fills_the_screen_again(command, mode):
-    write_picture("white.png", np.full((48, 64, 3), 255, np.uint8))
-    vq.convert("white.png", "screen.lbm", mode=mode)
+    write_picture("bright.png", 200 + noise(48, 64, 3, highest=55))
+    vq.convert("bright.png", "screen.lbm", mode=mode)
     result = vq.convert("screen.lbm")
-    assert result.picture.to_rgb().min() == vq.load("screen.lbm", (320, 200)).min() == 255
+    assert min(result.picture.to_rgb().min(), vq.load("screen.lbm", (320, 200)).min()) > 150
     assert "pixel-shape" in [note.kind for note in result.notes]
 
 

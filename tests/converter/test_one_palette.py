@@ -31,7 +31,9 @@ def art(command):
     vq.save_palette(vq.BIOS_PALETTE[:16], "ui.gpl")
 
 
-@pytest.mark.parametrize("options", [{}, {"colors": 48}, {"effort": "fast"}, {"lock": "ui.gpl"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"colors": 48}, {"effort": "fast"}, {"lock": "ui.gpl"}], ids=str
+)
 def test_art_stays_exact_and_at_its_size_beside_a_photograph(options):
     photo, art = vq.convert_all("art", shared_palette=True, size="auto", **options)
     assert np.array_equal(art.picture.to_rgb(), tiles(29))
@@ -45,14 +47,18 @@ def test_art_that_is_shaded_in_gentle_ramps_and_larger_than_the_screen_is_art_to
     write_picture("art/level.png", level)
     palette, notes = vq.convert_palette("art")
     assert notes == []
-    assert np.array_equal(vq.convert("art/level.png", palette=palette, size="keep").picture.to_rgb(), level)
+    assert np.array_equal(
+        vq.convert("art/level.png", palette=palette, size="keep").picture.to_rgb(), level
+    )
 
 
 def test_the_colours_of_every_frame_of_a_drawn_clip_stay_exact():
     frames = [vq.quantize(tiles(9, seed)) for seed in range(3)]
     vq.save_frames([(frame, 0.1) for frame in frames], "art/walk.gif")
     shown = vq.convert_palette("art").palette.rgb8
-    assert count_colors(np.vstack([shown, *(f.palette_rgb8 for f in frames)])) == count_colors(shown)
+    assert count_colors(np.vstack([shown, *(f.palette_rgb8 for f in frames)])) == count_colors(
+        shown
+    )
 
 
 @pytest.mark.parametrize("dither", DITHERS)
@@ -68,22 +74,32 @@ def test_art_between_the_dacs_levels_gets_one_entry_for_each_colour(dither):
 def test_a_photograph_counts_at_the_size_at_which_it_is_shown():
     write_picture("other.png", asset("rings"))
     write_picture("shown.png", vq.load("art/photo.png", (320, 200)))
-    large, shown = (vq.convert_palette([name, "other.png"]) for name in ("art/photo.png", "shown.png"))
+    large, shown = (
+        vq.convert_palette([name, "other.png"]) for name in ("art/photo.png", "shown.png")
+    )
     assert np.array_equal(large.palette.colors, shown.palette.colors)
 
 
 def test_when_not_all_fit_a_note_says_which_file_lost_what(command):
     write_picture("art/big.png", tiles(190, seed=1))
     palette, (note,) = vq.convert_palette("art", "game.gpl")
-    assert (note.kind, note.path, note.facts["total"]) == ("colors-changed", Path("art/big.png"), 190)
+    assert (note.kind, note.path, note.facts["total"]) == (
+        "colors-changed",
+        Path("art/big.png"),
+        190,
+    )
     shown = palette.rgb8.tobytes().hex(" ", 3).split()
-    assert set(note.facts["colors"]) == set(tiles(190, 1).tobytes().hex(" ", 3).split()) - set(shown)
+    assert set(note.facts["colors"]) == set(tiles(190, 1).tobytes().hex(" ", 3).split()) - set(
+        shown
+    )
     assert note.facts["count"] < 70
 
     big, photo, art = vq.convert_all("art", shared_palette=True, size="auto")
     assert (kinds(big.notes), art.fidelity) == (["colors-changed"], "exact")
     assert photo.psnr > vq.convert("art/photo.png", colors=64).psnr
-    assert f"big.png ({note.facts['count']} of 190: " in command("palette", "art", "-o", "a.pal").out
+    assert (
+        f"big.png ({note.facts['count']} of 190: " in command("palette", "art", "-o", "a.pal").out
+    )
 
 
 def test_art_alone_may_fill_the_whole_palette():
@@ -111,7 +127,9 @@ def test_lock_only_chooses_from_the_files_that_are_not_placed():
 def test_a_later_lock_wins_with_a_note():
     result = vq.convert("art/photo.png", lock=["ui.gpl", "water.hex@12"])
     assert np.array_equal(result.picture.palette[12:20], WATER >> 2)
-    assert [(note.kind, note.facts) for note in result.notes] == [("locks-overlap", {"entries": "12-15"})]
+    assert [(note.kind, note.facts) for note in result.notes] == [
+        ("locks-overlap", {"entries": "12-15"})
+    ]
 
 
 def test_locking_a_padded_pal_says_how_to_avoid_it(command):

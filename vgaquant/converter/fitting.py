@@ -108,7 +108,9 @@ class Fitting:
         repeats = self.filter == "nearest" or is_drawn
         is_whole = np.allclose(placement.box, (0, 0, *own_size))
         is_lossless = repeats and placement.enlarges and is_whole
-        return Plan(self, placement, artwork.cycles, repeats, is_lossless, is_clear)
+        is_obeyed = placement != Placement.of(own_size, None, size, aspect, self.fit)
+        declared = artwork.pixel_aspect if is_obeyed else None
+        return Plan(self, placement, artwork.cycles, repeats, is_lossless, is_clear, declared)
 
     def first_frame(self, artwork: Artwork) -> "Fitted":
         return self.plan(artwork).fit(artwork.first)
@@ -134,6 +136,7 @@ class Plan:
         repeats: pixels are taken as they are, so indices stay indices.
         is_lossless: and none is left out.
         has_clear_margins: where there is alpha or an index for them.
+        declared_aspect: the shape of a pixel that the file declares, if the placement obeys it.
     """
 
     fitting: Fitting
@@ -142,6 +145,7 @@ class Plan:
     repeats: bool = True
     is_lossless: bool = True
     has_clear_margins: bool = False
+    declared_aspect: float | None = None
 
     def fit(self, frame: Frame) -> "Fitted":
         source = self.fitting.with_key(frame)

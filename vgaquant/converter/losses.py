@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -116,6 +117,12 @@ def _in_fitting(fitted: Fitted, picture: IndexedPicture) -> Iterator[Note]:
             yield Note("pixels-repeated", "enlarged by repeating pixels")
         else:
             yield Note("capture-reduced", "read as an enlarged screen")
+    if plan.declared_aspect:
+        shape = "{}:{}".format(
+            *Fraction(plan.declared_aspect).limit_denominator(99).as_integer_ratio()
+        )
+        text = "it is fitted by the shape of a pixel that it declares"
+        yield Note("pixel-shape", text, "{shape}", shape=shape)
     if source.mask is not None and source.alpha is not source.mask and source.mask.min() < 255:
         yield Note("stencil-ignored", "its stencil or spare channel is ignored")
     if _has_lost_alpha(fitted, picture) and fitting.background is None:
