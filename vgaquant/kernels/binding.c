@@ -64,6 +64,16 @@ static PyObject *add_up(PyObject *module, PyObject *args) {
     return finish(&held, DONE) ? Py_BuildValue("") : NULL;
 }
 
+static PyObject *average(PyObject *module, PyObject *args) {
+    PyObject *moments_in, *colors_in;
+    if (!PyArg_ParseTuple(args, "OO", &moments_in, &colors_in)) return NULL;
+    Held held = {0};
+    Py_buffer *moments = take(&held, moments_in, "moments", LONGS, SHAPE(ANY, 4));
+    Py_buffer *colors = take(&held, colors_in, "colors", writable(BYTES), SHAPE(side(moments, 0), 3));
+    if (colors) average_moments(moments->buf, moments->shape[0], colors->buf);
+    return finish(&held, DONE) ? Py_BuildValue("") : NULL;
+}
+
 static PyObject *cut(PyObject *module, PyObject *args) {
     PyObject *levels_in, *moments_in, *metric_in, *box_of_cell_in, *parents_in;
     if (!PyArg_ParseTuple(args, "OOOOO", &levels_in, &moments_in, &metric_in, &box_of_cell_in,
@@ -277,7 +287,7 @@ static PyObject *appraise(PyObject *module, PyObject *args) {
     { #name, name, METH_VARARGS, NULL }
 
 static PyMethodDef functions[] = {FUNCTION(survey),  FUNCTION(histogram), FUNCTION(add_up),
-                                  FUNCTION(cut),     FUNCTION(locate),    FUNCTION(remap),
+                                  FUNCTION(average), FUNCTION(cut),     FUNCTION(locate),    FUNCTION(remap),
                                   FUNCTION(diffuse), FUNCTION(pattern),   FUNCTION(sweep),
                                   FUNCTION(mix),     FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
 

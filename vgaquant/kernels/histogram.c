@@ -53,14 +53,26 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
     return DONE;
 }
 
+/* Whether a page or a cell is in use cannot be guessed, so each is written down in any case, and
+ * then kept or written over. */
 void list_cells(const Histogram *histogram, int32_t *keys, int64_t *moments) {
-    for (size_t place = 0; place < histogram->page_count; place++)
-        for (int cell = 0; histogram->page_of[place] && cell < PAGE; cell++) {
-            const uint64_t *pair = histogram->pages[histogram->page_of[place]][cell];
-            if (!pair[0]) continue;
-            *keys++ = (int32_t)(place * PAGE + cell);
-            for (int m = 0; m < 4; m++) *moments++ = (uint32_t)(pair[m / 2] >> m % 2 * 32);
+    size_t listed = 0;
+    for (size_t place = 0; place < histogram->page_count;) {
+        uint32_t used[BATCH];
+        int count = 0;
+        for (; count < BATCH && place < histogram->page_count; place++) {
+            used[count] = (uint32_t)place;
+            count += histogram->page_of[place] != 0;
         }
+        for (int n = 0; n < count; n++)
+            for (int cell = 0; cell < PAGE && listed < histogram->cells; cell++) {
+                const uint64_t *pair = histogram->pages[histogram->page_of[used[n]]][cell];
+                keys[listed] = (int32_t)(used[n] * PAGE + cell);
+                for (int m = 0; m < 4; m++)
+                    moments[4 * listed + m] = (uint32_t)(pair[m / 2] >> m % 2 * 32);
+                listed += pair[0] != 0;
+            }
+    }
 }
 
 void free_histogram(Histogram *histogram) {
@@ -76,4 +88,14 @@ void add_up_groups(const uint8_t *groups, const int64_t *moments, size_t count,
         for (int m = 0; m < 4; m++) sum[m] += (uint64_t)moments[4 * i + m];
     }
     memcpy(totals, sums, sizeof sums);
+}
+
+void average_moments(const int64_t *moments, size_t count, uint8_t *colors) {
+    for (size_t i = 0; i < count; i++, moments += 4) {
+        double pixels = moments[0] > 0 ? (double)moments[0] : 1;
+        for (int c = 0; c < 3; c++) {
+            double mean = (double)moments[c + 1] / pixels + 0.5;
+            *colors++ = mean < 0 ? 0 : mean > 255 ? 255 : (uint8_t)mean;
+        }
+    }
 }

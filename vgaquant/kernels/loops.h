@@ -139,6 +139,8 @@ void free_histogram(Histogram *histogram);
 void add_up_groups(const uint8_t *groups, const int64_t *moments, size_t count,
                    int64_t (*totals)[4]);
 
+void average_moments(const int64_t *moments, size_t count, uint8_t *colors);
+
 /* `boxes` is the most to make on the way in, and the number made on the way out. */
 Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, const Metric *metric,
                  int *boxes, uint8_t *box_of_cell, uint8_t *parents);

@@ -2,28 +2,52 @@
 #include "nearest.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static int batch_size(size_t left) { return (int)(left < BATCH ? left : BATCH); }
 
-/* Returns whether every pixel's cell had an entry. It spares making points of them. */
-static int look_up(const Palette *palette, const uint8_t *pixels, int count, uint8_t *indices) {
-    const int16_t *entries = palette->entries;
-    unsigned highest = 0;
-    for (int n = 0; n < count; n++, pixels += 3) {
-        unsigned entry = entries[cell_key(&palette->grid, pixels[0], pixels[1], pixels[2])];
-        highest = entry > highest ? entry : highest;
+/* Pixels whose cell has no entry wait here, until there are enough to search for together. */
+typedef struct {
+    size_t places[BATCH];
+    uint8_t pixels[BATCH][3];
+    int count;
+} Misses;
+
+static void search_for(Misses *misses, Search *search, uint8_t *indices) {
+    Point points[BATCH];
+    uint8_t found[BATCH];
+    locate_pixels(&search->palette->metric, misses->pixels[0], 3, misses->count, points);
+    find_entries(search, points, misses->count, found);
+    for (int n = 0; n < misses->count; n++) indices[misses->places[n]] = found[n];
+    misses->count = 0;
+}
+
+static void look_up(Search *search, const uint8_t *pixels, size_t count, uint8_t *indices) {
+    const Grid *grid = &search->palette->grid;
+    const int16_t *entries = search->palette->entries;
+    const unsigned colors = search->palette->count;
+    Misses misses;
+    misses.count = 0;
+    for (size_t n = 0; n < count; n++, pixels += 3) {
+        unsigned entry = entries[cell_key(grid, pixels[0], pixels[1], pixels[2])];
         indices[n] = (uint8_t)entry;
+        if (entry < colors) continue;
+        memcpy(misses.pixels[misses.count], pixels, 3);
+        misses.places[misses.count++] = n;
+        if (misses.count == BATCH) search_for(&misses, search, indices);
     }
-    return highest < (unsigned)palette->count;
+    if (misses.count) search_for(&misses, search, indices);
 }
 
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices) {
     Search search;
     begin_search(&search, palette);
+    if (palette->entries) {
+        look_up(&search, pixels, count, indices);
+        return search.status;
+    }
     for (size_t first = 0; first < count; first += BATCH) {
         int size = batch_size(count - first);
-        if (palette->entries && look_up(palette, pixels + 3 * first, size, indices + first))
-            continue;
         Point points[BATCH];
         locate_pixels(&palette->metric, pixels + 3 * first, 3, size, points);
         find_entries(&search, points, size, indices + first);

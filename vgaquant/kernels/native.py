@@ -21,6 +21,7 @@ __all__ = [
     "BACKEND",
     "add_up",
     "appraise",
+    "average",
     "cut",
     "diffuse",
     "histogram",
@@ -52,6 +53,12 @@ def add_up(groups: Bytes, moments: Moments) -> Moments:
     totals = np.empty((256, 4), np.int64)
     _loops.add_up(groups, moments, totals)
     return totals
+
+
+def average(moments: Moments) -> Bytes:
+    colors = np.empty((len(moments), 3), np.uint8)
+    _loops.average(moments, colors)
+    return colors
 
 
 def cut(levels: Bytes, moments: Moments, boxes: int, metric: Matrix) -> tuple[Bytes, Bytes]:

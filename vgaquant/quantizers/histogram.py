@@ -64,7 +64,7 @@ class Histogram:
     @cached_property
     def colors(self) -> Rgb8:
         """The means, rounded. Each lies inside its cell."""
-        return np.stack(list((self.means.T + 0.5).astype(np.uint8)), axis=1)
+        return kernels.average(self.moments)
 
     @cached_property
     def levels(self) -> Bytes:
@@ -72,8 +72,8 @@ class Histogram:
         if self.grid is None:
             return self.colors
         levels = np.empty((len(self), 3), np.uint8)
-        for channel, means in enumerate(self.means.T.astype(np.intp)):
-            levels[:, channel] = self.grid.levels[channel].take(means)
+        for channel in range(3):
+            levels[:, channel] = self.grid.levels[channel].take(self.colors[:, channel])
         return levels
 
     def shown(self, dac_bits: int) -> Rgb8:

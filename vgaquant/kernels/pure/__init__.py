@@ -1,6 +1,6 @@
 """The kernels in NumPy: the definitions that the C twins must match."""
 
-from vgaquant.kernels.pure.cells import add_up, cut, histogram
+from vgaquant.kernels.pure.cells import add_up, average, cut, histogram
 from vgaquant.kernels.pure.dithers import diffuse, pattern
 from vgaquant.kernels.pure.joint import sweep
 from vgaquant.kernels.pure.mixing import appraise, mix
@@ -13,6 +13,7 @@ __all__ = [
     "BACKEND",
     "add_up",
     "appraise",
+    "average",
     "cut",
     "diffuse",
     "histogram",

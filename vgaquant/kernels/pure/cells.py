@@ -42,6 +42,12 @@ def add_up(groups: Bytes, moments: Moments) -> Moments:
     return np.column_stack([np.bincount(groups, row, 256) for row in moments.T]).astype(np.int64)
 
 
+def average(moments: Moments) -> Bytes:
+    """Return the (n, 3) mean colours, rounded. With no pixels, a colour is black."""
+    means = moments[:, 1:] / np.maximum(moments[:, :1], 1)
+    return np.clip(means + 0.5, 0, 255).astype(np.uint8, order="C")
+
+
 class _Cut(NamedTuple):
     gain: int
     axis: int
