@@ -12,7 +12,7 @@ from vgaquant.errors import UsageError
 from vgaquant.picture import IndexedPicture, centred
 
 ENTRIES = 16
-NO_CHANGES = np.empty((0, 5), np.int32)
+_NO_CHANGES = np.empty((0, 5), np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +78,12 @@ class CopperPicture:
         return IndexedPicture(self.indices, self.palette, 6, self.transparent)
 
 
+def unchanging(picture: IndexedPicture) -> CopperPicture:
+    """Return a picture that uses only the first 16 entries, as a copper picture."""
+    key = picture.transparent if picture.transparent in range(ENTRIES) else None
+    return CopperPicture(picture.indices, picture.palette_dac6[:ENTRIES], _NO_CHANGES, key)
+
+
 def on_screen(picture: CopperPicture, width: int, height: int) -> CopperPicture:
     """Return the picture centred on a screen: cut off, or in a margin of the border's colour."""
     own_height = len(picture.indices)
@@ -94,7 +100,7 @@ def _checked_changes(values: object, height: int) -> NDArray[np.int32]:
     except ValueError:
         changes = np.array(None)
     if not changes.size:
-        return NO_CHANGES
+        return _NO_CHANGES
     if changes.ndim != 2 or changes.shape[1] != 5 or changes.dtype.kind not in "iu":
         raise UsageError("each change must be five whole numbers: row, index, red, green, blue")
     lowest, highest = (1, 1, 0, 0, 0), (height - 1, ENTRIES - 1, DAC_MAX, DAC_MAX, DAC_MAX)

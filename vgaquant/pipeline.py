@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.checks import byte_array, one_of, whole_number
-from vgaquant.copper_picture import ENTRIES, NO_CHANGES, CopperPicture
+from vgaquant.copper_picture import ENTRIES, CopperPicture, unchanging
 from vgaquant.depth import to_rgb8
 from vgaquant.errors import UsageError
 from vgaquant.kernels.types import Lookup, Target
@@ -219,10 +219,8 @@ class Quantizer:
         if self.dither not in ("auto", "none"):
             raise UsageError(f"copper dithers in its own way, or not at all, not by {self.dither}")
         strength = self._strength if self.dither == "auto" else 0
-        if changed := copper.quantize(source, self.layout, self.effort, strength, progress):
-            return changed
-        plain = self.run(source, progress)
-        return CopperPicture(plain.indices, plain.palette[:ENTRIES], NO_CHANGES, plain.transparent)
+        changed = copper.quantize(source, self.layout, self.effort, strength, progress)
+        return changed or unchanging(self.run(source, progress))
 
     def _unheld(self, image: Picture) -> Source:
         return Source(_as_array(image), cut_out=self.layout.transparent is not None)

@@ -27,6 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FIRST-LAST:STEPS",
         help="add a cycling range to an lbm, at so many steps a second; negative runs down",
     )
+    copper = "in a 16-colour --mode, change a palette entry on each row, for hundreds of colours"
+    add("--copper", action="store_true", help=copper)
     options.add_quiet_option(parser)
     options.add_fitting_options(parser, "the mode's, or 320x200")
 

@@ -165,6 +165,8 @@ def _check_against_format(options: Options, destination: Destination) -> None:
     if name is None:
         return
     format = FORMATS[name]
+    if options.copper:
+        format.check_holds_changes(destination.path or Path(name))
     if options.cycle and not format.holds_cycles:
         raise UsageError(f"--cycle needs the format lbm, as {name} holds no cycling ranges")
     if name == "planar" and options.layout not in (None, "planes"):
@@ -179,6 +181,10 @@ def _check_against_format(options: Options, destination: Destination) -> None:
             "a .com holds at most 64 KB and shows mode 13h or 0dh, not {}x{} in {} colours".format(
                 *screen.size, screen.colors
             )
+        )
+    if name == "exe" and screen.colors < 16:
+        raise UsageError(
+            f"an .exe shows the modes of 16 and 256 colours, not one of {screen.colors}"
         )
     if (name == "planar" or options.layout == "planes") and screen.colors < 16:
         raise UsageError(f"planar is four planes, which a mode of {screen.colors} colours has not")

@@ -17,6 +17,7 @@ from vgaquant.converter.losses import Assessment, Fidelity
 from vgaquant.converter.options import Options
 from vgaquant.converter.outputs import Destination, numbered
 from vgaquant.converter.runner import Runner, one_ahead
+from vgaquant.copper_picture import CopperPicture
 from vgaquant.depth import stored_to_dac6
 from vgaquant.errors import FileError
 from vgaquant.formats.artwork import Artwork
@@ -28,7 +29,7 @@ from vgaquant.formats.writers.tile_map import map_cautions, map_contents
 from vgaquant.notes import Note
 from vgaquant.palette import Cycle
 from vgaquant.picture import IndexedPicture
-from vgaquant.pixels import indices_used
+from vgaquant.pixels import indices_used, pack
 
 SOURCE_FORMATS = ("h", "inc", "asm")
 
@@ -49,7 +50,7 @@ class Result:
     """
 
     source: Path
-    picture: IndexedPicture
+    picture: IndexedPicture | CopperPicture
     notes: list[Note]
     fidelity: Fidelity
     psnr: float | None = None
@@ -68,7 +69,14 @@ class Result:
             facts.append("a map of {1}x{0}".format(*self.map.shape))
         if self.seconds is None:
             used, key = indices_used(self.picture.indices), self.picture.transparent
-            facts.append(_counted(len(used), "colour"))
+            if isinstance(self.picture, CopperPicture):
+                colors = np.unique(pack(self.picture.to_rgb()))
+                facts += [
+                    _counted(len(colors), "colour"),
+                    _counted(len(self.picture.changes), "change"),
+                ]
+            else:
+                facts.append(_counted(len(used), "colour"))
             if key in used:
                 facts.append(f"index {key} clear")
         else:
@@ -123,8 +131,8 @@ class Conversion:
         if not (self.format and (output := self.destination.path_for(source))):
             return []
         outputs = numbered(output, frame_count) if frame_count else [output]
-        has_palette = not self.options.no_palette
-        paths = [path for output in outputs for path in self.format.paths(output, has_palette)]
+        sides = not self.options.no_palette, self.options.copper
+        paths = [path for output in outputs for path in self.format.paths(output, *sides)]
         return [*paths, self.options.map] if self.options.map else paths
 
     def _still(self, frames: FrameSource, source: Path) -> Result:
@@ -133,7 +141,10 @@ class Conversion:
             count = _counted(frames.count(), "frame")
             raise FileError(source, f"there is no frame {number}; it has {count}")
         result = self._cells(frame, source) if self.options.cells else self._whole(frame, source)
-        notes, picture = [*frame.artwork.notes, *result.notes], self._with_cycles(result.picture)
+        notes, made = [*frame.artwork.notes, *result.notes], result.picture
+        picture = self._with_cycles(
+            made.without_changes() if isinstance(made, CopperPicture) else made
+        )
         if frames.source_count > 1:
             notes.insert(0, _one_frame_of(frames.source_count, number))
 
@@ -141,22 +152,27 @@ class Conversion:
         how = self._write_options(source, output, frame.artwork)._replace(cell_count=result.cells)
         notes += self._in_writing(frame.artwork, picture, how, output)
         picture = self._as_shown(picture)
-        files = (
-            self.format.contents(picture, output or Path(source.stem), how) if self.format else {}
-        )
+        if isinstance(made, CopperPicture):
+            made = replace(made, palette=picture.palette, transparent=picture.transparent)
+        else:
+            made = picture
+        files = self.format.contents(made, output or Path(source.stem), how) if self.format else {}
         if map_path and result.map is not None:
             files[map_path] = map_contents(result.map, result.cells, map_path)
             notes += (
                 note.about(map_path) for note in map_cautions(result.map, result.cells, map_path)
             )
         self._write(files.items())
-        return replace(result, picture=picture, notes=notes, paths=self.paths(source))
+        return replace(result, picture=made, notes=notes, paths=self.paths(source))
 
     def _whole(self, frame: SourceFrame, source: Path) -> Result:
         with self.runner.watch_still("converting") as progress:
-            quantizer = partial(Indexing.quantize, progress=progress)
-            indexed = self.indexing.index(frame.fitted, quantizer)
-        return Result(source, indexed.picture, *self._assess(indexed))
+            if self.options.copper:
+                indexed = self.indexing.index_copper(frame.fitted, progress)
+            else:
+                quantizer = partial(Indexing.quantize, progress=progress)
+                indexed = self.indexing.index(frame.fitted, quantizer)
+        return Result(source, indexed.shown, *self._assess(indexed))
 
     def _cells(self, frame: SourceFrame, source: Path) -> Result:
         from vgaquant.converter.cells import Sheet

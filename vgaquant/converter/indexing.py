@@ -10,10 +10,11 @@ import numpy as np
 from vgaquant.converter.fitting import Fitted
 from vgaquant.converter.preserve_indices import Preserved
 from vgaquant.converter.resizing import few_colors
+from vgaquant.copper_picture import CopperPicture, unchanging
 from vgaquant.depth import snap, stored_to_dac6, to_rgb8
 from vgaquant.palette import PaletteLike
 from vgaquant.picture import IndexedPicture
-from vgaquant.pipeline import Progress, Quantizer, quantize
+from vgaquant.pipeline import Progress, Quantizer, quantize, quantize_copper
 from vgaquant.pixels import Rgb8, bands, pack
 from vgaquant.quantizers.layout import Locked
 
@@ -36,12 +37,20 @@ class Clear(Enum):
 
 
 class Indexed(NamedTuple):
-    """A frame with indices. It has either `preserved` its own, or is its `original` quantized."""
+    """A frame with indices. It has either `preserved` its own, or is its `original` quantized.
+
+    With `copper`, `picture` is the same pixels under its first palette.
+    """
 
     fitted: Fitted
     picture: IndexedPicture
     preserved: Preserved | None = None
     original: Original | None = None
+    copper: CopperPicture | None = None
+
+    @property
+    def shown(self) -> IndexedPicture | CopperPicture:
+        return self.copper or self.picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,14 +114,21 @@ class Indexing:
         """Keep the frame's indices, or else have the `quantizer` make new ones."""
         if preserved := self.preserved(fitted):
             return Indexed(fitted, preserved.picture, preserved)
-        keyed = self.with_own_key(fitted)
-        if keyed is not self:
-            fitted = fitted.with_alpha()
-        original = keyed._original(fitted)
+        keyed, fitted, original = self._ready_to_quantize(fitted)
         picture = quantizer(keyed, original)
         if fitted.plan.cycles and fitted.has_indices_of(picture):
             picture = replace(picture, cycles=fitted.plan.cycles)
         return Indexed(fitted, picture, original=original)
+
+    def index_copper(self, fitted: Fitted, progress: Progress | None) -> Indexed:
+        """Like `index`. Art that keeps its indices needs no changes."""
+        if preserved := self.preserved(fitted):
+            return Indexed(
+                fitted, preserved.picture, preserved, None, unchanging(preserved.picture)
+            )
+        keyed, fitted, original = self._ready_to_quantize(fitted)
+        copper = quantize_copper(original, progress=progress, **keyed.arguments)
+        return Indexed(fitted, copper.without_changes(), None, original, copper)
 
     def preserved(self, fitted: Fitted) -> Preserved | None:
         """Return the frame with its own indices, unless an option rules that out."""
@@ -142,6 +158,12 @@ class Indexing:
         if not stays:
             return self
         return replace(self, transparent=key if key is not None and key < self.entries else 0)
+
+    def _ready_to_quantize(self, fitted: Fitted) -> tuple["Indexing", Fitted, Original]:
+        keyed = self.with_own_key(fitted)
+        if keyed is not self:
+            fitted = fitted.with_alpha()
+        return keyed, fitted, keyed._original(fitted)
 
     def _original(self, fitted: Fitted) -> Original:
         original = fitted.to_quantize(self.transparent, as_stored=self.has_given_colors)

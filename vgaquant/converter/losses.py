@@ -138,7 +138,7 @@ def _in_fitting(fitted: Fitted, picture: IndexedPicture) -> Iterator[Note]:
 
 
 def _in_quantizing(indexed: Indexed, indexing: Indexing, notes: list[Note]) -> Assessment:
-    fitted, picture, _, original = indexed
+    fitted, picture, original = indexed.fitted, indexed.picture, indexed.original
     plan, source = fitted.plan, fitted.source
     if source.palette and not plan.repeats:
         notes.append(Note("resampled", "resampled, so it has new indices"))
@@ -146,12 +146,12 @@ def _in_quantizing(indexed: Indexed, indexing: Indexing, notes: list[Note]) -> A
         notes.append(RENUMBERED)
     if plan.fitting.key is None and not plan.fitting.use_mask and has_much_magenta(source):
         notes.append(Note("magenta-solid", "its magenta is taken as a solid colour"))
-    notes += _in_margins(plan, picture)
+    shown = indexed.shown.to_rgb()
+    notes += _in_margins(plan, picture, shown)
 
     is_on_levels = source.palette is not None and is_widened(source.palette.rgb8)
     is_art = isinstance(original, IndexedPicture) and is_on_levels
     wanted = original.to_rgb() if is_art else fitted.pixels[..., :3]  # type: ignore[union-attr]
-    shown = picture.to_rgb()
     seen = ... if picture.transparent is None else picture.indices != picture.transparent
     if np.array_equal(wanted[seen], shown[seen]):
         is_alpha_lost = _has_lost_alpha(fitted, picture) or _has_soft_edges(source)
@@ -173,10 +173,10 @@ def _in_colors(wanted: Rgb8, shown: Rgb8) -> Iterator[Note]:
         yield colors_changed(np.unique(colors[is_changed]).tolist(), len(np.unique(colors)))
 
 
-def _in_margins(plan: Plan, picture: IndexedPicture) -> Iterator[Note]:
+def _in_margins(plan: Plan, picture: IndexedPicture, shown: Rgb8) -> Iterator[Note]:
     index = picture.indices[-1, -1]  # the last corner lies in any margin
     if plan.placement.inner != plan.placement.outer and index != picture.transparent:
-        error = picture.palette_rgb8[index] - np.array(plan.fitting.background or BLACK)
+        error = shown[-1, -1] - np.array(plan.fitting.background or BLACK)
         if np.abs(error).max() > _VISIBLE_ERROR:
             yield nearest_margins(int(index))
 

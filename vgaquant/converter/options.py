@@ -15,6 +15,7 @@ from vgaquant.checks import one_of, rgb_color, whole_number
 from vgaquant.converter.fitting import checked_size
 from vgaquant.converter.frame_source import checked_fps
 from vgaquant.converter.keys import Key, checked_key
+from vgaquant.copper_picture import ENTRIES
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Size
 from vgaquant.formats.disk import as_path
@@ -50,6 +51,7 @@ class Options:
     cycle: tuple[Cycle, ...] = ()
 
     mode: str | None = None
+    copper: bool = False
     size: Size | str | None = None
     fit: str = "contain"
     filter: str = "auto"
@@ -119,6 +121,23 @@ class Options:
             raise UsageError("--cells cuts a sheet at its own size, so it takes no --size")
         if self.cells and (self.each_frame or self.fps):
             raise UsageError("--cells cuts one picture; --frame N chooses it from a clip")
+        if self.copper:
+            self._refuse_conflicts_with_copper()
+
+    def _refuse_conflicts_with_copper(self) -> None:
+        if self.entries != ENTRIES:
+            why = "a change on each line adds next to nothing to 256 colours"
+            if self.entries < ENTRIES:
+                why = f"mode {self.mode} has only {self.entries}"
+            raise UsageError(f"--copper needs a 16-colour --mode (12h, 10h, 0eh or 0dh): {why}")
+        if self.palette is not None or self.shared_palette:
+            flag = "--shared-palette" if self.shared_palette else "--palette"
+            raise UsageError(f"--copper changes the palette as it goes, so it takes no {flag}")
+        if self.cells or self.each_frame or self.fps:
+            raise UsageError(
+                "--copper ties colours to the rows of one still picture, "
+                "so it takes no --cells, --each-frame or --fps"
+            )
 
 
 OPTION_NAMES = frozenset(field.name for field in fields(Options))

@@ -25,7 +25,7 @@ from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
 _ONLY_FOR_PICTURES = (
-    *("layout", "no_palette", "cells", "map", "cycle"),
+    *("layout", "no_palette", "cells", "map", "cycle", "copper"),
     *("fps", "frame", "each_frame", "palette", "shared_palette"),
 )
 _REPLACED = Note(

@@ -69,7 +69,8 @@ static PyObject *average(PyObject *module, PyObject *args) {
     if (!PyArg_ParseTuple(args, "OO", &moments_in, &colors_in)) return NULL;
     Held held = {0};
     Py_buffer *moments = take(&held, moments_in, "moments", LONGS, SHAPE(ANY, 4));
-    Py_buffer *colors = take(&held, colors_in, "colors", writable(BYTES), SHAPE(side(moments, 0), 3));
+    Py_buffer *colors =
+        take(&held, colors_in, "colors", writable(BYTES), SHAPE(side(moments, 0), 3));
     if (colors) average_moments(moments->buf, moments->shape[0], colors->buf);
     return finish(&held, DONE) ? Py_BuildValue("") : NULL;
 }
@@ -286,13 +287,12 @@ static PyObject *appraise(PyObject *module, PyObject *args) {
 #define FUNCTION(name)                                                                             \
     { #name, name, METH_VARARGS, NULL }
 
-static PyMethodDef functions[] = {FUNCTION(survey),  FUNCTION(histogram), FUNCTION(add_up),
-                                  FUNCTION(average), FUNCTION(cut),     FUNCTION(locate),    FUNCTION(remap),
-                                  FUNCTION(diffuse), FUNCTION(pattern),   FUNCTION(sweep),
-                                  FUNCTION(mix),     FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {
+    FUNCTION(survey), FUNCTION(histogram), FUNCTION(add_up),     FUNCTION(average), FUNCTION(cut),
+    FUNCTION(locate), FUNCTION(remap),     FUNCTION(diffuse),    FUNCTION(pattern), FUNCTION(sweep),
+    FUNCTION(mix),    FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};
-
 
 PyMODINIT_FUNC PyInit__loops(void) {
     PyObject *module = PyModule_Create(&definition);
