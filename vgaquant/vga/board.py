@@ -125,6 +125,9 @@ class Board:
             self.crtc.index = value
         elif self.crtc.index in crtc.LATCHED:
             self.crtc.write_data(value)
+        elif self.crtc.index in crtc.LAYOUT:
+            self.beam.catch_up()
+            self.crtc.write_data(value)
         else:
             if self.crtc.holds_interrupt_clear:
                 self._frames_acknowledged = self.beam.frames_drawn

@@ -5,6 +5,8 @@ Not modelled: display enable skew, holding the retrace signals (17h bit 7), pict
 1024 scan lines.
 """
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,6 +41,8 @@ LINE_COMPARE = 0x18
 
 # The beam reads these once a frame, so a write to one changes nothing at the time.
 LATCHED = range(START_ADDRESS_HIGH, CURSOR_LOCATION_LOW + 1)
+# These say which memory a scan line shows, and leave the timing alone.
+LAYOUT = (PRESET_ROW_SCAN, CURSOR_START, CURSOR_END, OFFSET, UNDERLINE_LOCATION, LINE_COMPARE)
 
 _MOST_LINES = 1024
 
@@ -198,11 +202,9 @@ class Crtc(RegisterFile):
     ) -> NDArray[np.uint16]:
         """Return the address in the planes for (rows, columns) values of the address counter."""
         mode, step, addresses = self.registers[MODE_CONTROL], self.address_step, counters
-        if step > 1:  # the counter is shifted left, and high bits come round to fill the gap
+        if step > 1:
             wrapped_bit = 12 if step == 4 else 15 if mode & 0x20 else 13
-            addresses = counters * np.uint16(step) | counters >> np.uint16(wrapped_bit) & np.uint16(
-                step - 1
-            )
+            addresses = _shifted_addresses(step, wrapped_bit).take(counters)
         if replaced := (~mode & 0x03) << 13:
             return addresses & (0xFFFF ^ replaced) | (row_scans << 13 & replaced).astype(np.uint16)
         return addresses
@@ -219,6 +221,13 @@ class Crtc(RegisterFile):
             | (registers[eighth] >> at_8 & 1) << 8
             | (registers[ninth] >> at_9 & 1) << 9
         )
+
+
+@cache
+def _shifted_addresses(step: int, wrapped_bit: int) -> NDArray[np.uint16]:
+    """Word and doubleword modes shift the counter left, and bring high bits round to the gap."""
+    counters = np.arange(0x10000)
+    return (counters * step | counters >> wrapped_bit & step - 1).astype(np.uint16)
 
 
 def _pulse(start: int, end: int, modulus: int, total: int, delay: int) -> range:

@@ -241,15 +241,18 @@ class VideoSlot:
             self._events.location = 8 if where.is_32_bit else 4, where.selector, where.offset
 
     def _leave_python(self) -> None:
-        slot, bands = self.record, self._bands
+        slot, beam, bands = self.record, self._beam, self._bands
         if self._events:
             self._events.location = NOWHERE
-        self._clock.now = self._beam.now - slot.lead
-        timing, crtc_port = self._timing, slot.crtc_port
-        self._follow_beam()
-        self._registers_are_busy |= self._bands > bands
-        if self._timing != timing or slot.crtc_port != crtc_port:
+        self._clock.now = beam.now - slot.lead
+        if (beam.timing, self._board.misc) != self._followed:
             self._clock.end_slice()
+            self._follow_beam()
+        elif self._clock.now >= slot.landmark:
+            self._follow_beam()
+        else:
+            self._follow_fetches()
+        self._registers_are_busy |= self._bands > bands
 
     def _meet_beam(self) -> None:
         """Bring the card up to the PC's time, and tell it what C has done."""
@@ -264,16 +267,19 @@ class VideoSlot:
 
     def _follow_beam(self) -> None:
         """Tell C where the beam is, and until when it can do without Python."""
-        slot, beam, raster = self.record, self._beam, self._beam.raster
-        self._timing = timing = beam.timing
-        self._bands = len(raster.bands)
+        slot, beam, timing = self.record, self._beam, self._beam.timing
+        self._followed = timing, self._board.misc
         slot.line, slot.line_start = beam.line, beam.line_start - slot.lead
         slot.line_time, slot.visible_time = timing.line_time, timing.visible_time
         slot.dots_per_line = timing.horizontal.total
         slot.line_status = timing.status(beam.line, 0) | ports.BLANK * beam.picture_has_ended
         slot.crtc_port = ports.CRTC if self._board.misc & 0x01 else ports.MONO_CRTC
         slot.landmark = beam.next_landmark - slot.lead
+        self._follow_fetches()
 
+    def _follow_fetches(self) -> None:
+        slot, beam, raster = self.record, self._beam, self._beam.raster
+        self._bands = len(raster.bands)
         self._prefetch = prefetch = raster.prefetch
         slot.next_line, unsaved = NEVER, raster.lines_fetched
         if prefetch:
