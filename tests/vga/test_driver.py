@@ -230,3 +230,10 @@ def test_a_palette_may_be_flat_or_come_from_a_file(vga, palette):
     assert_dac(vga, [(1, 2, 3), (4, 5, 6)], 254)
     with pytest.raises(vq.UsageError, match="2 entries do not fit"):
         driver.load_palette(vga, palette, first=255)
+
+
+def test_every_step_of_a_fade_fits_in_the_blank(vga):
+    vga.write(0xA0000, b"\xc8" * 64000)
+    for _ in vq.driver.fade(vga, (63, 63, 63), frames=2):
+        vga.wait_retrace()
+        assert_frame(vga.last_frame(), vga.frame())

@@ -51,7 +51,8 @@ def fade(vga: VGA, target: PaletteLike, frames: int = 64) -> Iterator[None]:
         end = end.repeat(256, axis=0)
 
     def steps() -> Iterator[None]:
-        start = read_palette(vga)[: len(end)].astype(int)
+        # The blank has no room to read the DAC back as well, and a program would know its palette.
+        start = vga.view().dac[: len(end)].astype(int)
         for step in range(1, frames + 1):
             load_palette(vga, start + ((end - start) * step + frames // 2) // frames)
             yield

@@ -13,6 +13,7 @@ _BLANKS = {"black": (0, 0, 0), "white": (63, 63, 63)}
 def scene(vga: vq.VGA, stage: Stage) -> Iterator[None]:
     """A fade touches no pixel: it is 768 bytes to the DAC on each frame"""
     vq.driver.load_palette(vga, np.zeros((256, 3), np.uint8))
+    vga.wait_retrace()  # two palettes do not fit in one blank
     for number in count():
         # All entries are one colour now, so the new pixels cannot be seen arriving.
         picture = stage.quantize(stage.picture(ahead=number))
