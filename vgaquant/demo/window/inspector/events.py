@@ -31,6 +31,7 @@ _PICTURE_ALPHA = 120  # dim, so that the dots stand out
 _RASTER_SHARE = 0.62
 _REACH = 8  # pixels from the pointer to a dot
 _MOST_VALUES = 8
+_FEW_WRITES = 200  # so few get larger dots, ringed in black
 _PALETTE_REGISTERS = 16
 
 _Row = tuple[Color, str, str, str]
@@ -67,7 +68,7 @@ def draw(pen: Pen, area: Rect, playlist: Playlist, state: WindowState) -> list[s
     height = min(round(0.8 * area.width), round(_RASTER_SHARE * area.height))
     raster = _Raster(Rect(area.topleft, (area.width, height)), card.horizontal, card.vertical)
     _draw_raster(pen, raster, capture)
-    with pen.sized(0.8 * pen.size):
+    with pen.sized(0.88 * pen.size):
         top = _draw_legend(pen, Rect(raster.area.bottomleft, (area.width, pen.line_height + 2)))
         below = Rect(area.x, top + 2, area.width, area.bottom - top - 2)
         if capture.writes is None:
@@ -94,7 +95,11 @@ def _draw_raster(pen: Pen, raster: _Raster, capture: Capture) -> None:
     if capture.writes:
         events = capture.writes.events
         places = raster.places(events["dot"], events["scan_line"])
-        draw_dots(sheet, places, _COLOR_OF_PORT[events["port"] & 0x3FF], 2 + area.width // 400)
+        colors, size = _COLOR_OF_PORT[events["port"] & 0x3FF], 2 + area.width // 400
+        if len(events) <= _FEW_WRITES:
+            size += 1
+            draw_dots(sheet, places, np.zeros_like(colors), size + 2)
+        draw_dots(sheet, places, colors, size)
     if capture.is_mid_frame:
         x, y = raster.places(card.dot, card.scan_line).tolist()
         pygame.draw.line(sheet, ACCENT, (0, y), (area.width, y))
@@ -173,11 +178,9 @@ def _totals(writes: Writes, count: int) -> list[_Row]:
 
 
 def _values(values: NDArray[np.integer], form: str) -> str:
-    """Return the different values in the order that they first came, or else their range."""
-    firsts = np.sort(np.unique(values, return_index=True)[1])
-    if len(firsts) > _MOST_VALUES:
-        return f"{form.format(values.min())} to {form.format(values.max())}"
-    return " ".join(map(form.format, values[firsts].tolist()))
+    """List the different values, or give their range if they are many."""
+    different = [form.format(value) for value in np.flatnonzero(np.bincount(values)).tolist()]
+    return " ".join(different) if len(different) <= _MOST_VALUES else f"{different[0]} to {different[-1]}"
 
 
 def _latest(writes: Writes, count: int) -> list[_Row]:
