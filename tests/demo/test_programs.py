@@ -11,6 +11,7 @@ import vgaquant as vq
 from tests.demo.desk import HELD
 from tests.helpers import count_colors, needs, output_of, read_picture
 from vgaquant.demo.program import Program
+from vgaquant.vga.events import accesses_of
 
 pytestmark = needs("nasm")
 
@@ -42,6 +43,24 @@ key: in al, 60h
 """
 # One more white pixel on each frame.
 COUNTER = f"{MODE_13H}xor di, di\nnext:\n{RETRACE}mov al, 15\nstosb\njmp next"
+# After a key it asks for the mouse, and keeps the motion so far and the buttons in three words.
+MOUSE_LOG = f"""
+    {MODE_13H}
+    xor ax, ax
+    int 16h
+    xor ax, ax
+    int 33h
+next:
+    {RETRACE}
+    mov ax, 0Bh
+    int 33h
+    add [es:0], cx
+    add [es:2], dx
+    mov ax, 3
+    int 33h
+    mov [es:4], bx
+    jmp next
+"""
 EIGHT_BITS = "mov dx, 3C8h\nmov al, 1\nout dx, al\ninc dx\nmov al, 255\nout dx, al\nret"
 
 
@@ -49,6 +68,10 @@ def assembled(source, name="TEST.COM"):
     Path("test.asm").write_text(f"org 100h\n{source}\n")
     output_of("nasm", "test.asm", "-o", name)
     return Path(name)
+
+
+def mouse_log(desk):
+    return np.frombuffer(desk.playlist.capture.picture.indices[0, :6].tobytes(), "<i2").tolist()
 
 
 def pixels_set(desk):
@@ -165,6 +188,49 @@ def test_a_program_can_be_paused_and_stepped_behind_the_modifier(open_desk):
     desk.press("n", mod=HELD)
     desk.tick(9)
     assert len(pixels_set(desk)) == before + 1
+
+
+def test_a_program_is_stepped_by_scan_line_and_by_write_and_then_runs_as_it_would_have(open_desk):
+    source = f"{MODE_13H}next:\n{RETRACE}mov dx, 3C4h\nmov ax, 0F02h\nout dx, ax\nstosb\njmp next"
+    plain, desk = (open_desk(program=Program(assembled(source))) for _ in range(2))
+    desk.tick(2)
+    desk.press("u", "u", mod=HELD)
+    writes = desk.playlist.capture.writes
+    [write] = accesses_of(writes.events[-1:])
+    assert (write.register, writes.source_of(write)[-5:]) == ("sequencer 02h, map mask", ":011C")
+    line = desk.playlist.capture.card.scan_line
+    desk.press(*"lll", mod=HELD)
+    assert desk.playlist.capture.card.scan_line == line + 3
+    desk.press("n", "n", mod=HELD)
+    plain.tick(desk.playlist.capture.card.frames_drawn - plain.playlist.capture.card.frames_drawn)
+    assert pixels_set(desk) == pixels_set(plain) != b""
+    assert desk.playlist.capture.stage.facts == plain.playlist.capture.stage.facts
+
+
+def test_a_program_gets_the_mouse_once_it_asks_and_the_modifier_takes_it_back(open_desk):
+    desk = open_desk(program=Program(assembled(MOUSE_LOG)))
+    state, centre = desk.window.state, desk.layout.screen.center
+    desk.point(*centre)
+    desk.tick(3)
+    assert not state.has_mouse_grabbed
+    desk.press("a")
+    desk.tick(3)
+    assert state.has_mouse_grabbed
+    for _ in range(4):  # far past any edge
+        desk.send(pygame.MOUSEMOTION, pos=centre, rel=(600, -3), buttons=(0, 0, 0))
+    desk.send(pygame.MOUSEBUTTONDOWN, button=pygame.BUTTON_RIGHT, pos=centre)
+    desk.tick(3)
+    assert mouse_log(desk) == [1600, -8, 2]
+
+    desk.press("right ctrl" if HELD == pygame.KMOD_RCTRL else "left meta", mod=HELD)
+    desk.point(*centre)
+    desk.tick(3)
+    assert (state.has_mouse_grabbed, mouse_log(desk)) == (False, [1600, -8, 0])
+    desk.send(pygame.MOUSEBUTTONDOWN, button=pygame.BUTTON_LEFT, pos=centre)
+    desk.tick(3)
+    assert (state.has_mouse_grabbed, mouse_log(desk)) == (True, [1600, -8, 0])
+    desk.press("f10", mod=pygame.KMOD_LCTRL)
+    assert not state.has_mouse_grabbed
 
 
 def test_frames_that_are_not_drawn_still_run(open_desk, monkeypatch):

@@ -8,6 +8,33 @@ from PIL import ImageGrab
 
 import vgaquant as vq
 from tests.helpers import ASSETS, VGAQUANT, asset, environment, eventually, needs, output_of
+from vgaquant.demo.window.style import ALARM
+
+# Blue, and green once the mouse has gone farther right than any desktop is wide. A key crashes it.
+STEERED = """
+    org 100h
+    mov ax, 13h
+    int 10h
+    push 0A000h
+    pop es
+    xor ax, ax
+    int 33h
+    xor si, si
+next: hlt
+    mov ax, 0Bh
+    int 33h
+    add si, cx
+    cmp si, 2000
+    setg al
+    inc al
+    xor di, di
+    mov cx, 64000
+    rep stosb
+    mov ah, 1
+    int 16h
+    jz next
+    ud2
+"""
 
 
 def contains(desktop, picture, scale):
@@ -81,3 +108,37 @@ def test_keys_work_on_other_layouts(tmp_path, x_display, layout, quit_key):
             assert demo.wait(20) == 0
         finally:
             demo.kill()
+
+
+@needs("Xvfb", "xdotool", "nasm")
+def test_a_program_holds_the_real_mouse_and_its_crash_stays_on_screen(tmp_path, x_display):
+    variables = environment(DISPLAY=x_display, SDL_VIDEODRIVER="x11", SDL_VIDEO_WINDOW_POS="0,0")
+
+    def xdotool(*arguments):
+        return output_of("xdotool", *map(str, arguments), env=variables, text=True, timeout=30)
+
+    def shows(color):
+        return ImageGrab.grab(xdisplay=x_display).getpixel((500, 100)) == color
+
+    def can_leave():
+        return "x:1500" in xdotool("mousemove", 1500, 900, "sleep", 0.1, "getmouselocation")
+
+    (tmp_path / "a.asm").write_text(STEERED)
+    output_of("nasm", "a.asm", "-o", "a.com", cwd=tmp_path)
+    command = [*VGAQUANT, "run", "a.com"]
+    with subprocess.Popen(command, cwd=tmp_path, env=variables, stderr=subprocess.PIPE) as run:
+        try:
+            eventually(lambda: shows((0, 0, 170)))
+            window = xdotool("mousemove", 600, 400, "getmouselocation").split("window:")[1].strip()
+            xdotool("windowfocus", "--sync", window, "sleep", 0.3, "click", 1)
+            eventually(lambda: xdotool("mousemove_relative", 200, 0) or shows((0, 170, 0)))
+            xdotool("key", "Control_R")
+            eventually(can_leave)
+            xdotool("key", "space")
+            eventually(lambda: bytes(ALARM) * 50 in ImageGrab.grab(xdisplay=x_display).tobytes())
+            assert shows((0, 170, 0))
+            xdotool("key", "q")
+            assert run.wait(20) == 1
+            assert b"invalid instruction" in run.stderr.read()
+        finally:
+            run.kill()

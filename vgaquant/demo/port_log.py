@@ -18,16 +18,20 @@ _PLUMBING = tuple(str(_PACKAGE / part) for part in ("vga", "driver", "demo/stepp
 
 
 class Writes(NamedTuple):
-    """Oldest first. `callers` has the file and line of each one made from Python, by its time."""
+    """Port writes, oldest first."""
 
     events: Events
     callers: dict[float, tuple[str, int]]
+    """For one made from Python, by its time: the file and line."""
+    functions: dict[str, str | None]
+    """For one made by a program, by its CS:IP: the function, if there are symbols."""
 
     def source_of(self, write: PortAccess) -> str:
         if write.time in self.callers:
             file, line = self.callers[write.time]
             return f"{Path(file).name}, line {line}"
-        return write.location or ""
+        function = self.functions.get(location := write.location or "")
+        return f"{location} in {function}" if function else location
 
 
 class PortLog:
@@ -70,7 +74,7 @@ class PortLog:
         events = events[events["time"] >= start * SECOND]
         self._chunks = [events]
         self._callers = {time: place for time, place in self._callers.items() if time >= start}
-        return Writes(events, dict(self._callers))
+        return Writes(events, dict(self._callers), {})
 
     def _hear(self, events: Events) -> None:
         self._chunks.append(events[events["kind"] == OUT])

@@ -11,12 +11,13 @@ import numpy as np
 
 from vgaquant.demo.capture import Capture, Outcome
 from vgaquant.demo.harness import Input, Keystroke, MouseButton, MouseMotion
-from vgaquant.demo.port_log import PortLog
+from vgaquant.demo.port_log import PortLog, Writes
 from vgaquant.demo.stage import BUNDLED, Stage
 from vgaquant.demo.stepping import Stepper
 from vgaquant.errors import VgaquantError
 from vgaquant.vga import VGA
 from vgaquant.vga.card import listening
+from vgaquant.vga.events import accesses_of
 from vgaquant.vga.trace import Trace
 
 DEFAULT_MIPS = 10
@@ -70,7 +71,7 @@ class ProgramHarness:
         )
         self.log = PortLog(self._pc.vga)
         self._error: VgaquantError | None = None
-        self._frames = 0
+        self._frames = self._keyed_frames = 0
         self._frames_by_load = np.zeros(101, int)  # by the per cent spent not waiting
         self._repeating: int | None = None
         self._next_repeat = 0.0
@@ -83,7 +84,7 @@ class ProgramHarness:
         trace = self._program.trace
         try:
             with listening(self._pc.vga, trace.hear) if trace else nullcontext():
-                self._pc.run(frames=1)
+                self._run_frame()
         except VgaquantError as error:
             self._error = error
         self._frames += 1
@@ -92,7 +93,7 @@ class ProgramHarness:
 
     def capture(self, is_mid_frame: bool = False) -> Capture:
         pc, name = self._pc, self._program.path.name.upper()
-        stage = Stage((), caption=f"{name} is running on a 386 PC")
+        stage = Stage((), caption=f"{name} is running")
         if pc.exit_code is not None:
             stage.caption = f"{name} has ended, with exit code {pc.exit_code}"
         elif self._error:
@@ -114,7 +115,7 @@ class ProgramHarness:
             pc.vga,
             stage,
             Outcome(pc.output, pc.exit_code, self._error, self._load()),
-            writes=self.log.latest(),
+            writes=self._with_functions(self.log.latest()),
             is_mid_frame=is_mid_frame,
             wants_mouse=pc.wants_mouse,
         )
@@ -123,6 +124,26 @@ class ProgramHarness:
         totals = self._frames_by_load.cumsum()
         median, most = totals.searchsorted([totals[-1] / 2, totals[-1]]).tolist()
         return median, most
+
+    def _run_frame(self) -> None:
+        pc, stepper = self._pc, self._stepper
+        start = pc.vga.frames_drawn
+        while stepper.unit != "frame":
+            if (frames := pc.vga.frames_drawn - start) or pc.exit_code is not None:
+                self._frames += max(0, frames - 1)  # the next write may have been frames away
+                return
+            pc.step(unit := stepper.unit)
+            if pc.exit_code is None:
+                stepper.passed(unit)
+        self._frames += pc.vga.frames_drawn - start
+        pc.run(frames=1)
+
+    def _with_functions(self, writes: Writes | None) -> Writes | None:
+        if writes is None:
+            return None
+        _, firsts = np.unique(writes.events["ip"], return_index=True)
+        places = filter(None, (write.location for write in accesses_of(writes.events[firsts])))
+        return writes._replace(functions={place: self._pc.function_at(place) for place in places})
 
     def _pass_on(self, action: Input) -> None:
         pc = self._pc
@@ -139,10 +160,12 @@ class ProgramHarness:
                 self._repeating = None if code == self._repeating else self._repeating
 
     def _press_timed_keys(self) -> None:
+        due = range(self._keyed_frames, self._frames + 1)
+        self._keyed_frames = due.stop
         for frame, key, held_until in self._program.keys:
-            if frame == self._frames:
+            if frame in due:
                 (self._pc.press if held_until is None else self._pc.key_down)(key)
-            elif held_until == self._frames:
+            if held_until is not None and held_until in due:
                 self._pc.key_up(key)
 
     def _repeat_held_key(self) -> None:

@@ -180,7 +180,11 @@ def _totals(writes: Writes, count: int) -> list[_Row]:
 def _values(values: NDArray[np.integer], form: str) -> str:
     """List the different values, or give their range if they are many."""
     different = [form.format(value) for value in np.flatnonzero(np.bincount(values)).tolist()]
-    return " ".join(different) if len(different) <= _MOST_VALUES else f"{different[0]} to {different[-1]}"
+    return (
+        " ".join(different)
+        if len(different) <= _MOST_VALUES
+        else f"{different[0]} to {different[-1]}"
+    )
 
 
 def _latest(writes: Writes, count: int) -> list[_Row]:
