@@ -2,17 +2,16 @@
 
 from vgaquant.dos.card.busy import BusyMeter
 from vgaquant.dos.card.slot import VideoSlot
-from vgaquant.dos.chips import sound_ports
+from vgaquant.dos.chips import sound_ports, timer
 from vgaquant.dos.chips.a20 import A20Gate
 from vgaquant.dos.chips.cmos import Cmos
 from vgaquant.dos.chips.interrupt_controller import InterruptControllers
 from vgaquant.dos.chips.keyboard import Keyboard
 from vgaquant.dos.chips.mouse import Mouse
 from vgaquant.dos.chips.ports import Ports
-from vgaquant.dos.chips.timer import Timer
 from vgaquant.dos.clock import MICROSECOND, NEVER, Clock
 from vgaquant.dos.cpu.processor import Cpu, Model
-from vgaquant.dos.memory import Memory
+from vgaquant.dos.memory import TOP, Memory
 from vgaquant.dos.unsupported import Unsupported
 from vgaquant.vga import VGA
 
@@ -28,18 +27,17 @@ class Hardware:
         self.a20 = a20 = A20Gate(self.cpu)
         self.memory = Memory(self.video, self.cpu)
         self.interrupts = InterruptControllers(clock)
-        self.timer = Timer(clock, self.interrupts)
+        self.timer = timer.Timer(clock, self.interrupts)
         self.keyboard = Keyboard(clock, self.interrupts, a20)
         self.mouse = Mouse(clock, self.interrupts)
-        self.cmos = Cmos(clock, self.interrupts, extended_kilobytes=31 * 1024)
+        self.cmos = Cmos(clock, self.interrupts, (self.memory.size - TOP) // 1024)
         self.unsupported = Unsupported(clock)
         sound = sound_ports.SoundPorts(clock, self.unsupported)
 
         self.ports = ports = Ports(clock)
         ports.connect((0x20, 0x21, 0xA0, 0xA1), self.interrupts.read, self.interrupts.write)
-        ports.connect(range(0x40, 0x44), self.timer.read, self.timer.write)
+        ports.connect(timer.PORTS, self.timer.read, self.timer.write)
         ports.connect((0x60, 0x64), self.keyboard.read, self.keyboard.write, is_steady=True)
-        ports.connect((0x61,), self.timer.read_control, self.timer.write_control)
         ports.connect((0x70, 0x71), self.cmos.read, self.cmos.write)
         ports.connect((0x92,), a20.read, a20.write)
         ports.connect(sound_ports.PORTS, sound.read, sound.write, is_steady=True)
@@ -49,7 +47,7 @@ class Hardware:
 
     def plug_in(self) -> None:
         """Tell the C where everything is. A copy of the PC, or a restored card, has moved it."""
-        self.cpu.connect(self.memory.bytes, self.clock, self.video.record)
+        self.cpu.connect(self.memory.bytes, self.clock, self.video.record, self.timer.state)
         self.video.plug_in()
 
     def close(self) -> None:

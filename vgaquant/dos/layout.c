@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "card/slot.h"
+#include "chips/timer.h"
 #include "cpu/blocks.h"
 
 #define SIZE(record)                                                                               \
@@ -31,6 +32,7 @@ static const struct {
     FIELD(Debugger, is_stepping), FIELD(Debugger, passes_first),
 
     SIZE(Board), FIELD(Board, memory), FIELD(Board, clock), FIELD(Board, slot),
+    FIELD(Board, timer), SIZE(Timer),
     FIELD(Board, blocks), FIELD(Board, model), FIELD(Board, a20_is_open),
     FIELD(Board, upper_pages), FIELD(Board, stubs), FIELD(Board, service_instructions),
 

@@ -140,6 +140,7 @@ typedef struct {
 typedef struct {
     uint8_t *memory;
     Clock *clock;
+    struct Timer *timer;
     struct Slot *slot;
     struct BlockCache *blocks;
     uint32_t model;

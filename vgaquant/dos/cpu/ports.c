@@ -2,6 +2,7 @@
 #include "ports.h"
 
 #include "../card/slot.h"
+#include "../chips/timer.h"
 #include "gates.h"
 #include "run.h"
 
@@ -9,11 +10,22 @@ static bool is_card_port(uint16_t port) { return port >= 0x3B0 && port < 0x3E0; 
 
 /* These two return whether a device in C took the access, and paid its time. */
 static bool device_in(Cpu *cpu, uint16_t port, uint8_t *value) {
+    if (is_timer_port(port) && cpu->board.timer) {
+        *value = (uint8_t)timer_read(cpu->board.timer, cpu->board.clock, port);
+        cpu->board.clock->now += PORT_ACCESS_TIME;
+        cpu->board.clock->acted = true;
+        return true;
+    }
     return is_card_port(port) &&
            card_in(cpu->board.slot, cpu->board.clock, port, value, location_of(cpu, this_eip(cpu)));
 }
 
 static bool device_out(Cpu *cpu, uint16_t port, uint8_t value) {
+    if (is_timer_port(port) && cpu->board.timer) {
+        timer_write(cpu->board.timer, cpu->board.clock, port, value);
+        cpu->board.clock->now += PORT_ACCESS_TIME;
+        return true;
+    }
     return is_card_port(port) && card_out(cpu->board.slot, cpu->board.clock, port, value,
                                           location_of(cpu, this_eip(cpu)));
 }

@@ -84,6 +84,7 @@ class Board(View, ctypes.Structure):
     _fields_ = (
         ("memory", c_void_p),
         ("clock", c_void_p),
+        ("timer", c_void_p),
         ("slot", c_void_p),
         ("blocks", c_void_p),
         ("model", c_uint32),
@@ -118,10 +119,13 @@ class Cpu:
         self._bind()
         self._c.cpu_reset(self._pointer)
 
-    def connect(self, memory: SparseBytes, clock: Clock, slot: ctypes.Structure) -> None:
+    def connect(
+        self, memory: SparseBytes, clock: Clock, slot: ctypes.Structure, timer: bytearray
+    ) -> None:
         board = self.board
         board.memory, board.blocks = address_of(memory), address_of(self._blocks)
         board.clock, board.slot = ctypes.addressof(clock), ctypes.addressof(slot)
+        board.timer = address_of(timer)
 
     def close(self) -> None:
         self._blocks.close()
