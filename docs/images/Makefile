@@ -14,4 +14,6 @@ all:
 	sed -n '/^; bands.asm/,/^```/p' ../inspector.md | sed '$$d' > bands.asm
 	nasm bands.asm -o bands.com
 	$(VGAQUANT) run bands.com --headless --frames 9 --inspect events --window 1000x600 --screenshot inspector.png
+	$(MAKE) -C ../game VGAQUANT="$(VGAQUANT)"
+	$(VGAQUANT) run ../game/LAKE.COM --headless --frames 90 --keys "10:space 40:right 50:right 60:right" --screenshot game.png
 	rm fire.py bands.asm bands.com

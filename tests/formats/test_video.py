@@ -72,7 +72,7 @@ def test_only_video_that_is_marked_as_interlaced_loses_its_combing(tmp_path, is_
             planes[0, field::2, left : left + 16] = 235
     options = {"flags": "+ildct", "qp": "5"} if is_interlaced else {"qp": "5"}
     path = write_planes(tmp_path / "a.mp4", frames, "yuv444p", "libx264", options)
-    green = np.array(loaded(path))[..., 1].astype(int)
+    green = np.array(loaded(path))[:, 4:-4, :, 1].astype(int)  # the filter needs rows around
     assert (np.abs(np.diff(green, axis=1)) > 128).any() != is_interlaced
     assert durations(path) == pytest.approx([0.04] * 6)
 
