@@ -11,7 +11,7 @@ __version__ = "1.2.0"
 _NAMES_BY_MODULE = {
     "bios_palette": ("BIOS_PALETTE",),
     "converter.batch": ("convert", "convert_all"),
-    "converter.clips": ("load_frames", "quantize_frames", "save_frames"),
+    "converter.frames": ("load_frames", "quantize_frames", "save_frames"),
     "converter.loading": ("load", "load_indexed"),
     "converter.palettes": ("convert_palette",),
     "copper_picture": ("CopperPicture",),
@@ -36,9 +36,9 @@ if TYPE_CHECKING:
     from vgaquant.bios_palette import BIOS_PALETTE as BIOS_PALETTE
     from vgaquant.converter.batch import convert as convert
     from vgaquant.converter.batch import convert_all as convert_all
-    from vgaquant.converter.clips import load_frames as load_frames
-    from vgaquant.converter.clips import quantize_frames as quantize_frames
-    from vgaquant.converter.clips import save_frames as save_frames
+    from vgaquant.converter.frames import load_frames as load_frames
+    from vgaquant.converter.frames import quantize_frames as quantize_frames
+    from vgaquant.converter.frames import save_frames as save_frames
     from vgaquant.converter.loading import load as load
     from vgaquant.converter.loading import load_indexed as load_indexed
     from vgaquant.converter.palettes import convert_palette as convert_palette
