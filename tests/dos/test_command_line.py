@@ -1,10 +1,11 @@
 """What `vgaquant run` passes to a program."""
 
+import re
 from pathlib import Path
 
 import pytest
 
-from tests.dos.programs import com
+from tests.dos.programs import com, nasm
 from vgaquant.cli import main
 
 
@@ -51,3 +52,9 @@ def test_an_older_cpu_refuses_a_later_instruction(capsys):
     program = com("bswap eax")
     assert [run(program, "--cpu", cpu) for cpu in ("486", "386")] == [0, 1]
     assert "invalid instruction" in capsys.readouterr().err
+
+
+def test_a_map_lets_an_error_name_its_function(capsys):
+    nasm("[map all test.map]\norg 100h\ncall divide\ndivide: div bx", "TEST.COM")
+    assert run("TEST.COM", "--symbols", "test.map") == 1
+    assert re.search("divide error .* divide", capsys.readouterr().err)

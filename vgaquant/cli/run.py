@@ -55,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write a line for each access to the card's ports",
     )
+    add("--symbols", type=Path, metavar="MAP", help="a linker's map, so that errors name functions")
     add(
         "--env",
         type=_variable,
@@ -92,6 +93,7 @@ def _play(args: argparse.Namespace, path: Path, chosen: LoopOptions, trace: Trac
         cpu=args.cpu,
         bus=args.bus,
         trace=trace,
+        symbols=args.symbols,
         env=dict(args.env),
         keys=args.keys,
     )

@@ -47,6 +47,7 @@ class Program:
     cpu: str | None = None
     bus: str | None = None
     trace: Trace | None = None
+    symbols: Path | None = None
     env: Mapping[str, str] | None = None
     keys: Sequence[TimedKey] = ()
 
@@ -66,6 +67,7 @@ class ProgramHarness:
             mips=program.mips,
             args=program.args,
             env=program.env,
+            symbols=program.symbols,
             cpu=program.cpu,
             bus=program.bus,
         )

@@ -21,6 +21,7 @@ MOST_NEW_ENTRIES = 4096
 READ_ONLY, HIDDEN, SYSTEM, LABEL, DIRECTORY, ARCHIVE = (1 << bit for bit in range(6))
 
 _LONGEST_DIRECTORY = 63
+_BUFFERS, _BUFFER_SIZE = 8, 0x4000  # for programs that read a byte at a time
 _LARGEST_FILE = 2**31 - 1
 _DATE = SWITCHED_ON.year - 1980 << 9 | SWITCHED_ON.month << 5 | SWITCHED_ON.day
 _TIME = SWITCHED_ON.hour << 11 | SWITCHED_ON.minute << 5
@@ -59,6 +60,7 @@ class Drive:
         self.bytes_free = CAPACITY
         self.missed: deque[str] = deque(maxlen=16)  # the last names that were sought in vain
         self._entries_free = MOST_NEW_ENTRIES
+        self._buffers: dict[Entry, tuple[int, bytes]] = {}  # with where each starts
         self._unlisted: dict[str, Entry] = {}
         self._host_files: dict[Entry, str] = {}  # with the paths that they first had
 
@@ -182,14 +184,15 @@ class Drive:
     def read(self, file: Entry, position: int, count: int) -> bytes:
         if file.contents is not None:
             return bytes(file.contents[position : position + count])
-        if not file.host or not self._is_inside(file.host) or not file.host.is_file():
-            raise DosError(Failure.ACCESS_DENIED)
-        try:
-            with file.host.open("rb") as stream:
-                stream.seek(position)
-                return stream.read(max(0, min(count, file.size - position)))
-        except OSError:
-            raise DosError(Failure.ACCESS_DENIED) from None
+        count = max(0, min(count, file.size - position))
+        start, data = self._buffers.get(file, (0, b""))
+        if not start <= position <= start + len(data) - count or file not in self._buffers:
+            start, data = position, self._read_host(file, position, max(count, _BUFFER_SIZE))
+            if len(self._buffers) == _BUFFERS:
+                self._buffers.clear()
+            if count < _BUFFER_SIZE:
+                self._buffers[file] = start, data
+        return data[position - start : position - start + count]
 
     def write(self, file: Entry, position: int, data: bytes) -> int:
         """Return how many bytes there was room for."""
@@ -212,6 +215,16 @@ class Drive:
         file.contents += bytes(size - len(file.contents))
         file.size, self.bytes_free = size, self.bytes_free - growth
         return True
+
+    def _read_host(self, file: Entry, position: int, count: int) -> bytes:
+        if not file.host or not self._is_inside(file.host) or not file.host.is_file():
+            raise DosError(Failure.ACCESS_DENIED)
+        try:
+            with file.host.open("rb") as stream:
+                stream.seek(position)
+                return stream.read(count)
+        except OSError:
+            raise DosError(Failure.ACCESS_DENIED) from None
 
     def _is_protected(self, file: Entry) -> bool:
         return bool(file.attributes & READ_ONLY) or file in self._unlisted.values()

@@ -288,8 +288,10 @@ class Handles:
         self._point(handle, _CLOSED)
 
     def _find(self, handle: int) -> _Open | None:
-        table = self._table()
-        return self._open.get(table[handle]) if handle < len(table) else None
+        count, offset, segment = self._memory.unpack("<3H", linear(self._state.psp, _TABLE_SIZE))
+        if handle >= min(count, _CLOSED):
+            return None
+        return self._open.get(self._memory.byte(linear(segment, offset) + handle))
 
     def _opened(self, handle: int, unless: int | None = None) -> _Open:
         if not (opened := self._find(handle)):
