@@ -44,7 +44,7 @@ def load_whole(image: ImageFile.ImageFile) -> None:
         # The last pass of an interlaced picture may end on the row before the last.
         if image.height < 2 or not all(_row(image, image.height - n).any() for n in (1, 2)):
             _check_png(file)
-    elif image.format == "JPEG" and (_row(image, image.height - 1)[-1] == 128).all():
+    elif image.format == "JPEG" and np.all(np.equal(image.getpixel((-1, -1)) or 0, 128)):
         _check_jpeg(file)
 
 
