@@ -1,3 +1,4 @@
+import itertools
 from pathlib import Path
 
 import pytest
@@ -47,7 +48,7 @@ def test_single_stepping_calls_vector_1():
         ("nop | db 66h, 0F0h, 2Eh, 0Fh, 0BAh, 0E8h, 1", "invalid instruction at 0192:0101"),
         (
             "inc ax | lmsw ax | jmp 8:0",
-            "the CPU shut down, with no way to handle a general protection fault at 0192:0104",
+            "unhandled general protection fault, which shut the CPU down, at 0192:0104",
         ),
         ("mov cx, 0CDh | div bx", "divide error at 0192:0103"),
         ("jmp 0FFFFh:0", "the program restarted the PC at FFFF:0002"),
@@ -60,6 +61,84 @@ def test_an_abnormal_end_names_its_cause_and_place(code, message):
             pc.run()
         assert str(caught.value) == f"TEST.COM: {message}"
     assert pc.exit_code is None
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("mov edx, 80000000h | xor eax, eax | mov ecx, -1 | idiv ecx", "divide error"),
+        ("mov dword [next], 0C0A30FF0h | jmp next | next: times 4 nop", "invalid instruction"),
+        ("mov dword [next], 0C0A30FF0h | next: times 4 nop", "invalid instruction"),
+    ],
+)
+def test_what_could_trap_on_the_host_ends_only_the_program(code, message):
+    with pytest.raises(ProgramError, match=message):
+        PC(com(code)).run()
+
+
+def test_flags_survive_an_instruction_that_patches_the_next():
+    code = "mov ax, 1 | cmp ax, 2 | rcl word [next + 1], 1 | next: mov bx, 0 | say bx"
+    assert said(code) == [1]
+
+
+def test_code_runs_in_video_memory():
+    code = "point es, 0B800h | mov dword [es:0], 0CB0009B8h | call 0B800h:0 | say ax"
+    assert said(code) == [9]
+
+
+MODELS = ["8086", "286", "386", "486", None]
+
+
+@pytest.mark.parametrize("cpu", MODELS)
+@pytest.mark.parametrize(
+    ("first", "instruction"),
+    [
+        ("286", "shl ax, 2"),
+        ("286", "push 1"),
+        ("386", "inc eax"),
+        ("386", "mov ax, fs"),
+        ("386", "jz near $ + 4"),
+        ("486", "bswap eax"),
+        (None, "cmovz ax, bx"),
+        (None, "fcmove st0, st1"),
+        (None, "rdtsc"),
+        (None, "emms"),
+    ],
+)
+def test_a_model_refuses_later_instructions(cpu, first, instruction):
+    pc = PC(com(f"{instruction} | dosx 4C00h"), cpu=cpu)
+    if MODELS.index(cpu) >= MODELS.index(first):
+        assert pc.run().exit_code == 0
+    else:
+        with pytest.raises(ProgramError, match="invalid instruction at 0192:0100"):
+            pc.run()
+
+
+@pytest.mark.parametrize(
+    ("cpu", "high_byte"), [("8086", 0xCD), ("286", None), ("486", None), (None, 0)]
+)
+def test_a_word_at_the_end_of_a_segment_wraps_faults_or_goes_on(cpu, high_byte):
+    pc = PC(com("mov ax, [0FFFFh] | mov al, ah | dos 4Ch"), cpu=cpu)
+    if high_byte is None:
+        with pytest.raises(ProgramError, match="access past the end of a segment at 0192:0100"):
+            pc.run()
+    else:
+        assert pc.run().exit_code == high_byte
+
+
+@pytest.mark.parametrize(("cpu", "top"), [("8086", 0xF0), ("286", 0x00), ("386", 0x70)])
+def test_a_program_can_tell_the_model_by_its_flags(cpu, top):
+    code = "mov ax, 7000h | push ax | popf | pushf | pop ax | mov al, ah | dos 4Ch"
+    assert PC(com(code), cpu=cpu).run().exit_code == top
+
+
+def test_an_interrupt_falls_on_its_exact_instruction():
+    code = """
+        cli | hook 8, tick | outb 43h, 30h | outb 40h, {} | outb 40h, 1 | xor bx, bx | sti
+        times 3000 inc bx"""
+    tick = "tick: say bx | jmp finish"
+    counts = [said(code.format(pulses), tick)[0] for pulses in range(4)]
+    assert {later - sooner for sooner, later in itertools.pairwise(counts)} <= {8, 9}
 
 
 def test_code_written_over_an_invalid_instruction_runs():

@@ -158,6 +158,21 @@ def test_ctrl_c_stops_a_run_that_can_then_go_on():
     assert pc.run(1).vga.frames_drawn == before + 1
 
 
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs SIGALRM")
+@pytest.mark.parametrize("code", ["again: inc eax | jmp again", "again: in al, 61h | jmp again"])
+def test_an_exception_from_a_timeouts_signal_is_not_swallowed(code):
+    def time_out(*_):
+        raise TimeoutError
+
+    pc, before = PC(com(code)), signal.signal(signal.SIGALRM, time_out)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.05)
+        with pytest.raises(TimeoutError):
+            pc.run(frames=100_000)
+    finally:
+        signal.signal(signal.SIGALRM, before)
+
+
 def test_the_card_may_be_restored_between_runs():
     pc = PC(com("video 13h | point es, 0A000h | again: retrace | mov al, 15 | stosb | jmp again"))
     start = pc.run(3).vga.snapshot()

@@ -127,9 +127,8 @@ class Machine:
         raise ProgramError(_REAL_MODE_EXCEPTIONS[self._stop.value])
 
     def _report_shutdown(self) -> None:
-        raise ProgramError(
-            f"the CPU shut down, with no way to handle a {_EXCEPTIONS[self._stop.value]}"
-        )
+        cause = _EXCEPTIONS[self._stop.value]
+        raise ProgramError(f"unhandled {cause}, which shut the CPU down,")
 
     def _refuse_virtual_8086(self) -> None:
         raise ProgramError("virtual-8086 mode is not supported")
