@@ -124,3 +124,13 @@ def test_black_glyphs_on_clear_need_no_flag_to_become_bits(name, options):
     vq.save(font, "font.gif")
     vq.convert(name, "a.raw", cells="8x8", layout="bits", **options)
     assert Path("a.raw").read_bytes() == np.packbits(glyphs, axis=1).T.tobytes()
+
+
+def test_runs_on_a_shared_palette_keep_their_black_and_their_shape():
+    sprite = np.array([(9, 9, 9, 0), (0, 0, 0, 255), (255, 0, 0, 255)], np.uint8)[MAP % 3]
+    write_picture("a.png", sprite)
+    result, _ = vq.convert_all(
+        ["a.png", "level.pcx"], layout="runs", shared_palette=True, size="keep"
+    )
+    assert np.array_equal(result.picture.to_rgba()[..., 3], sprite[..., 3])
+    assert result.fidelity == "exact"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from vgaquant.converter.options import Options
 from vgaquant.converter.outputs import Destination, refuse_overwriting
 from vgaquant.converter.preparation import palette_files, prepare
 from vgaquant.converter.runner import Runner
+from vgaquant.converter.stills import convert_still
 from vgaquant.errors import FileError, UsageError
 from vgaquant.formats.disk import STANDARD_STREAM, PathLike, as_path, blaming
 from vgaquant.formats.paths import find_pictures
@@ -76,12 +78,15 @@ class Batch:
         self.destination = destination = Destination.of(names, output, options.format)
         _check_against_format(options, destination)
         fitting, indexing, self._notes = prepare(options)
+        indexing = replace(indexing, clear=_clear_pixels(options, destination.format))
+        if options.shared_palette and indexing.clear is Clear.MASKED and not fitting.alpha:
+            fitting, indexing = replace(fitting, alpha=True), replace(indexing, transparent=0)
         given = indexing.palette or indexing.locked
         self._conversion = Conversion(
             options,
             destination,
             fitting,
-            replace(indexing, clear=_clear_pixels(options, destination.format)),
+            indexing,
             runner,
             palette_cycles=given.cycles if isinstance(given, Palette) else (),
         )
@@ -98,13 +103,13 @@ class Batch:
     def results(self) -> Iterator[Result]:
         conversion, sources, destination = self._conversion, self.sources, self.destination
         if conversion.options.shared_palette:
-            from vgaquant.converter.sharing import on_palette, share_palette
+            from vgaquant.converter.sharing import share_palette
 
             indexing, runner = conversion.indexing, conversion.runner
             shared = share_palette(self._files, conversion.fitting, indexing, runner)
             if shared.palette is None:
                 return
-            conversion = replace(conversion, indexing=on_palette(indexing, shared.palette))
+            conversion = replace(conversion, indexing=indexing.mapping_to(shared.palette))
             sources = sources if conversion.joined else list(shared.notes)
         if conversion.joined and conversion.runner.failures:
             return  # an animation with frames missing is not what was asked for
@@ -113,7 +118,8 @@ class Batch:
                 destination.path.mkdir(parents=True, exist_ok=True)
         outputs = [path for path in map(destination.path_for, sources) if path]
         c_names = Counter(significant_name(path.stem) for path in outputs)
-        for source, result in conversion.runner.each(conversion, sources, "converting"):
+        job = partial(_convert_one, conversion)
+        for source, result in conversion.runner.each(job, sources, "converting"):
             result.notes[:0] = self._notes
             if output := destination.path_for(source):
                 result.notes.extend(self._about_name(output, c_names))
@@ -143,6 +149,8 @@ class Batch:
     def _paths(self, source: Path) -> list[Path]:
         conversion, count = self._conversion, 0
         if conversion.options.each_frame:
+            if any(path.is_fifo() for path in conversion.joined or [source]):  # it can be read once
+                return conversion.paths(source, 1)
             count = 1
             with suppress(FileError), conversion.runner.reading():  # it is reported later
                 count = conversion.frame_source(source).count()
@@ -156,6 +164,17 @@ class Batch:
         if extension in SOURCE_FORMATS and format not in SOURCE_FORMATS:
             text = "it holds binary {format} data, though its extension is that of source code"
             yield Note("binary-in-source", text, format=format).about(output)
+
+
+def _convert_one(conversion: Conversion, source: Path) -> Result:
+    options, format, frames = conversion.options, conversion.format, conversion.frame_source(source)
+    may_be_clip = format and format.encode_clip and not (options.frame or options.cells)
+    if not (options.each_frame or (may_be_clip and (options.fps or frames.source_count > 1))):
+        return convert_still(conversion, frames, source)
+    from vgaquant.converter import clips  # a still has no need of the steady quantizer
+
+    convert = clips.convert_each_frame if options.each_frame else clips.convert_clip
+    return convert(conversion, frames, source)
 
 
 def _check_against_format(options: Options, destination: Destination) -> None:

@@ -17,7 +17,7 @@ from vgaquant.converter.preserve_indices import Preserved, Preserver
 from vgaquant.converter.resizing import FILTERS, FITS, Placement
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Artwork, Frame, Size
-from vgaquant.formats.disk import PathLike
+from vgaquant.formats.disk import PathLike, as_path
 from vgaquant.formats.identify import read_artwork
 from vgaquant.formats.images import srgb_image
 from vgaquant.formats.pixel_aspect import MODE_13H, usual_pixel_aspect
@@ -71,9 +71,10 @@ class Fitting:
             least_side = 3 * max(*self.size, *MODE_13H) // 2
         read = partial(read_artwork, path, raw_size=self.raw_size, raw_palette=self.raw_palette)
         artwork = read(least_side=least_side)
-        may_be_reduced = least_side and min(artwork.first.size) >= least_side
-        if may_be_reduced and self.size_for(artwork) != self.size:
-            return read()
+        if self.photographs_only and least_side and as_path(path).is_file():
+            may_be_reduced = not artwork.palette and min(artwork.first.size) >= least_side
+            if may_be_reduced and self.size_for(artwork) != self.size:
+                return read()
         return artwork
 
     def size_for(self, artwork: Artwork) -> Size:
@@ -128,7 +129,7 @@ class Fitting:
         return frame.opacity is not None and (self.alpha or not frame.opacity.all())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """How every frame of one artwork is fitted.
 
@@ -158,7 +159,7 @@ class Plan:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fitted:
     """One frame, to be taken as true colour or as indexed art.
 
@@ -175,6 +176,10 @@ class Fitted:
     def of(picture: IndexedPicture) -> "Fitted":
         frame = Frame(picture.indices, Palette(picture.palette_dac6, 6, picture.transparent))
         return Fitting().first_frame(Artwork.still(frame, cycles=picture.cycles))
+
+    @property
+    def is_resized(self) -> bool:
+        return self.source.size != self.plan.placement.outer
 
     @cached_property
     def is_pixel_art(self) -> bool:

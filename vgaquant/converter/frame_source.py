@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, repeat, takewhile
 from numbers import Real
@@ -37,7 +37,7 @@ Watcher = Callable[[Iterable[_Read], int], Iterable[_Read]]
 """Passes on the frames as they are read, given how many there will be."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class FrameSource:
     """With `fps` a still lasts for one frame, and a clip's frames are dropped or repeated."""
 
@@ -50,9 +50,6 @@ class FrameSource:
             checked_fps(self.fps)
         elif len(self.paths) > 1:
             raise UsageError("several files make one animation only with fps")
-
-    def fitted_by(self, fitting: Fitting) -> "FrameSource":
-        return self if fitting is self.fitting else replace(self, fitting=fitting)
 
     @cached_property
     def first(self) -> Artwork:

@@ -1,6 +1,6 @@
 """Giving a fitted frame its indices: the one place that decides between keeping and quantizing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
@@ -12,7 +12,8 @@ from vgaquant.converter.preserve_indices import Preserved
 from vgaquant.converter.resizing import few_colors
 from vgaquant.copper_picture import CopperPicture, unchanging
 from vgaquant.depth import snap, stored_to_dac6, to_rgb8
-from vgaquant.palette import PaletteLike
+from vgaquant.formats.artwork import Frame
+from vgaquant.palette import Palette, PaletteLike
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import Progress, Quantizer, quantize, quantize_copper
 from vgaquant.pixels import Rgb8, bands, pack
@@ -53,7 +54,7 @@ class Indexed(NamedTuple):
         return self.copper or self.picture
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Indexing:
     """The arguments of `quantize`, and what the output can hold.
 
@@ -106,6 +107,14 @@ class Indexing:
     def quantize(self, original: Original, progress: Progress | None = None) -> IndexedPicture:
         return quantize(original, progress=progress, **self.arguments)
 
+    def palette_for(self, originals: Iterable[Original]) -> Palette:
+        quantizer = Quantizer(**self.arguments)
+        return Palette(quantizer.layout.palette(quantizer.choose_for_all(originals)))
+
+    def mapping_to(self, palette: Palette) -> "Indexing":
+        """Return the options for a palette that was built by these."""
+        return replace(self, palette=palette, locked=None, colors=256)
+
     def index(
         self,
         fitted: Fitted,
@@ -136,16 +145,16 @@ class Indexing:
             return None
         transparent = self.transparent
         if self.clear is Clear.MASKED:
-            transparent = self.with_own_key(fitted).transparent
-        is_resized = fitted.source.size != fitted.plan.placement.outer
-        flatten_key = self.clear is Clear.FLATTENED or (self.clear is Clear.UNMARKED and is_resized)
+            transparent = self.with_own_key(fitted.source).transparent
+        flatten_key = (
+            fitted.is_resized if self.clear is Clear.UNMARKED else self.clear is Clear.FLATTENED
+        )
         reserve = self.arguments["reserve"]
         art = fitted.art(transparent, self.colors, reserve, flatten_key=flatten_key)
         return art if art and art.picture.indices.max() < self.entries else None
 
-    def with_own_key(self, fitted: Fitted) -> "Indexing":
+    def with_own_key(self, source: Frame) -> "Indexing":
         """Return these options with an index for the frame's clear pixels, if they stay clear."""
-        source = fitted.source
         key = source.palette.transparent if source.palette else None
         if self.transparent is not None or self.colors == 1:
             return self
@@ -160,7 +169,7 @@ class Indexing:
         return replace(self, transparent=key if key is not None and key < self.entries else 0)
 
     def _ready_to_quantize(self, fitted: Fitted) -> tuple["Indexing", Fitted, Original]:
-        keyed = self.with_own_key(fitted)
+        keyed = self.with_own_key(fitted.source)
         if keyed is not self:
             fitted = fitted.with_alpha()
         return keyed, fitted, keyed._original(fitted)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -112,17 +111,17 @@ def has_much_magenta(frame: Frame) -> bool:
 
 def _in_fitting(fitted: Fitted, picture: IndexedPicture) -> Iterator[Note]:
     plan, source, fitting = fitted.plan, fitted.source, fitted.plan.fitting
-    if fitting.filter == "auto" and plan.repeats and source.size != plan.placement.outer:
+    if fitting.filter == "auto" and plan.repeats and fitted.is_resized:
         if plan.placement.enlarges:
             yield Note("pixels-repeated", "enlarged by repeating pixels")
         else:
             yield Note("capture-reduced", "read as an enlarged screen")
     if plan.declared_aspect:
-        shape = "{}:{}".format(
-            *Fraction(plan.declared_aspect).limit_denominator(99).as_integer_ratio()
-        )
+        from fractions import Fraction  # slow to load, for so rare a note
+
+        ratio = Fraction(plan.declared_aspect).limit_denominator(99)
         text = "it is fitted by the shape of a pixel that it declares"
-        yield Note("pixel-shape", text, "{shape}", shape=shape)
+        yield Note("pixel-shape", text, "{shape}", shape=f"{ratio.numerator}:{ratio.denominator}")
     if source.mask is not None and source.alpha is not source.mask and source.mask.min() < 255:
         yield Note("stencil-ignored", "its stencil or spare channel is ignored")
     if _has_lost_alpha(fitted, picture) and fitting.background is None:

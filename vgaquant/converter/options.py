@@ -39,7 +39,7 @@ class UnknownOptionError(UsageError, TypeError):
     pass
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Options:
     """What the user asks for. None stands for an option that was not given."""
 

@@ -7,7 +7,7 @@ the entries that are left, and at least a quarter of those that were free.
 import math
 import pickle
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -50,22 +50,11 @@ class _Survey(NamedTuple):
     notes: list[Note]
 
 
-@dataclass(frozen=True)
-class Shared:
+class Shared(NamedTuple):
     """The palette, or None if no file could be read; and the notes about each that could."""
 
     palette: Palette | None
     notes: dict[Path, list[Note]]
-
-
-def on_palette(indexing: Indexing, palette: Palette) -> Indexing:
-    """Return the options that map to a palette which was built by `indexing`."""
-    return replace(indexing, palette=palette, locked=None, colors=256)
-
-
-def palette_of_frames(frames: Iterable[Original], indexing: Indexing) -> Palette:
-    quantizer = Quantizer(**indexing.arguments)
-    return Palette(quantizer.layout.palette(quantizer.choose_for_all(frames)))
 
 
 def share_palette(
@@ -110,7 +99,7 @@ def share_palette(
             rest = chain(first, stream) if first else None
             palette = _art_first(list(arts.values()), rest, indexing, is_for_later)
         else:
-            palette = palette_of_frames(chain(first, stream), indexing)
+            palette = indexing.palette_for(chain(first, stream))
         for _ in stream:  # a method with a fixed palette reads no picture, but errors must show
             pass
 
@@ -128,6 +117,8 @@ def _survey(fitting: Fitting, transparent: int | None, art_first: bool, path: Pa
     notes = list(artwork.notes)
     if losses.is_flattened(fitted.source) and not (fitting.alpha or fitting.background):
         notes.append(losses.FLATTENED)
+    if any(cycle.moves for cycle in artwork.cycles):
+        notes.append(losses.CYCLES_LOST)
     art = None
     if fitted.is_pixel_art:
         art = _as_art(_fitted_frames(fitting, path) if artwork.count > 1 else [fitted], transparent)
