@@ -200,7 +200,7 @@ typedef struct {
 typedef struct {
     int64_t earliest, latest; /* when this lap may end; NEVER if there is no search */
     int64_t status;
-    uint32_t address, laps;
+    uint32_t address, laps, attempts;
     Registers registers;
     SystemState system;
     Fpu fpu;

@@ -9,6 +9,8 @@
 /* Two scan lines, so that a loop sees all that the card's status does. */
 #define SHORTEST_LAP (70 * MICROSECOND)
 #define LONGEST_LAP (200 * MICROSECOND)
+/* A slice often begins in an interrupt's handler, before the loop is reached. */
+#define ATTEMPTS 3
 
 static uint32_t address_now(const Cpu *cpu) {
     return cpu->system.segments[CS].base + cpu->registers.eip;
@@ -27,17 +29,23 @@ static void begin_lap(Cpu *cpu) {
     clock->acted = false;
 }
 
-/* The host calls this as each slice of time begins. */
-EXPORT void cpu_begin_slice(Cpu *cpu) {
+static bool begin_search(Cpu *cpu) {
     IdleSearch *search = &cpu->idle;
     const Clock *clock = cpu->board.clock;
     give_up(search);
-    follow_host_selectors(cpu);
-    if (clock->deadline - clock->now < 2 * LONGEST_LAP) return;
+    if (!search->attempts-- || clock->deadline - clock->now < 2 * LONGEST_LAP) return false;
     search->address = address_now(cpu);
     search->status = clock->status;
     search->laps = 0;
     begin_lap(cpu);
+    return false;
+}
+
+/* The host calls this as each slice of time begins. */
+EXPORT void cpu_begin_slice(Cpu *cpu) {
+    follow_host_selectors(cpu);
+    cpu->idle.attempts = ATTEMPTS;
+    begin_search(cpu);
 }
 
 void watch_page(Cpu *cpu, uint32_t physical) {
@@ -79,7 +87,7 @@ bool is_idle(Cpu *cpu) {
     IdleSearch *search = &cpu->idle;
     const Clock *clock = cpu->board.clock;
     if (clock->now < search->earliest) return false;
-    if (clock->acted || clock->now >= search->latest) return give_up(search);
+    if (clock->acted || clock->now >= search->latest) return begin_search(cpu);
     if (address_now(cpu) != search->address || clock->status != search->status) return false;
 
     cpu->registers.eflags = read_eflags(cpu);
