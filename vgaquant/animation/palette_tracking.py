@@ -12,7 +12,7 @@ _CUT_SHARE = 0.3  # of the pixels, in other parts of the colour cube than before
 _CUT_BITS = 3
 
 
-class Follower:
+class PaletteTracker:
     """Takes a palette that was chosen for one frame through the frames after it.
 
     A method may put an entry beside the mean of its pixels on purpose, as for a dither. So the

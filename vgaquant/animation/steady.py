@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.animation.palette_tracking import Follower, is_cut
-from vgaquant.animation.stillness import Stillness, Watch
+from vgaquant.animation.palette_tracking import PaletteTracker, is_cut
+from vgaquant.animation.stillness import MotionHistory, Stillness
 from vgaquant.kernels.types import FLAT, KEEP, Bytes, Kept
 from vgaquant.picture import IndexedPicture
 from vgaquant.pipeline import Picture, Quantizer
@@ -37,8 +37,8 @@ _DITHERS_WITHOUT_LOOP = ("none", "ordered")
 
 @dataclass
 class _Past:
-    watch: Watch
-    follower: Follower
+    history: MotionHistory
+    tracker: PaletteTracker
     entries: Bytes
     opaque: Mask | None
 
@@ -50,7 +50,7 @@ class Steady:
         self._options: dict[str, Any] = {"colors": colors, **options}
         self._past: _Past | None = None
         self._asked_key = options.get("transparent")
-        self._begin(self._asked_key)
+        self._restart(self._asked_key)
 
     def __call__(self, image: Picture, transparent: int | None = None) -> IndexedPicture:
         """A frame's own `transparent` index, or its picture's, counts if the options name none."""
@@ -58,7 +58,7 @@ class Steady:
         keys = (self._asked_key, transparent, own)
         key = next((key for key in keys if key is not None), None)
         if key not in (None, self._options["transparent"]):
-            self._begin(key)
+            self._restart(key)
 
         source = self._quantizer.source(image)
         black = np.zeros((len(self._layout.free), 3), np.uint8)
@@ -66,14 +66,16 @@ class Steady:
             self._past = None
             return self._quantizer.map(source, black)
         cells = count_cells(source.opaque_pixels(), self._grid, self._step)
-        if self._past and self._past.watch.shape == source.rgb8.shape:
+        if self._past and self._past.history.shape == source.rgb8.shape:
             return self._next(source, cells, self._past)
-        follower = self._renewed(source, cells, black, np.zeros(len(black), bool))
-        picture = self._quantizer.map(source, follower.clusters.centres)
-        self._past = _Past(Watch(source.rgb8), follower, self._entries(picture), source.opaque)
+        tracker = self._renewed(source, cells, black, np.zeros(len(black), bool))
+        picture = self._quantizer.map(source, tracker.clusters.centres)
+        self._past = _Past(
+            MotionHistory(source.rgb8), tracker, self._entries(picture), source.opaque
+        )
         return picture
 
-    def _begin(self, transparent: int | None) -> None:
+    def _restart(self, transparent: int | None) -> None:
         self._options["transparent"] = transparent
         self._quantizer = quantizer = Quantizer(**self._options)
         self._layout = quantizer.layout
@@ -87,36 +89,40 @@ class Steady:
         self._past = None
 
     def _next(self, source: Source, cells: Histogram, past: _Past) -> IndexedPicture:
-        stillness = past.watch.next(source.rgb8)
+        stillness = past.history.next(source.rgb8)
         for opaque in (source.opaque, past.opaque):
             stillness = stillness if opaque is None else stillness.without(~opaque)
-        before = past.follower.clusters.entries
-        past.follower = self._followed(source, cells, past, stillness)
-        if (has_moved := (past.follower.clusters.entries != before).any(axis=1)).any():
+        before = past.tracker.clusters.entries
+        past.tracker = self._tracked(source, cells, past, stillness)
+        if (has_moved := (past.tracker.clusters.entries != before).any(axis=1)).any():
             stillness = stillness.without(has_moved.take(past.entries))
 
         picture = self._mapped(source, past, stillness)
         entries = self._entries(picture)
-        past.watch.forget_all_but(stillness.still & (entries == past.entries))
+        past.history.forget_all_but(stillness.still & (entries == past.entries))
         past.entries, past.opaque = entries, source.opaque
         return picture
 
-    def _followed(
+    def _tracked(
         self, source: Source, cells: Histogram, past: _Past, stillness: Stillness
-    ) -> Follower:
-        follower, count = past.follower, len(self._layout.free)
+    ) -> PaletteTracker:
+        tracker, count = past.tracker, len(self._layout.free)
         if not count or stillness.frozen.all():
-            return follower
-        moving, creeping, fading, frozen = _census(past.entries, stillness, self._step)[:, :count]
-        if is_cut(follower.clusters.cells, cells):
+            return tracker
+        moving, creeping, fading, frozen = _count_by_entry(past.entries, stillness, self._step)[
+            :, :count
+        ]
+        if is_cut(tracker.clusters.cells, cells):
             stays = creeping + frozen > moving + fading
-            return self._renewed(source, cells, follower.clusters.centres, stays)
-        price = _PRICE * self._grey_level + _PRICE_IN_ERRORS * follower.typical_errors[:count]
+            return self._renewed(source, cells, tracker.clusters.centres, stays)
+        price = _PRICE * self._grey_level + _PRICE_IN_ERRORS * tracker.typical_errors[:count]
         prices = price * (creeping + _FADING_PRICE * fading + _FROZEN_PRICE * frozen)
-        follower.follow(cells, prices)
-        return follower
+        tracker.follow(cells, prices)
+        return tracker
 
-    def _renewed(self, source: Source, cells: Histogram, centres: Rgb8, stays: Mask) -> Follower:
+    def _renewed(
+        self, source: Source, cells: Histogram, centres: Rgb8, stays: Mask
+    ) -> PaletteTracker:
         """Have the method choose every entry but those that stay, if it can make so few."""
         if np.count_nonzero(~stays) < METHODS[self._quantizer.method].fewest_colors:
             stays = np.zeros_like(stays)
@@ -126,13 +132,13 @@ class Steady:
             spare = int(np.count_nonzero(~stays)) - len(chosen)
             centres[~stays] = np.pad(chosen, ((0, spare), (0, 0)), "edge")
         clusters = Clusters(cells, centres, self._quantizer.metric, self._layout.fixed_colors)
-        return Follower(clusters, self._layout.dac_bits)
+        return PaletteTracker(clusters, self._layout.dac_bits)
 
     def _mapped(self, source: Source, past: _Past, stillness: Stillness) -> IndexedPicture:
-        usual = _MARGIN * self._grey_level + _MARGIN_IN_ERRORS * past.follower.typical_errors
+        usual = _MARGIN * self._grey_level + _MARGIN_IN_ERRORS * past.tracker.typical_errors
         margins = np.minimum(usual, KEEP - 1).astype(np.uint16).take(past.entries)
         source.kept = Kept(past.entries, stillness.margins(margins, source.kinds == FLAT))
-        picture = self._quantizer.map(source, past.follower.clusters.centres)
+        picture = self._quantizer.map(source, past.tracker.clusters.centres)
         if self._quantizer.dither in _DITHERS_WITHOUT_LOOP:
             stays = (source.kept.margins > 0) & stillness.near
             stays = stays if source.held is None else stays & ~source.held
@@ -144,7 +150,7 @@ class Steady:
         return self._entry_of_index.take(picture.indices)
 
 
-def _census(entries: Bytes, stillness: Stillness, step: int) -> NDArray[np.intp]:
+def _count_by_entry(entries: Bytes, stillness: Stillness, step: int) -> NDArray[np.intp]:
     """Count every `step`-th pixel by entry: those that move, creep, fade, and are frozen."""
     still, fading, _, frozen = (mask.ravel()[::step].view(np.uint8) for mask in stillness)
     states = (still + fading | 3 * frozen).astype(np.intp)

@@ -47,7 +47,7 @@ class Stillness(NamedTuple):
         return ((margins | self.frozen * np.uint16(KEEP)) * ~flat).astype(np.uint16, copy=False)
 
 
-class Watch:
+class MotionHistory:
     """The recent past of every pixel. Colours are kept a channel at a time, which is faster."""
 
     def __init__(self, first: Rgb8) -> None:
