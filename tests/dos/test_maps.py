@@ -99,9 +99,11 @@ AS_WATCOM = """
     jmp SPARE:300004h"""
 
 
-def test_a_watcom_map_counts_from_where_the_extender_put_its_objects():
-    Path("game.map").write_text(WATCOM_32)
-    pc = PC(protected(f"{MOVE} | {AS_WATCOM}", MOVED.replace("es:", "")), symbols="game.map")
+@pytest.mark.parametrize(("stack", "header"), [("1000", ""), ("0200", "dd 1, 4, 2, 1020h")])
+def test_a_watcom_map_counts_from_where_the_extender_put_its_objects(stack, header):
+    Path("game.map").write_text(WATCOM_32.replace("00001000", f"0000{stack}"))
+    routines = f"{MOVED.replace('es:', '')} | {header}"
+    pc = PC(protected(f"{MOVE} | {AS_WATCOM}", routines), symbols="game.map")
     with pytest.raises(vq.UsageError, match="'score' is not in memory yet"):
         pc.read("score")
     assert pc.run(until="draw").location == "0050:00300010"

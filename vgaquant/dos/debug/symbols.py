@@ -5,10 +5,12 @@ An extender tells nobody, so the PC looks each time that it enters a 32-bit code
 """
 
 import difflib
+import struct
 from pathlib import Path
 
-from vgaquant.dos.debug.maps import Origin, Place, read_map
+from vgaquant.dos.debug.maps import LinkerMap, Origin, Place, read_map
 from vgaquant.dos.hardware import Hardware
+from vgaquant.dos.kernel.executables import MOST_READ
 from vgaquant.errors import UsageError
 
 _PARAGRAPH = 16
@@ -22,9 +24,10 @@ class Symbols:
         self._bases: dict[Origin | int, int] = {Origin.ZERO: 0}
         self._code_selector: int | None = None
         # A batch file or a loader may start the program that the map is named after.
-        name = path.stem.upper()
-        beside = {file.name.upper() for file in program.parent.iterdir()}
-        self._program = name if beside & {f"{name}.COM", f"{name}.EXE"} else None
+        names = {f"{path.stem.upper()}.{suffix}" for suffix in ("COM", "EXE")}
+        namesakes = [file for file in program.parent.iterdir() if file.name.upper() in names]
+        self._program = path.stem.upper() if namesakes else None
+        self._stack_top = _stack_top(self._map, namesakes[0] if namesakes else program)
 
     @property
     def awaits_32_bit_code(self) -> bool:
@@ -82,7 +85,7 @@ class Symbols:
             hardware.cpu,
             hardware.registers,
             self._map.entry,
-            self._map.stack_top,
+            self._stack_top,
         )
         if entry and isinstance(entry.origin, int):
             # An extender has 32-bit code of its own. It starts the program with the PSP in ES.
@@ -94,3 +97,13 @@ class Symbols:
                 self._bases[stack.origin] = -(-lowest // _PARAGRAPH) * _PARAGRAPH
             self._bases[entry.origin] = base
         self._code_selector = r.cs
+
+
+def _stack_top(linked: LinkerMap, program: Path) -> Place | None:
+    """The program's header overrules its map. There ESP follows the entry point and its object."""
+    entry, stack = linked.entry, linked.stack_top
+    if not (linked.needs_extender and entry and stack and isinstance(stack.origin, int)):
+        return None
+    with program.open("rb") as file:
+        after = file.read(MOST_READ).partition(struct.pack("<3I", *entry, stack.origin))[2]
+    return Place(stack.origin, int.from_bytes(after[:4], "little")) if after else stack
