@@ -33,6 +33,7 @@ def contents(folder):
     ("source", "name", "flags", "options"),
     [
         ("photo.png", "a.pcx", "", {}),
+        ("photo.png", "a.pcx", "--strength .5 --colors 9", {"strength": ".5", "colors": "9"}),
         ("photo.png", "a.raw", "--mode 0dh --layout planes", {"mode": "0d", "layout": "planes"}),
         (
             "photo.png",

@@ -67,5 +67,5 @@ def run(args: argparse.Namespace) -> int:
     if is_folder and count + runner.failures > 1:
         summary = [f"{count} converted into {output}, {runner.failures} failed"]
     if not args.quiet:
-        notes.say(*summary, beside=output)
+        notes.say(*summary, beside=args.map if args.map == STANDARD_STREAM else output)
     return runner.status

@@ -85,7 +85,7 @@ def add_quantizer_options(parser: argparse.ArgumentParser, dither: str = "auto")
     methods, dithers = ", ".join(METHODS), ", ".join(DITHERS)
     add("--method", choices=METHODS, metavar="NAME", help=f"{methods} (default: median-cut)")
     add("--dither", choices=DITHERS, metavar="NAME", help=f"{dithers} (default: {dither})")
-    add("--strength", type=number_between(0, 1, float), help="of the dither, 0 to 1 (default: 1)")
+    add("--strength", type=parser_of("strength"), help="of the dither, 0 to 1 (default: 1)")
     add("--effort", choices=EFFORTS, help="how hard median-cut works (default: normal)")
     add("--remap", choices=REMAPS, help="the box that holds a colour, or the nearest entry")
 

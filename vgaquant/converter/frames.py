@@ -7,9 +7,10 @@ from typing import Any
 from vgaquant.animation import Steady
 from vgaquant.checks import whole_number
 from vgaquant.converter.batch import Inputs, names_of
-from vgaquant.converter.fitting import Fitted, Fitting
+from vgaquant.converter.fitting import Fitted
 from vgaquant.converter.frame_source import FrameSource, in_natural_order
 from vgaquant.converter.indexing import Clear, Indexing, Original
+from vgaquant.converter.loading import fitting_of
 from vgaquant.converter.runner import Runner
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Size
@@ -45,7 +46,7 @@ def load_frames(
     The other arguments are those of `load`.
     """
     paths = find_pictures(names_of(path), Runner().fail)
-    fitting = Fitting(size, fit, alpha, pixel_aspect, filter, key, background, raw_size, alpha)  # type: ignore[arg-type]
+    fitting = fitting_of(size, fit, alpha, pixel_aspect, filter, key, background, raw_size)
     clear = Clear.MARKED if background is None else Clear.FLATTENED
 
     def picture(fitted: Fitted) -> Original:

@@ -1,12 +1,13 @@
 """The two ways to load a picture from Python: as true colour, or with its own indices."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.converter.fitting import Fitted, Fitting
+from vgaquant.converter.fitting import Fitting
 from vgaquant.formats.artwork import Size
 from vgaquant.formats.disk import PathLike, blaming
 from vgaquant.picture import IndexedPicture
@@ -37,20 +38,9 @@ def load(
         background: the colour under flattened alpha and in margins; unset, black.
         raw_size: the (width, height) of a file of bare pixels.
     """
-    fitted = _fitted(
-        path,
-        size=size,
-        fit=fit,
-        alpha=alpha,
-        pixel_aspect=pixel_aspect,
-        filter=filter,
-        key=key,
-        background=background,
-        raw_size=raw_size,
-        use_mask=alpha,
-    )
+    fitting = fitting_of(size, fit, alpha, pixel_aspect, filter, key, background, raw_size)
     with blaming(path):
-        return fitted.pixels
+        return fitting.first_frame(fitting.read(path)).pixels
 
 
 def load_indexed(
@@ -64,13 +54,15 @@ def load_indexed(
     `transparent` is the index of `key`, or else the first wholly transparent one. Other entries
     with alpha are flattened over black.
     """
-    fitted = _fitted(path, key=key, raw_size=raw_size)
-    palette = fitted.frame.palette
-    kept = fitted.art(None if key is None or palette is None else palette.transparent)
-    return kept.picture if kept else None
-
-
-def _fitted(path: PathLike, **arguments: Any) -> Fitted:
-    fitting = Fitting(**arguments)
+    fitting = fitting_of(key=key, raw_size=raw_size)
     with blaming(path):
-        return fitting.first_frame(fitting.read(path))
+        fitted = fitting.first_frame(fitting.read(path))
+    palette = fitted.frame.palette
+    art = fitted.art(None if key is None or palette is None else palette.transparent)
+    return art.picture if art else None
+
+
+def fitting_of(*arguments: Any, **named: Any) -> Fitting:
+    """Take the arguments of `load`, for which alpha includes a stencil."""
+    fitting = Fitting(*arguments, **named)
+    return replace(fitting, use_mask=fitting.alpha)

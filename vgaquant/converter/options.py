@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import partial
 from numbers import Real
@@ -198,6 +199,13 @@ def _number(name: str, lowest: int, highest: int, value: Any) -> int:
     return whole_number(name, int(value) if is_digits else value, lowest, highest)
 
 
+def _strength(value: Any) -> float:
+    with suppress(TypeError, ValueError):
+        if 0 <= (strength := float(value)) <= 1:
+            return strength
+    raise UsageError(f"strength must be from 0 to 1, not {value!r}")
+
+
 def _indices(name: str, value: Any) -> tuple[int, ...]:
     if not isinstance(value, str):
         listed = value if isinstance(value, Iterable) else [value]
@@ -278,10 +286,12 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
     "background": partial(rgb_color, "background"),
     "raw_size": partial(dimensions, "raw_size"),
     "colors": partial(_number, "colors", 1, 256),
+    "strength": _strength,
     "reserve": partial(_indices, "reserve"),
     "transparent": partial(_number, "transparent", 0, 255),
     "lock": _locks,
     "lock_only": partial(_indices, "lock_only"),
+    "palette_bits": partial(_number, "palette_bits", 6, 8),
     "palette": _palette,
 }
 """For each option that has a syntax: from its text or a Python value to the field's type."""

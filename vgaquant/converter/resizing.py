@@ -18,7 +18,7 @@ FILTERS = ("auto", "nearest", "smooth")
 
 _REDUCING_GAP = 3  # shrink by averaging to three times the size, then by Lanczos
 _FEW_COLORS, _FEW_GREYS = 64, 16
-_FEWER_THAN_A_PHOTOGRAPH = 192  # colours: one that was stored with a palette uses most of it
+_MOST_ART_COLORS, _MOST_ART_GREYS = 192, 48  # a photograph with a palette uses most of it
 _GENTLE_STEP = 24
 _MOST_COMPARED = 1 << 20  # pixels
 # The Kodak photographs have more than these from 32x20 pixels up, in 256 colours or in 32 greys.
@@ -131,10 +131,10 @@ def is_capture(frame: Frame, size: Size) -> bool:
 
 def is_pixel_art(frame: Frame) -> bool:
     """Like `is_drawn`, but art that is shaded in gentle ramps counts as well."""
-    return is_drawn(frame, _FEWER_THAN_A_PHOTOGRAPH)
+    return is_drawn(frame, _MOST_ART_COLORS, _MOST_ART_GREYS)
 
 
-def is_drawn(frame: Frame, few: int = _FEW_COLORS) -> bool:
+def is_drawn(frame: Frame, few: int = _FEW_COLORS, few_greys: int = _FEW_GREYS) -> bool:
     """Whether it is art of few colours, rather than a photograph that happens to have few.
 
     Between a photograph's neighbouring pixels there are many gentle steps, even in 256 greys.
@@ -147,7 +147,7 @@ def is_drawn(frame: Frame, few: int = _FEW_COLORS) -> bool:
     colors, (height, width, _) = counted[0], rgb8.shape
     # A tinted photograph has no more than a grey one: each colour is lighter than the last.
     is_one_ramp = (np.diff(colors.astype(int), axis=0) >= 0).all()
-    if len(colors) <= (_FEW_GREYS if is_one_ramp else few):
+    if len(colors) <= (few_greys if is_one_ramp else few):
         return True
     if frame.palette is None and 2 * len(colors) > height * width:  # a thumbnail
         return False
