@@ -128,7 +128,8 @@ class Beam:
     def settle(self) -> None:
         """Move the beam to where the clock says it is, drawing and latching on the way."""
         timing = self.timing
-        while passed := (self.now - self.line_start) // timing.line_time:
+        while (time_in_line := self.now - self.line_start) >= timing.line_time:
+            passed = time_in_line // timing.line_time
             before_retrace = self.line < timing.retrace_start
             landmark = timing.retrace_start if before_retrace else timing.total_lines
             lines = passed if passed <= landmark - self.line else max(1, landmark - self.line)
@@ -142,7 +143,6 @@ class Beam:
             if self.line == timing.retrace_start:
                 self._start_address = self._scanout.crtc.start_address
 
-        time_in_line = self.now - self.line_start
         is_drawn = time_in_line >= timing.visible_time
         if self.raster is not self.last_raster:
             self._draw(self.line + is_drawn)

@@ -60,6 +60,10 @@ class Board:
         twin.beam = self.beam.copy(twin.scanout)
         return twin
 
+    def note_new_entry(self) -> None:
+        """Follow a write that has changed an entry of the DAC."""
+        self.beam.note_dac(self.dac.address - 1 & 0xFF, int.from_bytes(self.dac.triplet, "little"))
+
     def selected_at(self, port: int) -> tuple[int, int]:
         """Return the register or entry that a port leads to now, and the part of it."""
         if port == ports.DAC_DATA:
@@ -71,7 +75,8 @@ class Board:
     # The board does not keep these tables: they refer to it, and in such a cycle a discarded
     # copy's 256 KiB would have to wait for the garbage collector.
 
-    def writers(self) -> dict[int, Callable[[int], None]]:
+    def writers(self) -> dict[int, Callable[[int], bool | None]]:
+        """If a writer returns True, call `note_new_entry`. That spares most levels a call."""
         return {
             ports.ATTRIBUTE: self._write_attribute,
             ports.MISC_WRITE: self._write_misc,
@@ -80,7 +85,7 @@ class Board:
             ports.PEL_MASK: self._write_pel_mask,
             ports.DAC_READ_INDEX: self.dac.set_read_index,
             ports.DAC_WRITE_INDEX: self.dac.set_write_index,
-            ports.DAC_DATA: self._write_dac,
+            ports.DAC_DATA: self.dac.write_data,
             ports.GRAPHICS: self.graphics.write_index,
             ports.GRAPHICS + 1: self._write_graphics,
             **{port: partial(self._write_crtc, port) for port in _CRTC_PORTS},
@@ -104,10 +109,6 @@ class Board:
             ports.STATUS: partial(self._read_status, 1),
             ports.MONO_STATUS: partial(self._read_status, 0),
         }
-
-    def _write_dac(self, value: int) -> None:
-        if (entry := self.dac.write_data(value)) is not None:
-            self.beam.note_dac(entry, int.from_bytes(self.dac.triplet, "little"))
 
     def _write_pel_mask(self, value: int) -> None:
         if value != self.dac.pel_mask:

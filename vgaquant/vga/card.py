@@ -6,21 +6,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TextIO
 
-import numpy as np
-from numpy.typing import NDArray
-
 from vgaquant.checks import whole_number
 from vgaquant.errors import UsageError
-from vgaquant.picture import IndexedPicture
 from vgaquant.vga.board import Board
 from vgaquant.vga.bus import Bytes, as_bytes
 from vgaquant.vga.events import IN, OUT, EventBuffer, Events, Recording
 from vgaquant.vga.ports import DAC_DATA, OPEN_BUS
-from vgaquant.vga.timing import PORT_ACCESS_TIME, SECOND
+from vgaquant.vga.readout import Readout
+from vgaquant.vga.timing import PORT_ACCESS_TIME
 from vgaquant.vga.trace import Trace
 from vgaquant.vga.view import View
 
-_SEQUENCES = (bytes, list, bytearray, tuple)
+_SEQUENCES = (list, bytearray, tuple)
 _FEW = 24
 _LAST_ADDRESS = 0xFFFF_FFFF
 _LONGEST_READ = 1 << 24  # all that an ISA bus can address
@@ -33,7 +30,7 @@ class Snapshot:
     _board: Board = field(repr=False)
 
 
-class VGA:
+class VGA(Readout):
     """A VGA card, as it stands after INT 10h with AX=0013h.
 
     As on a real bus, an unknown port or address reads FFh and ignores writes. With `strict`,
@@ -49,15 +46,14 @@ class VGA:
         # Programs call this in their innermost loops, so plain bytes skip the full check.
         if type(value) is not int or not 0 <= value <= 0xFF:
             value = whole_number("a byte", value, 0, 0xFF)
-        if not (write := self._writers.get(port)):
-            whole_number("a port", port, 0, 0xFFFF)
+        write = self._writers.get(port) or _unconnected(port)
         if self._events is not None:
             self._events.append(self._beam, OUT, port, value, self._board.selected_at(port))
-        if write:
-            write(value)
+        if write(value):
+            self._board.note_new_entry()
         beam = self._beam
-        beam.now += PORT_ACCESS_TIME
-        if beam.now >= beam.due:
+        beam.now = now = beam.now + PORT_ACCESS_TIME
+        if now >= beam.due:
             beam.settle()
 
     def outw(self, port: int, value: int) -> None:
@@ -84,17 +80,15 @@ class VGA:
 
     def inb(self, port: int) -> int:
         """Read a byte from a port."""
-        if not (read := self._readers.get(port)):
-            whole_number("a port", port, 0, 0xFFFF)
+        read = self._readers.get(port) or _unconnected(port)
         if self._events is None:
-            value = read() if read else OPEN_BUS
+            value = read()
         else:
-            selected = self._board.selected_at(port)
-            value = read() if read else OPEN_BUS
+            selected, value = self._board.selected_at(port), read()
             self._events.append(self._beam, IN, port, value, selected)
         beam = self._beam
-        beam.now += PORT_ACCESS_TIME
-        if beam.now >= beam.due:
+        beam.now = now = beam.now + PORT_ACCESS_TIME
+        if now >= beam.due:
             beam.settle()
         return value
 
@@ -114,42 +108,21 @@ class VGA:
         if self._beam.raster.is_behind:
             self._beam.catch_up()
         # Plotting a pixel is what programs do most, so one plain byte skips the full checks.
-        if isinstance(data, _SEQUENCES) and len(data) == 1 and type(address) is int:
-            value = data[0]
-            is_byte = type(data) is bytes or (type(value) is int and 0 <= value <= 0xFF)
-            if is_byte and 0 <= address <= 0xFFFFF:
-                (memory.wiring or memory.rewire()).write_byte(address, value)
-                return
-        memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), as_bytes(data))
+        if type(data) is bytes:
+            value = data[0] if len(data) == 1 else None
+        elif isinstance(data, _SEQUENCES) and len(data) == 1 and type(data[0]) is int:
+            value = data[0] if 0 <= data[0] <= 0xFF else None
+        else:
+            value = None
+        if value is not None and type(address) is int and 0 <= address <= 0xFFFFF:
+            (memory.wiring or memory.rewire()).write_byte(address, value)
+        else:
+            memory.write(whole_number("an address", address, 0, _LAST_ADDRESS), as_bytes(data))
 
     def read(self, address: int, count: int = 1) -> bytes:
         """Read bytes at rising linear addresses. The last one stays in the latches."""
         address = whole_number("an address", address, 0, _LAST_ADDRESS)
         return self._memory.read(address, whole_number("count", count, 0, _LONGEST_READ))
-
-    def frame(self) -> NDArray[np.uint8]:
-        """Return a new (height, width, 3) array: the picture if nothing changed from now on."""
-        return self._beam.steady_raster().rgb()
-
-    def picture(self) -> IndexedPicture:
-        """Return what `frame` shows as DAC indices, with the DAC's 256 entries as the palette.
-
-        The indices have passed the attribute palette and the PEL mask. While the screen is
-        switched off, they and the palette are all zero.
-        """
-        return self._beam.steady_raster().picture()
-
-    def last_frame(self, *, scan_lines: bool = False, border: bool = False) -> NDArray[np.uint8]:
-        """Return a new array of what the beam drew in its last whole frame.
-
-        A row of pixels shows as on its first scan line. With `scan_lines`, every scan line is a
-        row of the array: 400 of them in mode 13h. With `border`, the overscan surrounds it.
-        """
-        return self._beam.last_raster.rgb(scan_lines, border)
-
-    def last_indices(self, *, scan_lines: bool = False, border: bool = False) -> NDArray[np.uint8]:
-        """Return a new (height, width) array: the DAC entry behind each pixel of `last_frame`."""
-        return self._beam.last_raster.indices(scan_lines, border)
 
     def wait_retrace(self) -> None:
         """Run the clock to the next start of vertical retrace, or of a frame if there is none."""
@@ -158,41 +131,6 @@ class VGA:
     def wait_line(self, line: int | None = None) -> None:
         """Run the clock to the next horizontal blank, or to the one just before scan `line`."""
         self._beam.wait_line(None if line is None else whole_number("line", line, 0, 1024))
-
-    @property
-    def scan_line(self) -> int:
-        """The scan line that the beam is on; 0 is the top of the picture."""
-        return self._beam.line
-
-    @property
-    def in_vertical_blank(self) -> bool:
-        """Whether the beam has finished one frame and not yet begun the next."""
-        return self._beam.between_frames
-
-    @property
-    def frames_drawn(self) -> int:
-        """How many whole frames the beam has drawn."""
-        return self._beam.frames_drawn
-
-    @property
-    def time(self) -> float:
-        """Seconds on the emulated clock."""
-        return self._beam.now / SECOND
-
-    @property
-    def refresh_rate(self) -> float:
-        """Frames a second, by the present registers."""
-        return self._beam.timing.refresh_rate
-
-    @property
-    def drawable(self) -> bool:
-        """Whether the registers agree on text or graphics. If they do not, the screen is black."""
-        return self._board.scanout.drawable
-
-    @property
-    def dac_entries(self) -> bytes:
-        """The DAC entry that each pixel value shows: 256 of them, or 16 in 16 colours and text."""
-        return self._board.scanout.dac_entries
 
     def view(self) -> View:
         """Return the registers, memory, DAC and frames as they are now, to be read at leisure."""
@@ -238,6 +176,11 @@ class VGA:
     def _plug_in(self, board: Board) -> None:
         self._board, self._writers, self._readers = board, board.writers(), board.readers()
         self._beam, self._memory = board.beam, board.memory
+
+
+def _unconnected(port: int) -> Callable[..., int]:
+    whole_number("a port", port, 0, 0xFFFF)
+    return lambda *_: OPEN_BUS
 
 
 # The package's own ways in, for the PC that the card is plugged into and for the assertions.

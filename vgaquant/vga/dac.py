@@ -64,8 +64,8 @@ class Dac(ctypes.Structure):
     def read_state(self) -> int:
         return self.state
 
-    def write_data(self, value: int) -> int | None:
-        """Return the entry that has changed, if one has."""
+    def write_data(self, value: int) -> bool:
+        """Return whether an entry has changed."""
         component, triplet = self.component, self.triplet
         if value > DAC_MAX and self.strict:
             raise DacMisuseError(
@@ -75,13 +75,13 @@ class Dac(ctypes.Structure):
         triplet[component] = value & DAC_MAX
         if component < 2:
             self.component = component + 1
-            return None
+            return False
         entry = self.address
         self.component, self.address, first = 0, entry + 1 & 0xFF, 3 * entry
         if self.entries[first : first + 3] == triplet:
-            return None
+            return False
         self.entries[first : first + 3] = triplet
-        return entry
+        return True
 
     def write_many(self, levels: bytes) -> bool:
         """Store whole triplets at once, if they neither wrap nor hold a mistake. Return whether."""

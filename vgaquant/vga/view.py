@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.checks import whole_number
-from vgaquant.picture import IndexedPicture
 from vgaquant.vga.board import Board
 from vgaquant.vga.colors import Grid
 from vgaquant.vga.memory_map import MemoryMap
+from vgaquant.vga.readout import Readout
 from vgaquant.vga.register_names import Register, registers_of
-from vgaquant.vga.timing import SECOND, Sweep
+from vgaquant.vga.timing import Sweep
 
 
 class Pixel(NamedTuple):
@@ -30,7 +30,7 @@ class Pixel(NamedTuple):
     color: tuple[int, int, int]  # the entry's levels as the beam passed
 
 
-class View:
+class View(Readout):
     """The card as it was when `VGA.view` was called. Its arrays are read-only, or new."""
 
     def __init__(self, board: Board) -> None:
@@ -38,28 +38,8 @@ class View:
         self._beam, self._scanout = board.beam, board.scanout
 
     @property
-    def time(self) -> float:
-        return self._beam.now / SECOND
-
-    @property
-    def scan_line(self) -> int:
-        return self._beam.line
-
-    @property
     def dot(self) -> int:
         return self._beam.dot
-
-    @property
-    def in_vertical_blank(self) -> bool:
-        return self._beam.between_frames
-
-    @property
-    def frames_drawn(self) -> int:
-        return self._beam.frames_drawn
-
-    @property
-    def refresh_rate(self) -> float:
-        return self._beam.timing.refresh_rate
 
     @property
     def horizontal(self) -> Sweep:
@@ -113,10 +93,6 @@ class View:
         return self._scanout.dac.pel_mask
 
     @property
-    def dac_entries(self) -> bytes:
-        return self._scanout.dac_entries
-
-    @property
     def planes(self) -> NDArray[np.uint8]:
         """The (4, 65536) bytes of memory."""
         memory = memoryview(self._scanout.memory.bytes).toreadonly()
@@ -129,18 +105,6 @@ class View:
     @cached_property
     def memory(self) -> MemoryMap:
         return MemoryMap(self._scanout, self._beam.last_raster)
-
-    def frame(self) -> NDArray[np.uint8]:
-        return self._beam.steady_raster().rgb()
-
-    def picture(self) -> IndexedPicture:
-        return self._beam.steady_raster().picture()
-
-    def last_frame(self, *, scan_lines: bool = False, border: bool = False) -> NDArray[np.uint8]:
-        return self._beam.last_raster.rgb(scan_lines, border)
-
-    def last_indices(self, *, scan_lines: bool = False, border: bool = False) -> NDArray[np.uint8]:
-        return self._beam.last_raster.indices(scan_lines, border)
 
     def border(self, *, scan_lines: bool = False) -> tuple[int, int, int, int]:
         """Return the pixels that `border=True` adds on the left, top, right and bottom."""

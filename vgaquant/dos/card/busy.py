@@ -1,6 +1,6 @@
 """How much of each frame a program spends on anything but waiting."""
 
-from vgaquant.dos.card.slot import Slot
+from vgaquant.dos.card.record import Slot
 from vgaquant.dos.clock import MICROSECOND, Clock
 from vgaquant.vga import VGA
 

@@ -16,7 +16,7 @@
 #define LONGEST_WRITE 0x1000
 #define LONG_AGO (-(INT64_C(1) << 62))
 
-/* slot.py describes the same record. */
+/* record.py describes the same record. */
 typedef struct Slot {
     /* The card's own state. */
     uint32_t *planes; /* a word holds one byte of each */

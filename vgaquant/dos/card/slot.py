@@ -5,21 +5,16 @@ at a landmark, or for an access that C leaves to Python. The frames do not depen
 """
 
 import ctypes
-import functools
-from ctypes import addressof, byref, c_int64, c_size_t
+from ctypes import addressof, byref
 
+from vgaquant.dos.card.record import UNITS, Slot, slot_functions
 from vgaquant.dos.clock import MILLISECOND, NEVER, Clock
 from vgaquant.dos.cpu.processor import Stop
-from vgaquant.dos.native import address_of, check_layout, check_places, library
+from vgaquant.dos.native import address_of
 from vgaquant.vga import VGA, ports
-from vgaquant.vga.attribute import AttributeController
 from vgaquant.vga.bus import Bytes, as_bytes
 from vgaquant.vga.card import board_of, events_of
-from vgaquant.vga.dac import Dac
-from vgaquant.vga.events import EVENT, NOWHERE, EventBuffer
-from vgaquant.vga.graphics import GraphicsController
-from vgaquant.vga.registers import RegisterFile
-from vgaquant.vga.scanout import Prefetch
+from vgaquant.vga.events import NOWHERE
 from vgaquant.vga.text import FONT_PLANE
 from vgaquant.vga.timing import PORT_ACCESS_TIME
 
@@ -27,55 +22,6 @@ BYTE_TIMES = {None: 0, "isa": PORT_ACCESS_TIME}  # for each byte of video memory
 
 _FONT_INTERVAL = 2 * MILLISECOND  # so a change to a font may show 64 lines early
 _BYTES_AN_INSTRUCTION = 2  # what the BIOS and DOS move with REP MOVSW
-_MOST_DAC_CHANGES = 1024
-_UNITS = ("sequencer", "crtc", "graphics", "attribute")
-
-
-class Slot(ctypes.Structure):
-    """slot.h explains the fields. Addresses are plain numbers, so that a copy can be made."""
-
-    _fields_ = (
-        ("planes", c_size_t),
-        *((f"{unit}_registers", c_size_t) for unit in _UNITS),
-        *((unit, c_size_t) for unit in _UNITS),
-        ("dac", c_size_t),
-        ("dac_entries", c_size_t),
-        ("dac_triplet", c_size_t),
-        ("event_buffer", c_size_t),
-        ("events", c_size_t),
-        ("landmark", c_int64),
-        ("line_start", c_int64),
-        ("line_time", c_int64),
-        ("visible_time", c_int64),
-        ("line", c_int64),
-        ("dots_per_line", c_int64),
-        ("line_status", c_int64),
-        ("crtc_port", c_int64),
-        ("lead", c_int64),
-        ("prefetch", c_size_t),
-        ("prefetch_addresses", c_size_t),
-        ("prefetch_words", c_size_t),
-        ("prefetch_columns", c_int64),
-        ("prefetch_lines", c_int64),
-        ("next_line", c_int64),
-        ("next_fetch", c_int64),
-        ("next_font_fetch", c_int64),
-        ("byte_time", c_int64),
-        ("waited", c_int64),
-        ("last_poll", c_int64),
-        ("dac_change_count", c_int64),
-        ("dac_changes", c_int64 * _MOST_DAC_CHANGES),
-    )
-
-
-@functools.cache
-def _functions() -> ctypes.CDLL:
-    units = RegisterFile, GraphicsController, AttributeController, Dac
-    for record in (Slot, *units, Prefetch, EventBuffer):
-        check_layout(record)
-    places = {f"Event.{name}": field[1] for name, field in (EVENT.fields or {}).items()}
-    check_places({"Event": EVENT.itemsize, **places})
-    return library()
 
 
 class VideoSlot:
@@ -87,24 +33,22 @@ class VideoSlot:
     def __init__(self, vga: VGA, clock: Clock, stop: Stop, bus: str | None) -> None:
         self.record = Slot(byte_time=BYTE_TIMES[bus], last_poll=-MILLISECOND)
         self._vga, self._clock, self._stop = vga, clock, stop
+        self._registers_are_busy = False  # one has changed mid-picture since the last wake
         self.plug_in()
 
     def __getstate__(self) -> dict[str, object]:
         """A copy is unplugged."""
-        return {name: vars(self)[name] for name in ("record", "_vga", "_clock", "_stop")} | {
-            "_is_plugged": False
-        }
+        kept = ("record", "_vga", "_clock", "_stop", "_registers_are_busy")
+        return {name: vars(self)[name] for name in kept} | {"_is_plugged": False}
 
     def plug_in(self) -> None:
         """Take the card as it is now: its owner may have used or restored it since the last run."""
         slot, clock = self.record, self._clock
-        self._c, self._arguments = (
-            _functions(),
-            (byref(slot), byref(clock), byref(self._stop.where)),
-        )
+        self._c = slot_functions()
+        self._arguments = byref(slot), byref(clock), byref(self._stop.where)
         self._board = board = board_of(self._vga)
         self._beam, self._events = board.beam, events_of(self._vga)
-        for name in _UNITS:
+        for name in UNITS:
             unit = getattr(board, name)
             setattr(slot, name, addressof(unit))
             setattr(slot, f"{name}_registers", address_of(unit.registers))
@@ -114,7 +58,7 @@ class VideoSlot:
         slot.event_buffer = addressof(self._events) if self._events else 0
         slot.events = address_of(self._events.bytes) if self._events else 0
         slot.lead = board.beam.now - clock.now
-        self._is_plugged, self._registers_are_busy = True, False
+        self._is_plugged = True
         self._follow_beam()
 
     def unplug(self) -> None:
@@ -280,7 +224,7 @@ class VideoSlot:
     def _follow_fetches(self) -> None:
         slot, beam, raster = self.record, self._beam, self._beam.raster
         self._bands = len(raster.bands)
-        self._prefetch = prefetch = raster.prefetch
+        self._prefetch = prefetch = raster.prefetch  # kept alive while C points at it
         slot.next_line, unsaved = NEVER, raster.lines_fetched
         if prefetch:
             slot.prefetch, slot.prefetch_words = addressof(prefetch), address_of(prefetch.words)
