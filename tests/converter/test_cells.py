@@ -134,3 +134,12 @@ def test_runs_on_a_shared_palette_keep_their_black_and_their_shape():
     )
     assert np.array_equal(result.picture.to_rgba()[..., 3], sprite[..., 3])
     assert result.fidelity == "exact"
+
+
+@pytest.mark.parametrize("options", [{}, {"key": "ff00ff"}, {"reserve": [0]}], ids=str)
+@pytest.mark.parametrize("shape", [{"cells": "8x8"}, {"size": "keep"}], ids=str)
+def test_bits_follow_the_sources_black_even_if_the_palette_has_none_to_give(options, shape):
+    glyphs = noise(16, 8, highest=1)
+    write_picture("font.png", np.dstack([255 * glyphs] * 3))
+    vq.convert("font.png", "a.raw", layout="bits", palette=vq.BIOS_PALETTE[:16], **options, **shape)
+    assert Path("a.raw").read_bytes() == np.packbits(glyphs, axis=1).tobytes()

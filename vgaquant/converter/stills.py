@@ -4,14 +4,21 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from vgaquant.converter.conversion import Conversion, Result, counted
 from vgaquant.converter.fitting import Fitted
 from vgaquant.converter.frame_source import FrameSource
-from vgaquant.converter.indexing import Indexing
+from vgaquant.converter.indexing import Indexed, Indexing
+from vgaquant.converter.options import Options
 from vgaquant.copper_picture import CopperPicture
+from vgaquant.depth import to_dac6
 from vgaquant.errors import FileError
 from vgaquant.formats.writers.tile_map import map_cautions, map_contents
 from vgaquant.notes import Note
+from vgaquant.palette import Palette
+from vgaquant.picture import IndexedPicture
+from vgaquant.pixels import indices_used
 
 
 def convert_still(conversion: Conversion, frames: FrameSource, source: Path) -> Result:
@@ -51,7 +58,8 @@ def _whole(conversion: Conversion, fitted: Fitted, source: Path) -> Result:
             indexed = indexing.index_copper(fitted, progress)
         else:
             indexed = indexing.index(fitted, partial(Indexing.quantize, progress=progress))
-    return Result(source, indexed.shown, *conversion.assess(indexed))
+    picture = indexed.copper or _for_layout(indexed, conversion.options)
+    return Result(source, picture, *conversion.assess(indexed))
 
 
 def _cells(conversion: Conversion, fitted: Fitted, source: Path) -> Result:
@@ -60,12 +68,27 @@ def _cells(conversion: Conversion, fitted: Fitted, source: Path) -> Result:
     assert conversion.options.cells
     sheet = Sheet.cut(fitted, conversion.options.cells)
     indexed = conversion.indexing.index(sheet.strip, sheet.quantize)
-    if conversion.options.map:
-        strip, tile_map = sheet.mapped(indexed.picture)
-    else:
-        strip, tile_map = sheet.every_cell(indexed.picture), None
+    strip = _for_layout(indexed, conversion.options)
+    strip, tile_map = (
+        sheet.mapped(strip) if conversion.options.map else (sheet.every_cell(strip), None)
+    )
     count = len(strip.indices) // sheet.cell_height
     return Result(source, strip, *conversion.assess(indexed), cells=count, map=tile_map)
+
+
+def _for_layout(indexed: Indexed, options: Options) -> IndexedPicture:
+    """With no clear pixels, black shapes the bits. If quantizing has lost it, it is made clear."""
+    picture, key = indexed.picture, indexed.picture.transparent
+    if options.layout != "bits" or indexed.preserved:
+        return picture
+    used = indices_used(picture.indices)
+    key = min(set(range(options.entries)) - used, default=None) if key is None else key
+    is_black = ~to_dac6(indexed.fitted.pixels[..., :3]).any(axis=2)
+    if key is None or key in used or np.array_equal(is_black, ~picture.to_rgb().any(axis=2)):
+        return picture
+    indices = np.where(is_black, np.uint8(key), picture.indices)
+    palette = Palette(picture.palette).keyed(key).colors
+    return replace(picture, indices=indices, palette=palette, transparent=key)
 
 
 def _one_frame_of(count: int, number: int | None) -> Note:
