@@ -106,6 +106,21 @@ def test_the_dac_is_known_as_the_beam_had_it(vga):
     assert view.pixel(0, 60).color == (10, 0, 0)
 
 
+def test_two_views_can_tell_cheaply_that_they_show_the_same(vga):
+    def with_copper(red):
+        for line, level in [(100, red), (200, 0)]:
+            vga.wait_line(line)
+            driver.load_palette(vga, [(level, 0, 0)])
+        vga.wait_retrace()
+        return vga.view()
+
+    first = with_copper(10)
+    assert with_copper(10).shows_same_as(first)
+    assert not with_copper(11).shows_same_as(first)
+    vga.write(0xA0000, b"\x01")
+    assert not with_copper(10).shows_same_as(first)
+
+
 def test_the_frame_so_far_ends_at_the_beam(vga):
     vga.write(0xA0000, b"\x0f" * 64000)
     vga.wait_line(100)

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TextIO
+from typing import TextIO, TypeVar
 
 from vgaquant.checks import whole_number
 from vgaquant.errors import UsageError
@@ -16,6 +16,8 @@ from vgaquant.vga.readout import Readout
 from vgaquant.vga.timing import PORT_ACCESS_TIME
 from vgaquant.vga.trace import Trace
 from vgaquant.vga.view import View
+
+_Answer = TypeVar("_Answer")
 
 _SEQUENCES = (list, bytearray, tuple)
 _FEW = 24
@@ -46,7 +48,7 @@ class VGA(Readout):
         # Programs call this in their innermost loops, so plain bytes skip the full check.
         if type(value) is not int or not 0 <= value <= 0xFF:
             value = whole_number("a byte", value, 0, 0xFF)
-        write = self._writers.get(port) or _unconnected(port)
+        write = self._writers.get(port) or _unconnected(port, None)
         if self._events is not None:
             self._events.append(self._beam, OUT, port, value, self._board.selected_at(port))
         if write(value):
@@ -80,7 +82,7 @@ class VGA(Readout):
 
     def inb(self, port: int) -> int:
         """Read a byte from a port."""
-        read = self._readers.get(port) or _unconnected(port)
+        read = self._readers.get(port) or _unconnected(port, OPEN_BUS)
         if self._events is None:
             value = read()
         else:
@@ -178,9 +180,9 @@ class VGA(Readout):
         self._beam, self._memory = board.beam, board.memory
 
 
-def _unconnected(port: int) -> Callable[..., int]:
+def _unconnected(port: int, answer: _Answer) -> Callable[..., _Answer]:
     whole_number("a port", port, 0, 0xFFFF)
-    return lambda *_: OPEN_BUS
+    return lambda *_: answer
 
 
 # The package's own ways in, for the PC that the card is plugged into and for the assertions.

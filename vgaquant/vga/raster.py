@@ -84,6 +84,19 @@ class Raster:
             timing,
         )
 
+    def is_same_as(self, other: "Raster") -> bool:
+        """Whether two finished frames were drawn from the same pixels and colours."""
+
+        def sketch(raster: Raster) -> tuple[object, ...]:
+            logs = [vars(log) for log in (raster.above, raster.colors, raster.below)]
+            return raster.shape, raster.lines, [band.stop for band in raster.bands], logs
+
+        return sketch(self) == sketch(other) and all(
+            np.array_equal(own.pixels, its.pixels)
+            and np.array_equal(own.row_of_line, its.row_of_line)
+            for own, its in zip(self.bands, other.bands, strict=True)
+        )
+
     def rgb(self, scan_lines: bool = False, border: bool = False) -> NDArray[np.uint8]:
         """Return a finished frame: every scan line, or the first one of each row of pixels."""
         parts = [log.rgb(values, grid) for log, values, grid in self._parts(scan_lines, border)]

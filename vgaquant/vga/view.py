@@ -134,6 +134,10 @@ class View(Readout):
         )
         return frame
 
+    def shows_same_as(self, other: "View") -> bool:
+        """Whether both last frames are surely the same, border and all. It colours neither."""
+        return self._beam.last_raster.is_same_as(other._beam.last_raster)
+
     def dac_at(self, scan_line: int, dot: int = 0) -> NDArray[np.uint8]:
         """Return the (256, 3) levels as the beam had them there, in or after its last frame."""
         raster = self._beam.last_raster
