@@ -15,6 +15,8 @@ _PARTS = {
     "quality": ("quality", "run"),
     "palettes": ("quality", "run_given_palettes"),
     "drawn": ("quality", "run_beyond_photos"),
+    "strays": ("quality", "run_strays"),
+    "copper": ("copper", "run"),
     "speed": ("speed", "run"),
     "scale": ("scale", "run"),
     "methods": ("methods", "run"),

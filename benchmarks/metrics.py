@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 from scipy.ndimage import gaussian_filter
 
@@ -56,6 +57,16 @@ def butteraugli(original, shown):
             Image.fromarray(rgb).save(path)
         said = subprocess.run(["butteraugli_main", *paths], check=True, capture_output=True).stdout
     return float(said.split(b"3-norm:")[1])
+
+
+def stray_pixels(original, shown):
+    """Those over 64, in a channel, from all the source's 3x3, and like one neighbour or none."""
+    margin = ((1, 1), (1, 1), (0, 0))
+    source = sliding_window_view(np.pad(original, margin, "edge").astype(int), shown.shape)
+    beside = sliding_window_view(np.pad(shown.astype(int), margin, constant_values=-1), shown.shape)
+    is_far = (np.abs(source - shown) > 64).any(axis=-1).all(axis=(0, 1, 2))
+    alike = (beside == shown).all(axis=-1).sum(axis=(0, 1, 2))  # itself among them
+    return int(np.count_nonzero(is_far & (alike <= 2)))
 
 
 def median_ms(*calls, repeats=7, clock=time.perf_counter):

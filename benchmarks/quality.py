@@ -4,7 +4,7 @@ from functools import cache
 
 import vgaquant as vq
 from benchmarks import peers, samples
-from benchmarks.metrics import SCORE_HEADINGS, Score
+from benchmarks.metrics import SCORE_HEADINGS, Score, stray_pixels
 from benchmarks.report import print_table
 
 _COLORS = (256, 64, 16)
@@ -72,6 +72,17 @@ def run_beyond_photos(options):
     print_table(f"Beyond photographs: {title}, or for Blurred libimagequant", headings, rows)
     if losses:
         print_table(f"Pictures that we lose: {title}", ["Picture", *headings[1:4]], losses)
+
+
+def run_strays(options):
+    makers, rows = peers.contenders(dither=True), []
+    kinds = {kind: each.values() for kind, each in samples.by_kind(options.assets).items()}
+    for kind, pictures in ({"the folder": options.pictures} | kinds).items():
+        rows.append([kind])
+        for rival in _RIVALS:
+            shown = (peers.on_the_dac(makers[rival](rgb, 16)) for rgb in pictures)
+            rows[-1].append(sum(map(stray_pixels, pictures, shown)))
+    print_table("Stray pixels at 16 colours", ["Pictures", *_RIVALS], rows)
 
 
 def _loses(ours, peer):

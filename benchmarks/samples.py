@@ -14,13 +14,18 @@ from benchmarks import drawn
 _SIZE, _DOUBLE = (320, 200), (640, 400)
 
 
-def by_kind(assets):
-    """Return {kind: {name: pixels}}. A star marks a picture that the constants were tuned on."""
+def files(assets):
+    """Return the path of each sample, by its name."""
     if not (scikit_image := find_spec("skimage")):
         raise SystemExit("scikit-image is missing: install the extra `bench`")
     plots = Path(matplotlib.get_data_path(), "sample_data")
-    files = [*assets, *Path(scikit_image.origin).with_name("data").iterdir(), *plots.iterdir()]
-    paths = {path.stem: path for path in files}
+    paths = [*assets, *Path(scikit_image.origin).with_name("data").iterdir(), *plots.iterdir()]
+    return {path.stem: path for path in paths}
+
+
+def by_kind(assets):
+    """Return {kind: {name: pixels}}. A star marks a picture that the constants were tuned on."""
+    paths = files(assets)
 
     def picture(name):
         if name in drawn.PICTURES:

@@ -18,6 +18,7 @@ from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import Rgb8
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 from vgaquant.quantizers.colormap import ColorMap, Request
+from vgaquant.quantizers.dithers import strays
 from vgaquant.quantizers.dithers.polish import polish
 from vgaquant.quantizers.dithers.source import Source
 from vgaquant.quantizers.layout import Layout, Locked
@@ -263,6 +264,8 @@ class Quantizer:
                     source, entries, found, movers=count if may_move else 0,
                     dac_bits=layout.dac_bits, strength=self._strength, progress=progress,
                 )  # fmt: skip
+            if may_move and dither.can_be_polished and len(entries) <= strays.MOST_COLORS:
+                strays.mend(source.rgb8, entries[None], found, source.held)
             indices = layout.place(found, count)
         else:
             indices = np.zeros(source.rgb8.shape[:2], np.uint8)
