@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from vgaquant.errors import UsageError
 
+_NAMES_AND_NUMBERS = (str, int, np.integer)
+
 
 def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
     """Return `value` as an int, if it is an integer from `lowest` to `highest`."""
@@ -24,7 +26,7 @@ def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
 
 def one_of(name: str, value: object, choices: Collection[object]) -> None:
     """Refuse a `value` that is not among `choices`."""
-    if not isinstance(value, str | int | np.integer) or value not in choices:
+    if not isinstance(value, _NAMES_AND_NUMBERS) or value not in choices:
         raise UsageError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
 
 
@@ -48,7 +50,7 @@ def byte_array(name: str, values: ArrayLike, highest: int = 255) -> NDArray[np.u
         if array.dtype.kind not in "iu":
             given = array.dtype if array.ndim else f"a {type(values).__name__}"
             raise UsageError(f"{name} must be an array of whole numbers, not {given}")
-        if array.min() < 0 or array.max() > highest:
+        if (array.dtype.kind == "i" and array.min() < 0) or array.max() > highest:
             raise UsageError(
                 f"{name} must hold values from 0 to {highest}, not {array.min()} to {array.max()}"
             )

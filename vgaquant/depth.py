@@ -22,6 +22,7 @@ def to_rgb8(dac6: ArrayLike) -> NDArray[np.uint8]:
 _SHOWN = to_rgb8(range(DAC_MAX + 1))
 # The nearest level to each multiple of one half, on which all the midpoints between levels lie.
 _NEAREST = np.searchsorted(_SHOWN[:-1].astype(int) + _SHOWN[1:], range(511)).astype(np.uint8)
+_NEAREST_TO_WHOLE = _NEAREST[::2].copy()
 
 
 def to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
@@ -29,7 +30,9 @@ def to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
 
     A value halfway between two levels takes the lower.
     """
-    return _NEAREST.take(np.ceil(2 * np.asarray(rgb8, float)).astype(np.intp), mode="clip")
+    if (values := np.asarray(rgb8)).dtype == np.uint8:
+        return _NEAREST_TO_WHOLE.take(values)
+    return _NEAREST.take(np.ceil(2 * np.asarray(values, float)).astype(np.intp), mode="clip")
 
 
 def stored_to_dac6(rgb8: ArrayLike) -> NDArray[np.uint8]:
@@ -54,4 +57,6 @@ def snap(rgb8: ArrayLike, dac_bits: int) -> NDArray[np.uint8]:
     """Return the nearest 8-bit colours that a DAC of `dac_bits` can show."""
     if dac_bits == 6:
         return _SHOWN.take(to_dac6(rgb8))
-    return (np.clip(np.asarray(rgb8, float), 0, 255) + 0.5).astype(np.uint8, order="C")
+    if (values := np.asarray(rgb8)).dtype == np.uint8:
+        return np.ascontiguousarray(values)
+    return np.minimum(np.maximum(values + np.float64(0.5), 0), 255).astype(np.uint8, order="C")

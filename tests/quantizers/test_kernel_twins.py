@@ -106,6 +106,14 @@ def test_locate(seed):
     for metric in (palette.metric, wild):
         assert_twins_agree("locate", rgb.reshape(-1, 3), metric)
     assert_twins_agree("remap", rgb.reshape(-1, 3), Target(palette.colors, wild))
+    assert_twins_agree("distances", rgb.reshape(-1, 3), luck.permutation(rgb.reshape(-1, 3)), wild)
+
+
+@every_seed
+def test_average(seed):
+    luck = np.random.default_rng(seed)
+    counts = luck.integers(0, 3 << seed % 30, (50, 1))
+    assert_twins_agree("average", np.hstack([counts, luck.integers(-9, 260 * counts + 1, (50, 3))]))
 
 
 @every_seed
@@ -211,6 +219,8 @@ ONES, CAPS = np.ones((6, 4), np.int64), np.ones(4, np.int16)
         ("diffuse", (noise(3, 2, 3), GOOD, SHARES, (1, 1, 1, 1), CAPS)),
         ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 257), CAPS)),
         ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 1), CAPS[:3])),
+        ("average", (ONES[:, :3].copy(),)),
+        ("distances", (PIXELS, PIXELS[:5], EYE)),
         ("mix", (POINTS, POINTS[:1])),
         ("mix", (POINTS, np.zeros((2, 17, 4), np.int16))),
         ("appraise", (POINTS, POINTS[:, :0], POINTS[0])),

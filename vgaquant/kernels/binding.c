@@ -119,6 +119,21 @@ static PyObject *locate(PyObject *module, PyObject *args) {
     return finish(&held, DONE) ? Py_BuildValue("") : NULL;
 }
 
+static PyObject *distances(PyObject *module, PyObject *args) {
+    PyObject *first_in, *second_in, *metric_in, *distances_in;
+    if (!PyArg_ParseTuple(args, "OOOO", &first_in, &second_in, &metric_in, &distances_in))
+        return NULL;
+    Held held = {0};
+    Metric metric;
+    take_metric(&held, metric_in, &metric);
+    Py_buffer *first = take(&held, first_in, "first", BYTES, SHAPE(ANY, 3));
+    Py_buffer *second = take(&held, second_in, "second", BYTES, SHAPE(side(first, 0), 3));
+    Py_buffer *found =
+        take(&held, distances_in, "distances", writable(INTS), SHAPE(side(first, 0)));
+    if (found) measure_distances(&metric, first->buf, second->buf, first->shape[0], found->buf);
+    return finish(&held, DONE) ? Py_BuildValue("") : NULL;
+}
+
 static PyObject *remap(PyObject *module, PyObject *args) {
     PyObject *pixels_in, *indices_in, *colors, *metric, *keys = NULL, *entries = NULL;
     if (!PyArg_ParseTuple(args, "OOOO|OO", &pixels_in, &indices_in, &colors, &metric, &keys,
@@ -287,10 +302,11 @@ static PyObject *appraise(PyObject *module, PyObject *args) {
 #define FUNCTION(name)                                                                             \
     { #name, name, METH_VARARGS, NULL }
 
-static PyMethodDef functions[] = {
-    FUNCTION(survey), FUNCTION(histogram), FUNCTION(add_up),     FUNCTION(average), FUNCTION(cut),
-    FUNCTION(locate), FUNCTION(remap),     FUNCTION(diffuse),    FUNCTION(pattern), FUNCTION(sweep),
-    FUNCTION(mix),    FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {FUNCTION(survey),    FUNCTION(histogram),  FUNCTION(add_up),
+                                  FUNCTION(average),   FUNCTION(cut),        FUNCTION(locate),
+                                  FUNCTION(distances), FUNCTION(remap),      FUNCTION(diffuse),
+                                  FUNCTION(pattern),   FUNCTION(sweep),      FUNCTION(mix),
+                                  FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};
 

@@ -16,10 +16,10 @@ typedef struct {
     int axis, last_level;
 } Box;
 
-enum { UNCUTTABLE = -2 };
+enum { UNCUTTABLE = -2, PLANES = 1024 };
 
 /* `slices` is all zero before and after. */
-static void find_best_cut(Box *box, const Metric *metric, uint32_t slices[3][256][4]) {
+static inline void weigh_cuts(Box *box, const Metric *metric, uint32_t slices[3][256][4]) {
     box->gain = UNCUTTABLE;
     if (box->end - box->first < 2) return;
 
@@ -39,8 +39,9 @@ static void find_best_cut(Box *box, const Metric *metric, uint32_t slices[3][256
         mean[c] = total[c + 1] / total[0];
         rest[c] = total[c + 1] % total[0];
     }
-    int64_t already = cost(metric, rest) / count;
 
+    /* The gain above the plane's number, counted backwards so that the first wins a tie. */
+    int64_t best = -1;
     for (int axis = 0; axis < 3; axis++) {
         uint32_t below[4] = {0};
         for (int level = lowest[axis];; level++) {
@@ -54,10 +55,22 @@ static void find_best_cut(Box *box, const Metric *metric, uint32_t slices[3][256
             }
             int64_t gain =
                 cost(metric, lower) / below[0] + cost(metric, upper) / (count - below[0]);
-            gain -= already;
-            if (gain > box->gain) *box = (Box){box->first, box->end, gain, axis, level};
+            int64_t score = gain * PLANES + (PLANES - 1 - 256 * axis - level);
+            best = score > best ? score : best;
         }
     }
+    if (best < 0) return;
+    int plane = PLANES - 1 - (int)(best % PLANES);
+    *box = (Box){box->first, box->end, best / PLANES - cost(metric, rest) / count, plane / 256,
+                 plane % 256};
+}
+
+static void find_best_cut(Box *box, const Metric *metric, uint32_t slices[3][256][4]) {
+    static const Metric euclidean = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, NULL, NULL, {{0}}};
+    if (memcmp(metric->m, euclidean.m, sizeof metric->m))
+        weigh_cuts(box, metric, slices);
+    else /* known, so that most of the products fall away */
+        weigh_cuts(box, &euclidean, slices);
 }
 
 /* Moves the cells below the cut to the front, and returns the first of the others. */
@@ -80,7 +93,7 @@ static void promote(uint8_t winners[2 * 256], const Box *list, int box) {
     winners[256 + box] = (uint8_t)box;
     for (int node = (256 + box) / 2; node; node /= 2) {
         uint8_t left = winners[2 * node], right = winners[2 * node + 1];
-        winners[node] = right > left && list[right].gain > list[left].gain ? right : left;
+        winners[node] = (right > left) & (list[right].gain > list[left].gain) ? right : left;
     }
 }
 

@@ -149,6 +149,9 @@ Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, co
 void locate_pixels(const Metric *metric, const uint8_t *pixels, ptrdiff_t stride, size_t count,
                    Point *points);
 
+void measure_distances(const Metric *metric, const uint8_t *first, const uint8_t *second,
+                       size_t count, int32_t *distances);
+
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices);
 
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,

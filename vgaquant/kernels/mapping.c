@@ -6,37 +6,35 @@
 
 static int batch_size(size_t left) { return (int)(left < BATCH ? left : BATCH); }
 
-/* Pixels whose cell has no entry wait here, until there are enough to search for together. */
-typedef struct {
-    size_t places[BATCH];
-    uint8_t pixels[BATCH][3];
-    int count;
-} Misses;
-
-static void search_for(Misses *misses, Search *search, uint8_t *indices) {
+static void search_for(Search *search, const uint8_t *pixels, const size_t *places, int count,
+                       uint8_t *indices) {
+    uint8_t missed[BATCH][3], found[BATCH];
     Point points[BATCH];
-    uint8_t found[BATCH];
-    locate_pixels(&search->palette->metric, misses->pixels[0], 3, misses->count, points);
-    find_entries(search, points, misses->count, found);
-    for (int n = 0; n < misses->count; n++) indices[misses->places[n]] = found[n];
-    misses->count = 0;
+    if (count < 1) return;
+    for (int n = 0; n < count; n++) memcpy(missed[n], pixels + 3 * places[n], 3);
+    locate_pixels(&search->palette->metric, (const uint8_t *)missed, 3, count, points);
+    find_entries(search, points, count, found);
+    for (int n = 0; n < count; n++) indices[places[n]] = found[n];
 }
 
+/* Pixels whose cell has no entry wait, until there are enough to search for together. */
 static void look_up(Search *search, const uint8_t *pixels, size_t count, uint8_t *indices) {
     const Grid *grid = &search->palette->grid;
     const int16_t *entries = search->palette->entries;
     const unsigned colors = search->palette->count;
-    Misses misses;
-    misses.count = 0;
-    for (size_t n = 0; n < count; n++, pixels += 3) {
-        unsigned entry = entries[cell_key(grid, pixels[0], pixels[1], pixels[2])];
-        indices[n] = (uint8_t)entry;
-        if (entry < colors) continue;
-        memcpy(misses.pixels[misses.count], pixels, 3);
-        misses.places[misses.count++] = n;
-        if (misses.count == BATCH) search_for(&misses, search, indices);
+    size_t places[BATCH], misses = 0;
+    for (size_t n = 0; n < count;) {
+        for (size_t end = n + (count - n < BATCH / 2 ? count - n : BATCH / 2); n < end; n++) {
+            const uint8_t *pixel = pixels + 3 * n;
+            unsigned entry = entries[cell_key(grid, pixel[0], pixel[1], pixel[2])];
+            indices[n] = (uint8_t)entry;
+            places[misses] = n;
+            misses += entry >= colors; /* with no branch, which could not be guessed */
+        }
+        if (misses < BATCH / 2 && n < count) continue;
+        search_for(search, pixels, places, (int)misses, indices);
+        misses = 0;
     }
-    if (misses.count) search_for(&misses, search, indices);
 }
 
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices) {

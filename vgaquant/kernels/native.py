@@ -13,6 +13,7 @@ from vgaquant.kernels.types import (
     Metric,
     Moments,
     Points,
+    Space,
     Target,
     Weights,
 )
@@ -24,6 +25,7 @@ __all__ = [
     "average",
     "cut",
     "diffuse",
+    "distances",
     "histogram",
     "locate",
     "mix",
@@ -71,6 +73,12 @@ def locate(pixels: Bytes, metric: Metric) -> Points:
     points = np.empty((len(pixels), 4), np.int16)
     _loops.locate(pixels, metric, points)
     return points
+
+
+def distances(first: Bytes, second: Bytes, space: Space) -> NDArray[np.int32]:
+    found = np.empty(len(first), np.int32)
+    _loops.distances(first, second, space, found)
+    return found
 
 
 def remap(pixels: Bytes, palette: Target) -> Bytes:

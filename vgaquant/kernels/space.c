@@ -63,3 +63,21 @@ void locate_pixels(const Metric *metric, const uint8_t *pixels, ptrdiff_t stride
     else
         locate_in_rgb(pixels, stride, count, points);
 }
+
+void measure_distances(const Metric *metric, const uint8_t *first, const uint8_t *second,
+                       size_t count, int32_t *distances) {
+    for (size_t done = 0; done < count; done += BATCH) {
+        size_t size = count - done < BATCH ? count - done : BATCH;
+        Point from[BATCH], to[BATCH];
+        locate_pixels(metric, first + 3 * done, 3, size, from);
+        locate_pixels(metric, second + 3 * done, 3, size, to);
+        for (size_t n = 0; n < size; n++) {
+            int32_t sum = 0;
+            for (int c = 0; c < 4; c++) {
+                int16_t step = (int16_t)(to[n].axes[c] - from[n].axes[c]);
+                sum += step * step;
+            }
+            distances[done + n] = sum;
+        }
+    }
+}

@@ -81,13 +81,13 @@ class Histogram:
         return snap(self.means, dac_bits)
 
     def recounted(self, counts: NDArray[np.floating]) -> "Histogram":
-        """The same cells with these counts, rounded up."""
-        whole, moments = np.ceil(counts), np.empty_like(self.moments)
-        moments[:, 0] = whole
-        for channel, means in enumerate(self.means.T, 1):
-            moments[:, channel] = np.rint(whole * means)
+        """The same cells with these counts, rounded up, each at its rounded mean."""
+        moments = np.empty_like(self.moments)
+        moments[:, 0] = whole = np.ceil(counts).astype(np.int64)
+        for channel in range(3):
+            np.multiply(whole, self.colors[:, channel], out=moments[:, 1 + channel])
         recounted = Histogram(self.grid, self.keys, moments)
-        vars(recounted).update(means=self.means, colors=self.colors)  # as if cached already
+        vars(recounted).update(colors=self.colors)  # as if cached already
         return recounted
 
     def totals(self, groups: NDArray[np.integer], count: int) -> NDArray[np.float64]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -48,6 +49,9 @@ class Layout:
     ) -> "Layout":
         """Unset, `transparent` is the palette's own transparent entry, or else that of `art`."""
         room = whole_number("colors", colors, 1, 256)
+        is_plain = given is None and locked is None and transparent is None and art is None
+        if is_plain and isinstance(reserve, tuple) and not reserve:
+            return cls._all_free(room, dac_bits)
         if given is not None and locked is not None:
             raise UsageError("a given palette leaves nothing to choose around locked entries")
         if not isinstance(reserve, Iterable):
@@ -89,7 +93,13 @@ class Layout:
         unfilled = frozenset(np.flatnonzero(~is_known).tolist()) | padding_of(known)
         return cls(dac_bits, free, fixed, least_length, shown, stored, transparent, unfilled)
 
-    @property
+    @classmethod
+    @cache
+    def _all_free(cls, colors: int, dac_bits: int) -> "Layout":
+        """The usual layout. To plan it takes a tenth of the time of `effort="fast"`."""
+        return cls.plan(colors, dac_bits, None, None, [], None)
+
+    @cached_property
     def fixed_colors(self) -> Rgb8:
         return self.shown.take(self.fixed, axis=0)
 
@@ -128,6 +138,8 @@ class Layout:
     def palette(self, chosen: Rgb8) -> Bytes:
         """Return the whole palette at the DAC's depth. Entries that nothing fills are padding."""
         indices = self.free[: len(chosen)]
+        if len(indices) >= max(self.least_length, 1) and indices[-1] == len(indices) - 1:
+            return to_dac6(chosen) if self.dac_bits == 6 else chosen  # they fill it, with no gap
         rgb8 = self.shown.copy()
         rgb8[indices] = chosen
         rgb8 = rgb8[: max(self.least_length, int(indices[-1]) + 1 if len(indices) else 1)]

@@ -25,10 +25,13 @@ _AXES = np.array([[0.475, 0.475, 0.05], [2.0, -2.0, 0], [-0.37, -0.48, 0.85]])
 _ORIGIN = np.array([0, 2040, 2040])
 
 _IN_QUARTERS = np.eye(4, 3) / 4
-_CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T
 _SHOWN = to_rgb8(range(DAC_MAX + 1))
 _ABOVE = _SHOWN[:-1].searchsorted(np.arange(256), "right")
 _EITHER_SIDE = np.column_stack([_SHOWN[_ABOVE - 1], _SHOWN[_ABOVE]])  # the DAC's, for each value
+# For each channel and value: its part of the eight DAC colours around, as 24 bytes.
+_LEVELS_AROUND = _EITHER_SIDE[:, np.indices((2, 2, 2)).reshape(3, -1).T]
+_CORNERS = [(_LEVELS_AROUND * channel).reshape(256, -1) for channel in np.eye(3, dtype=np.uint8)]
+_CORNERS_OF_GREY = _LEVELS_AROUND[..., 1].repeat(3, axis=1)
 
 
 def _light(values: NDArray[np.number]) -> Floats:
@@ -38,7 +41,9 @@ def _light(values: NDArray[np.number]) -> Floats:
 
 def _value(light: Floats) -> Floats:
     darkest, lightest = _BIAS**_GAMMA, (255 + _BIAS) ** _GAMMA
-    return (darkest + (lightest - darkest) * np.clip(light, 0, 1)) ** (1 / _GAMMA) - _BIAS
+    return (darkest + (lightest - darkest) * np.minimum(np.maximum(light, 0), 1)) ** (
+        1 / _GAMMA
+    ) - _BIAS
 
 
 def _tables() -> Space:
@@ -67,42 +72,37 @@ def eye_colors(points: Floats) -> Floats:
 def coordinates(colors: Colors, metric: Metric) -> tuple[Floats, Matrix]:
     """Return where colours lie, and the matrix that prices a difference there."""
     if isinstance(metric, Space):
-        rgb8 = colors if colors.dtype == np.uint8 else snap(colors, 8)
-        points = kernels.locate(np.ascontiguousarray(rgb8, np.uint8), metric)
-        return points @ _IN_QUARTERS, EUCLIDEAN
+        return kernels.locate(snap(colors, 8), metric) @ _IN_QUARTERS, EUCLIDEAN
     return colors.astype(float, copy=False), metric
 
 
 def costs(first: Colors, second: Colors, metric: Metric) -> Floats:
     """Return the cost of each pair's difference, in the units of the kernels."""
-    start, matrix = coordinates(first, metric)
-    return priced(start - coordinates(second, metric)[0], matrix)
-
-
-def priced(differences: Floats, matrix: Matrix) -> Floats:
-    """Return the cost of each difference of `coordinates`."""
+    if isinstance(metric, Space):
+        return kernels.distances(snap(first, 8), snap(second, 8), metric) / 16
     # In sixteenths every product is exact, whatever order a library sums them in.
-    sixteenths = np.rint(16 * differences)
-    return (sixteenths @ (matrix / 256) * sixteenths) @ np.ones(3)
+    sixteenths = np.rint(16 * np.subtract(first, second, dtype=float))
+    return (sixteenths @ (metric / 256) * sixteenths) @ np.ones(3)
 
 
 def nearest_shown(colors: Colors, bits: int, metric: Metric) -> Rgb8:
     """Return the nearest colours that a DAC of `bits` shows."""
     if bits == 8 or not isinstance(metric, Space):
         return snap(colors, bits)
-    around, misses = dac_colors_around(colors)
-    return around[np.arange(len(colors)), np.einsum("nkc,nkc->nk", misses, misses).argmin(axis=1)]
+    rgb8 = snap(colors, 8)
+    around = dac_colors_around(rgb8).reshape(-1, 3)
+    misses = kernels.distances(around, rgb8.repeat(8, axis=0), metric).reshape(-1, 8)
+    return around.take(misses.argmin(axis=1) + np.arange(0, len(around), 8), axis=0)
 
 
-def dac_colors_around(colors: Colors) -> tuple[Rgb8, Floats]:
-    """Return (n, 8, 3): the DAC colours around each colour, and how they miss it to the eye.
+def dac_colors_around(rgb8: Rgb8) -> Rgb8:
+    """Return (n, 8, 3): the DAC colours around each colour.
 
     Around a grey there are only greys, since a tint shows more than a step of lightness.
     """
-    rgb8 = snap(colors, 8)
     red, green, blue = rgb8.astype(np.int16).T
-    around = _EITHER_SIDE.take(2 * rgb8.astype(np.intp)[:, None] + _CORNERS)
-    if (is_grey := np.abs(red - green) + np.abs(blue - green) <= 1).any():
-        around[is_grey] = around[is_grey, :, 1:2]
-    points = kernels.locate(around.reshape(-1, 3), EYE).reshape(-1, 8, 4)
-    return around, (points - kernels.locate(rgb8, EYE)[:, None])[..., :3].astype(float)
+    is_grey = np.abs(red - green) + np.abs(blue - green) <= 1
+    greys = _CORNERS_OF_GREY.take(green, axis=0)
+    in_color = _CORNERS[0].take(red, axis=0) + _CORNERS[1].take(green, axis=0)
+    in_color += _CORNERS[2].take(blue, axis=0)
+    return np.where(is_grey[:, None], greys, in_color).reshape(-1, 8, 3)

@@ -4,7 +4,7 @@ from vgaquant.kernels.pure.cells import add_up, average, cut, histogram
 from vgaquant.kernels.pure.dithers import diffuse, pattern
 from vgaquant.kernels.pure.joint import sweep
 from vgaquant.kernels.pure.mixing import appraise, mix
-from vgaquant.kernels.pure.nearest import locate, remap
+from vgaquant.kernels.pure.nearest import distances, locate, remap
 from vgaquant.kernels.pure.survey import survey
 
 BACKEND = "NumPy"
@@ -16,6 +16,7 @@ __all__ = [
     "average",
     "cut",
     "diffuse",
+    "distances",
     "histogram",
     "locate",
     "mix",

@@ -36,6 +36,12 @@ def locate(pixels: Bytes, metric: Metric) -> Points:
     return points
 
 
+def distances(first: Bytes, second: Bytes, space: Space) -> NDArray[np.int32]:
+    """Return the squared distance between the points of each pair of (n, 3) colours."""
+    steps = (locate(first, space) - locate(second, space)).astype(np.int32)
+    return np.einsum("nc,nc->n", steps, steps)
+
+
 def remap(pixels: Bytes, palette: Target) -> Bytes:
     """Return the entry for each of (n, 3) pixels."""
     search = Search(palette)

@@ -77,8 +77,8 @@ def widen(source: Source, strength: float, colors: Rgb8) -> Floats:
 
 
 def _every(step: int, rgb8: Rgb8) -> Rgb8:
-    """`rgb8[::step, ::step]`, copied a channel at a time, which NumPy does much faster."""
-    return np.stack([rgb8[::step, ::step, channel] for channel in range(3)], axis=-1)
+    """`rgb8[::step, ::step]`, which NumPy copies much faster so."""
+    return rgb8[::step].take(np.arange(0, rgb8.shape[1], step), axis=1)
 
 
 def _has_lookalikes(colors: Rgb8) -> bool:

@@ -139,9 +139,11 @@ class Palettes:
         if self._dac_bits == 6:
             is_one_palette = len(self.table) == 1  # other rows may well have the same colour
             taken = set(pack(self.colors[~self.moving]).tolist()) if is_one_palette else set()
-            for entry, around, misses in zip(
-                settling, *dac_colors_around(self._wanted[settling]), strict=True
-            ):
+            wanted = snap(self._wanted[settling], 8)
+            arounds = dac_colors_around(wanted)
+            points = kernels.locate(arounds.reshape(-1, 3), EYE).reshape(-1, 8, 4)
+            all_misses = (points - kernels.locate(wanted, EYE)[:, None])[..., :3].astype(float)
+            for entry, around, misses in zip(settling, arounds, all_misses, strict=True):
                 by_cost = around[np.argsort(misses**2 @ curves[entry], kind="stable")]
                 keys = pack(by_cost).tolist()
                 place = next((place for place, key in enumerate(keys) if key not in taken), 0)

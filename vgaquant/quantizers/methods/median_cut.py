@@ -4,12 +4,13 @@
 2. Again and again, make the one cut that removes most error (the criterion of Wu, 1991).
 3. Refine by k-means, at the end with the entries held on the DAC's levels.
 
-`effort="fast"` counts every third pixel, in cells twice as wide, and stops after step 2.
+`effort="fast"` counts every seventh pixel, in cells twice as wide, and stops after step 2.
 `effort="best"` goes on to move entries at random, from a fixed seed, and keeps moves that help;
 with the default dither it leaves them to `polish` instead.
 
 For the eye, as the default dither asks, all this happens in the eye's space, and pixels count by
-how much their error would show: more in calm areas, and more if their colour is rare.
+how much their error would show: more in calm areas, and more if their colour is rare. The
+normal effort then counts only every third pixel of a large picture that has many colours.
 
 Least squares favours large areas: at very few colours a small vivid spot can be lost.
 """
@@ -33,7 +34,8 @@ DAC_GRID = Grid.of_dac_levels(6)
 _COARSE_GRID = Grid.of_dac_levels(5)
 
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
-_FAST_STEP, _FEWEST_TO_SAMPLE = 3, 48_000  # pixels
+_FAST_STEP, _FEWEST_TO_SAMPLE = 7, 48_000  # pixels
+_NORMAL_STEP, _FEWEST_SAMPLED_CELLS = 3, 800
 _OVERSHOOT = 1.7
 _FREE_ROUNDS, _ROUNDS_BEFORE_WIDENING = 4, 1
 _POINT_BITS_IN_A_SLICE = 5
@@ -42,6 +44,7 @@ _WORTHS = np.rint(1 + 15 / (1 + np.arange(256) / 2)).astype(np.uint8)
 _POWER_OF_COUNT = np.float32(0.89)
 _FINE_COUNT = 4  # for a pixel, so that fractions of one survive rounding
 _SLACK = 2.5  # levels: a little over what the DAC's rounding alone leaves
+_LIGHTNESS = np.array([3, 6, 1], np.int16)
 _MOST_TRIALS = 160
 _TRIAL_CELLS = 1_500_000  # cells times trials: bounds the search on a noisy picture
 
@@ -58,12 +61,13 @@ def design(pixels: Iterable[Rgb8], request: Request, *, start: ArrayLike | None 
         cells = cells.recounted(_FINE_COUNT * cells.counts.astype(np.float32) ** _POWER_OF_COUNT)
     boxes = min(256, request.colors + len(request.fixed))
     box_of_cell, parents = cut_boxes(cells, boxes, request.metric)
-    means = cells.group_means(box_of_cell, len(parents))
+    totals = kernels.add_up(box_of_cell, cells.moments)[: len(parents)]
+    means = kernels.average(totals)
     if len(request.fixed):
-        means = means[_most_needed(means, np.bincount(box_of_cell, cells.counts), request)]
+        means = means[_most_needed(means, totals[:, 0], request)]
     elif request.effort == "fast":
-        return ColorMap(means, cells.grid, box_of_cell, cells.keys)
-    clusters = Clusters(cells, snap(means, 8), request.metric, request.fixed)
+        return ColorMap(totals[:, 1:] / totals[:, :1], cells.grid, box_of_cell, cells.keys)
+    clusters = Clusters(cells, means, request.metric, request.fixed)
     return _darkest_first(_refine(clusters, request))._replace(may_move=True)
 
 
@@ -73,9 +77,14 @@ def _count(pixels: Iterable[Rgb8], request: Request) -> Histogram:
     if not isinstance(pixels, list):  # many pictures, which can be read only once
         return count_cells(pixels, DAC_GRID, 1, worths)
     enough = _LEAST_CELLS_A_COLOR * request.colors + len(request.fixed)
+    is_large = sum(map(len, pixels)) >= _FEWEST_TO_SAMPLE
     if request.effort == "fast":
-        step = _FAST_STEP if sum(map(len, pixels)) >= _FEWEST_TO_SAMPLE else 1
-        if len(cells := count_cells(pixels, _COARSE_GRID, step, worths)) > enough:
+        cells = count_cells(pixels, _COARSE_GRID, _FAST_STEP if is_large else 1, worths)
+        if len(cells) > enough:
+            return cells
+    elif request.effort == "normal" and request.widen and is_large:
+        cells = count_cells(pixels, DAC_GRID, _NORMAL_STEP, worths)
+        if len(cells) > _FEWEST_SAMPLED_CELLS:
             return cells
     cells = count_cells(pixels, DAC_GRID, 1, worths)
     return count_colors(pixels) if request.dac_bits == 8 and len(cells) <= 4 * enough else cells
@@ -107,12 +116,10 @@ def cut_boxes(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Byte
     return box_of_cell, parents
 
 
-def _most_needed(
-    means: NDArray[np.float64], counts: NDArray[np.number], request: Request
-) -> NDArray[np.intp]:
+def _most_needed(means: Rgb8, counts: NDArray[np.number], request: Request) -> NDArray[np.intp]:
     """Choose the boxes that the fixed entries serve worst."""
-    nearest = kernels.remap(snap(means, 8), Target(request.fixed, request.metric))
-    errors = counts * np.square(means - request.fixed[nearest]).sum(axis=1)
+    nearest = kernels.remap(means, Target(request.fixed, request.metric))
+    errors = counts * np.square(means.astype(int) - request.fixed[nearest]).sum(axis=1)
     return np.argsort(-errors, kind="stable")[: request.colors]
 
 
@@ -160,7 +167,7 @@ def _follow(cells: Histogram, request: Request, start: Bytes) -> ColorMap:
 
 def _darkest_first(clusters: Clusters) -> ColorMap:
     """Index 0 is also the border's colour. And a tie goes to the darker, as `to_dac6` has it."""
-    order = np.argsort(clusters.centres @ np.array([3, 6, 1]), kind="stable")
+    order = np.argsort(clusters.centres @ _LIGHTNESS, kind="stable")
     new_place = np.arange(len(clusters.entries))
     new_place[order] = np.arange(len(order))
     cells = clusters.cells

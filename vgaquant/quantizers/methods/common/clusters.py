@@ -7,7 +7,7 @@ from vgaquant import kernels
 from vgaquant.kernels.types import EUCLIDEAN, Bytes, Metric, Space, Target
 from vgaquant.pixels import Rgb8, pack
 from vgaquant.quantizers.histogram import Histogram
-from vgaquant.quantizers.metrics import coordinates, costs, nearest_shown, priced
+from vgaquant.quantizers.metrics import coordinates, costs, nearest_shown
 
 _NO_COLORS = np.empty((0, 3), np.uint8)
 
@@ -27,7 +27,7 @@ class Clusters:
         self.totals = cells.totals(self.entry_of_cell, len(self.entries))
 
     def moved_to(self, centres: Rgb8) -> "Clusters":
-        if np.array_equal(centres, self.centres):
+        if centres.tobytes() == self.centres.tobytes():
             return self
         return Clusters(self.cells, centres, self.metric, self.fixed)
 
@@ -43,8 +43,7 @@ class Clusters:
 
     def cell_costs(self) -> NDArray[np.float64]:
         """What one pixel of each cell costs."""
-        places = coordinates(self.entries, self.metric)[0]
-        return self._costs_to(places.take(self.entry_of_cell, axis=0))
+        return self._costs_to(self.entries.take(self.entry_of_cell, axis=0))
 
     def error(self) -> float:
         """The total squared error, less a constant of the picture."""
@@ -113,14 +112,11 @@ class Clusters:
 
     def _excess_errors(self, wanted: Rgb8) -> NDArray[np.float64]:
         """What each cell would gain from an entry of the `wanted` colour."""
-        return self.cells.counts * (
-            self.cell_costs() - self._costs_to(coordinates(wanted, self.metric)[0])
-        )
+        return self.cells.counts * (self.cell_costs() - self._costs_to(wanted))
 
-    def _costs_to(self, places: NDArray[np.float64]) -> NDArray[np.float64]:
-        colors = self.cells.colors if isinstance(self.metric, Space) else self.cells.means
-        own, matrix = coordinates(colors, self.metric)
-        return priced(own - places, matrix)
+    def _costs_to(self, colors: Rgb8) -> NDArray[np.float64]:
+        own = self.cells.colors if isinstance(self.metric, Space) else self.cells.means
+        return costs(own, colors, self.metric)
 
     def _mergers(self) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
         """Each centre's nearest other entry, and the error that merging them would add (Ward)."""
