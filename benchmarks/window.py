@@ -13,20 +13,23 @@ from benchmarks.report import print_table
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
+from vgaquant.demo.loop import Loop, LoopOptions
 from vgaquant.demo.playlist import BUILT_IN, Playlist
 from vgaquant.demo.scenes import PICTURE
 from vgaquant.demo.window import Window
 from vgaquant.demo.window.desktop import start_display
 from vgaquant.demo.window.layout import DEFAULT_SIZE
+from vgaquant.demo.window.state import INSPECTOR_VIEWS
 
 _FRAME_MS = 1000 / 70.086
 _FRAMES, _LONG_RUN = 1000, 10_000
+_BUSY, _PACED_FRAMES = ("copper", "modex", "live", "dos"), 340
 
 
-def _frame_times(scene):
+def _frame_times(scene, inspect=None):
     """Yield the milliseconds of CPU that the scene, the card and the drawing take for a frame."""
     playlist = Playlist(scene=scene)
-    window = Window(playlist, DEFAULT_SIZE, on_screen=start_display())
+    window = Window(playlist, DEFAULT_SIZE, on_screen=start_display(), inspect=inspect)
     try:
         while True:
             start = time.process_time()
@@ -37,6 +40,15 @@ def _frame_times(scene):
             yield 1000 * (time.process_time() - start)
     finally:
         playlist.close()
+
+
+def _pace(scene, view):
+    """Return the card's seconds for each real one, in the window's own loop."""
+    playlist = Playlist(scene=scene)
+    playlist.advance(timeout=None)
+    first, start = playlist.capture.card.time, time.perf_counter()
+    Loop(playlist, LoopOptions(DEFAULT_SIZE, inspect=view, frames=_PACED_FRAMES), print).run()
+    return (playlist.capture.card.time - first) / (time.perf_counter() - start)
 
 
 def run(options):
@@ -50,6 +62,12 @@ def run(options):
     print_table(
         f"Scenes at {DEFAULT_SIZE[0]}x{DEFAULT_SIZE[1]}, {_FRAMES} frames each", headings, rows
     )
+
+    if start_display():
+        rows = [
+            [scene, *(f"{_pace(scene, view):.2f}" for view in INSPECTOR_VIEWS)] for scene in _BUSY
+        ]
+        print_table("The card's time against the clock's", ["Scene", *INSPECTOR_VIEWS], rows)
 
     command = [sys.executable, "-m", "vgaquant", "demo", "--frames", "1"]
     [ms] = median_ms(lambda: subprocess.run(command, check=True))
