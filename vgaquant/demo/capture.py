@@ -17,6 +17,7 @@ from vgaquant.vga import VGA
 from vgaquant.vga.view import Pixel, View
 
 _SLOWEST_RATE, _FASTEST_RATE = 20, 140  # Hz: nonsense in the CRTC must not hang the window
+_DRAWN = {"bordered", "border", "scan_lines", "frame", "indices", "entries_in_use"}
 
 
 class Outcome(NamedTuple):
@@ -48,6 +49,11 @@ class Capture:
         self.outcome, self.writes = outcome or Outcome(), writes
         self.is_mid_frame, self.reads_keys, self.wants_mouse = is_mid_frame, reads_keys, wants_mouse
         self.seconds = 1 / min(max(vga.refresh_rate, _SLOWEST_RATE), _FASTEST_RATE)
+
+    def reuse(self, older: "Capture") -> None:
+        """Take over the pictures of an older capture, if the beam has drawn the same again."""
+        if not (self.is_mid_frame or older.is_mid_frame) and self.card.shows_same_as(older.card):
+            vars(self).update({name: vars(older)[name] for name in _DRAWN & vars(older).keys()})
 
     @cached_property
     def bordered(self) -> Rgb8:

@@ -177,6 +177,8 @@ class Playlist:
 
         if (result := self._worker.result(timeout)) is None:
             return 0
+        if result.capture:
+            result.capture.reuse(self.capture)
         self.capture, self.error = result.capture or self.capture, result.error
         self.frames_played += result.frames
         if not self.can_step:

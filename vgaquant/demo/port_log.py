@@ -2,9 +2,11 @@
 
 import sys
 from contextlib import ExitStack
-from functools import lru_cache
+from bisect import bisect_left
+from operator import itemgetter
+from types import CodeType
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,20 +18,25 @@ from vgaquant.vga.timing import SECOND
 _PACKAGE = Path(__file__).parents[1]
 _PLUMBING = tuple(str(_PACKAGE / part) for part in ("vga", "driver", "demo/stepping.py"))
 
+# The card's time, and the place in Python's code. Its line is slow to find, and seldom wanted.
+_Caller: TypeAlias = tuple[float, CodeType, int]
+_TIME = itemgetter(0)
+
 
 class Writes(NamedTuple):
     """Port writes, oldest first."""
 
     events: Events
-    callers: dict[float, tuple[str, int]]
-    """For one made from Python, by its time: the file and line."""
+    callers: list[_Caller]
+    """For each one made from Python."""
     functions: dict[str, str | None]
     """For one made by a program, by its CS:IP: the function, if there are symbols."""
 
     def source_of(self, write: PortAccess) -> str:
-        if write.time in self.callers:
-            file, line = self.callers[write.time]
-            return f"{Path(file).name}, line {line}"
+        place = bisect_left(self.callers, write.time, key=_TIME)
+        for _, code, offset in self.callers[place : place + 1]:
+            line = next(line for _, stop, line in code.co_lines() if offset < stop)
+            return f"{Path(code.co_filename).name}, line {line}"
         function = self.functions.get(location := write.location or "")
         return f"{location} in {function}" if function else location
 
@@ -42,7 +49,7 @@ class PortLog:
         self._vga, self._listening = vga, ExitStack()
         self._chunks: list[Events] = []
         self._step_start = 0.0
-        self._callers: dict[float, tuple[str, int]] = {}
+        self._callers: list[_Caller] = []
 
     def switch(self, on: bool) -> None:
         if on and not self.is_on:
@@ -50,15 +57,15 @@ class PortLog:
         elif not on:
             self._listening.close()
             self._chunks.clear()
-            self._callers = {}
+            self._callers = []
         self.is_on = on
 
     def note_caller(self) -> None:
-        """Remember which line of the scene is about to write."""
-        frame = sys._getframe(1)
-        while frame.f_back and _is_plumbing(frame.f_code.co_filename):
+        """Remember which line of the scene has called the `outb` that calls this."""
+        frame = sys._getframe(2)
+        while frame.f_code.co_filename.startswith(_PLUMBING) and frame.f_back:
             frame = frame.f_back
-        self._callers[self._vga.time] = frame.f_code.co_filename, frame.f_lineno
+        self._callers.append((self._vga.time, frame.f_code, frame.f_lasti))
 
     def begin_step(self) -> None:
         """A scene's step may take several frames, and all of its writes are worth seeing."""
@@ -73,13 +80,8 @@ class PortLog:
         events = np.concatenate([np.empty(0, EVENT), *self._chunks])
         events = events[events["time"] >= start * SECOND]
         self._chunks = [events]
-        self._callers = {time: place for time, place in self._callers.items() if time >= start}
-        return Writes(events, dict(self._callers), {})
+        del self._callers[: bisect_left(self._callers, start, key=_TIME)]
+        return Writes(events, self._callers.copy(), {})
 
     def _hear(self, events: Events) -> None:
         self._chunks.append(events[events["kind"] == OUT])
-
-
-@lru_cache(maxsize=64)
-def _is_plumbing(file: str) -> bool:
-    return file.startswith(_PLUMBING)

@@ -9,7 +9,7 @@ from pygame import Rect
 
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.demo.capture import Capture
-from vgaquant.demo.window.scaling import as_surface
+from vgaquant.demo.window.scaling import as_32_bits, as_surface
 from vgaquant.demo.window.style import INK, PAPER, RULE, Pen, Point
 from vgaquant.depth import to_rgb8
 
@@ -77,14 +77,15 @@ def _grid(cell: int, in_use: bytes) -> pygame.Surface:
     is_line[0] = False
     is_unused = ~np.frombuffer(in_use, bool).reshape(_SIDE, _SIDE).repeat(cell, 0).repeat(cell, 1)
     is_covered = is_line[:, None] | is_line | is_unused & (is_frame[:, None] | is_frame)
-    grid = pygame.Surface(is_covered.shape, pygame.SRCALPHA, 32)
-    grid.fill(PAPER)
-    pygame.surfarray.pixels_alpha(grid)[:] = np.uint8(255) * is_covered.T
+    grid = pygame.Surface(is_covered.shape, 0, 32)
+    grid.fill(INK)
+    pygame.surfarray.pixels2d(grid)[is_covered.T] = grid.map_rgb(PAPER)
+    grid.set_colorkey(INK, pygame.RLEACCEL)
     return grid
 
 
 def _swatches(dac6: NDArray[np.uint8]) -> pygame.Surface:
-    return as_surface(to_rgb8(dac6).reshape(_SIDE, _SIDE, 3))
+    return as_32_bits(as_surface(to_rgb8(dac6).reshape(_SIDE, _SIDE, 3)))
 
 
 def _box(area: Rect, place: int) -> Rect:

@@ -87,19 +87,19 @@ def _draw_raster(pen: Pen, raster: _Raster, capture: Capture) -> None:
     area, card = raster.area, capture.card
     pen.surface.blit(_background(area.size, raster.across, raster.down), area)
     shown = raster.places(raster.across.shown, raster.down.shown) - raster.places(0, 0)
-    picture = as_32_bits(as_surface(capture.scan_lines))
-    picture = pygame.transform.scale(picture, np.maximum(1, shown.round()).astype(int).tolist())
+    size = np.maximum(1, shown.round()).astype(int).tolist()
+    picture = as_32_bits(pygame.transform.scale(as_surface(capture.scan_lines), size))
     picture.set_alpha(_PICTURE_ALPHA)
     sheet = pen.surface.subsurface(area)
     sheet.blit(picture, raster.places(0, 0).round().tolist())
     if capture.writes:
         events = capture.writes.events
         places = raster.places(events["dot"], events["scan_line"])
-        colors, size = _COLOR_OF_PORT[events["port"] & 0x3FF], 2 + area.width // 400
+        colors, side = _COLOR_OF_PORT[events["port"] & 0x3FF], 2 + area.width // 400
         if len(events) <= _FEW_WRITES:
-            size += 1
-            draw_dots(sheet, places, np.zeros_like(colors), size + 2)
-        draw_dots(sheet, places, colors, size)
+            side += 1
+            draw_dots(sheet, places, np.zeros_like(colors), side + 2)
+        draw_dots(sheet, places, colors, side)
     if capture.is_mid_frame:
         x, y = raster.places(card.dot, card.scan_line).tolist()
         pygame.draw.line(sheet, ACCENT, (0, y), (area.width, y))

@@ -85,15 +85,25 @@ class MemoryView:
     def _draw_strip(self, pen: Pen, card: View, strip: _Strip, image: Surface) -> None:
         rows, area = strip
         pen.surface.blit(image, area)
-        is_current = self._freshness.shape == card.memory.addresses.shape
-        if is_current and (freshness := self._freshness[rows]).any():
-            tint = Surface(freshness.shape[::-1], pygame.SRCALPHA, 32)
-            tint.fill(_FRESH_COLOR)
-            pygame.surfarray.pixels_alpha(tint)[:] = freshness.T
-            pen.surface.blit(pygame.transform.scale(tint, area.size), area)
+        if self._freshness.shape == card.memory.addresses.shape:
+            _draw_tint(pen, area, self._freshness[rows])
         pen.outline(card.memory.shown[rows], area, ACCENT)
         title = Rect(area.x, area.y - pen.line_height, area.width, pen.line_height)
         pen.write(f"{card.memory.addresses[rows.start, 0]:04X}h", title, FAINT)
+
+
+def _draw_tint(pen: Pen, area: Rect, alphas: NDArray[np.uint8]) -> None:
+    rows, columns = np.flatnonzero(alphas.any(axis=1)), np.flatnonzero(alphas.any(axis=0))
+    if not len(rows):
+        return
+    lit = alphas[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    tint = Surface(lit.shape[::-1], pygame.SRCALPHA, 32)
+    tint.fill(_FRESH_COLOR)
+    pygame.surfarray.pixels_alpha(tint)[:] = lit.T
+    scale = np.divide(area.size, alphas.shape[::-1])
+    corner = area.topleft + scale * (columns[0], rows[0])
+    size = np.ceil(scale * tint.get_size())
+    pen.surface.blit(pygame.transform.scale(tint, size.tolist()), corner.tolist())
 
 
 def _draw_tabs(pen: Pen, row: Rect, pages: list[str], chosen: str, state: WindowState) -> None:
