@@ -278,6 +278,14 @@ def test_no_label_outlives_its_scene(desk, open_desk):
     assert np.array_equal(desk.window.pixels(), fresh.window.pixels())
 
 
+def test_a_scene_that_fails_to_start_does_not_keep_the_last_ones_labels(open_desk):
+    desk = open_desk(scene="precision")
+    desk.playlist.pictures = [Path("gone.png")]
+    desk.press("4")
+    stage = desk.playlist.capture.stage
+    assert (bool(desk.playlist.error), stage.wipe, stage.caption) == (True, None, "")
+
+
 def test_kept_art_lists_no_method_and_no_dither(open_desk, monkeypatch):
     vq.save(vq.quantize(asset("lamp")), "art.pcx")
     written = []

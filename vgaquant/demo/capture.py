@@ -1,5 +1,6 @@
 """One moment of the card and the stage: all that the window draws."""
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -49,6 +50,11 @@ class Capture:
         self.outcome, self.writes = outcome or Outcome(), writes
         self.is_mid_frame, self.reads_keys, self.wants_mouse = is_mid_frame, reads_keys, wants_mouse
         self.seconds = 1 / min(max(vga.refresh_rate, _SLOWEST_RATE), _FASTEST_RATE)
+
+    def without_stage(self) -> "Capture":
+        bare = copy.copy(self)
+        bare.stage, bare.outcome, bare.wants_mouse = Stage(()), Outcome(), False
+        return bare
 
     def reuse(self, older: "Capture") -> None:
         """Take over the pictures of an older capture, if the beam has drawn the same again."""

@@ -106,6 +106,10 @@ class Playlist:
         return not (self._worker.has_failed or (self.scene == PROGRAM and self.is_still))
 
     @property
+    def is_stepping(self) -> bool:
+        return bool(self._steps) or self._worker.asked_at is not None
+
+    @property
     def is_busy(self) -> bool:
         asked_at = self._worker.asked_at
         return asked_at is not None and time.monotonic() - asked_at > _BUSY_SECONDS
@@ -115,8 +119,9 @@ class Playlist:
         self.restart()
 
     def choose_scene(self, name: str, *, touring: bool = False) -> None:
-        if name != self.scene and not (touring and self.touring):
-            self.speed = 1
+        if name != self.scene:
+            self.capture = self.capture.without_stage()  # until the new scene has a frame
+            self.speed = self.speed if touring and self.touring else 1
         self.scene, self.touring = name, touring
         self.restart()
 

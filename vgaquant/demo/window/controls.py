@@ -104,7 +104,8 @@ class Controls:
             self._state.handle = None
 
     def repeat_held_key(self) -> None:
-        if self._repeating and time.monotonic() > self._repeating[1]:
+        is_ready = not self._playlist.is_stepping
+        if is_ready and self._repeating and time.monotonic() > self._repeating[1]:
             self.press(key := self._repeating[0])
             self._repeating = key, time.monotonic() + _REPEAT_INTERVAL
 
