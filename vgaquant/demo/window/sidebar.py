@@ -45,25 +45,32 @@ def draw(
         rows += [_Row(str(label), str(fact)) for label, fact in stage.facts.items()]
         log = [str(line).partition("\t") for line in stage.log]
 
-    wanted = len(rows) + len(_note_rows(pen, notes, columns[0].width))
-    with pen.fitting(-(-wanted // len(columns)), columns[0].height) as step:
-        places = [
-            Rect(column.left, top, column.width, step)
-            for column in columns
-            for top in range(column.top, column.bottom - step + 1, step)
-        ]
-        rows += _note_rows(pen, notes, columns[0].width)
-        if len(rows) > len(places):
-            rows = [row for row in rows if row is not _RULE]
-        if notes and len(rows) > len(places):
-            rows[len(places) - 1 :] = [_Row("… more in the terminal", colors=(ACCENT, INK))]
-        if log and (free := len(places) - len(rows) - 1) > 0:
-            rows += [_RULE, *(_Row(text, end, colors=(INK, FAINT)) for text, _, end in log[-free:])]
-        for row, place in zip(rows, places, strict=False):
-            _draw_row(pen, place, row)
-    if places:
-        toggle = partial(setattr, state, "by_hue", not state.by_hue)
-        state.buttons.append(Button("DAC", places[0], toggle))
+    width, height = columns[0].size
+    wanted = _in_columns(rows + _note_rows(pen, notes, width), len(columns), height // pen.line_height)
+    with pen.fitting(max(map(len, wanted)), height) as step:
+        room = max(1, height // step)
+        parts = _in_columns(rows + _note_rows(pen, notes, width), len(columns), room)
+        parts = [[row for row in part if row is not _RULE or len(part) <= room] for part in parts]
+        last = parts[-1]
+        if notes and len(last) > room:
+            last[room - 1 :] = [_Row("… more in the terminal", colors=(ACCENT, INK))]
+        if log and (free := room - len(last) - bool(last)) > 0:
+            last += [_RULE] if last else []
+            last += [_Row(text, end, colors=(INK, FAINT)) for text, _, end in log[-free:]]
+        for column, part in zip(columns, parts, strict=True):
+            for number, row in enumerate(part[:room]):
+                _draw_row(pen, Rect(column.x, column.y + number * step, width, step), row)
+    toggle = partial(setattr, state, "by_hue", not state.by_hue)
+    state.buttons.append(Button("DAC", Rect(columns[0].topleft, (width, step)), toggle))
+
+
+def _in_columns(rows: list[_Row], count: int, room: int) -> list[list[_Row]]:
+    """Of two columns the second is used only if it must be, from the rule nearest the middle."""
+    rules = [place for place, row in enumerate(rows) if row is _RULE]
+    if count == 1 or len(rows) <= room or not rules:
+        return [rows, []][:count]
+    place = min(rules, key=lambda place: max(place, len(rows) - place - 1))
+    return [rows[:place], rows[place + 1 :]]
 
 
 def _title(playlist: Playlist, state: WindowState, pointing: Pointing, is_roomy: bool) -> _Row:
