@@ -1,11 +1,11 @@
 """The port writes of the last frame, and who made them, for the inspector."""
 
 import sys
-from contextlib import ExitStack
 from bisect import bisect_left
+from contextlib import ExitStack
 from operator import itemgetter
-from types import CodeType
 from pathlib import Path
+from types import CodeType
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
