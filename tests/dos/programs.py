@@ -86,7 +86,7 @@ finish:
     mov cx, [said_end]
     sub cx, dx
     dos 40h
-    dosx 4C00h
+.exit: dosx 4C00h
 remember:
     pushf
     pusha

@@ -116,6 +116,17 @@ def test_a_fault_that_cannot_be_delivered_is_a_double_fault_and_then_a_shutdown(
         kept("ud2")
 
 
+def test_a_fault_for_which_the_extender_ends_the_program_is_named():
+    code = "gate 6, skip | ud2 | gate 6, stop | here: cmovz eax, ebx | times 16 nop"
+    before = "[map all test.map] | mov byte [finish.exit + 1], 255"
+    program = protected(code, "skip: add dword [esp], 2 | iretd", before)
+    assert PC(program).run(9).exit_code == 255
+    pc = PC(program, cpu="486", symbols="test.map")
+    with pytest.raises(ProgramError, match=r"invalid instruction at 0008:\w{8} in here$"):
+        pc.run(9)
+    assert pc.exit_code == 255
+
+
 def test_an_instruction_runs_again_once_its_page_is_there():
     code = f"""
         {PAGING} | gate 14, absent | and byte [es:201C04h], ~1

@@ -27,6 +27,9 @@ static const struct {
     SIZE(Stop), FIELD(Stop, reason), FIELD(Stop, port), FIELD(Stop, size), FIELD(Stop, value),
     FIELD(Stop, where),
 
+    FIELD(Cpu, crash), SIZE(Crash), FIELD(Crash, time), FIELD(Crash, exception),
+    FIELD(Crash, where),
+
     SIZE(Debugger), FIELD(Debugger, stop_time), FIELD(Debugger, breakpoint),
     FIELD(Debugger, stops_after), FIELD(Debugger, events),
     FIELD(Debugger, is_stepping), FIELD(Debugger, passes_first),

@@ -18,6 +18,7 @@ from vgaquant.dos.transcript import Transcript
 from vgaquant.vga import VGA
 
 _SLICE = 2 * MILLISECOND
+_LONGEST_CRASH = 2000 * MILLISECOND  # from a fault to the end of the extender's report
 _VIDEO_SERVICES = 0x10
 _EXCEPTIONS = {
     0: "divide error",
@@ -81,6 +82,15 @@ class Machine:
         if self._stop.reason == Reason.PORT_WRITE:
             return "OUT", self._stop.where
         return "INT 10h", self._cpu.location.back(2)
+
+    @property
+    def crash(self) -> tuple[str, Location] | None:
+        """The fault for which an extender has just ended the program, and its place."""
+        crash = self._cpu.crash
+        is_recent = crash.time and self._clock.now - crash.time < _LONGEST_CRASH
+        if is_recent and self.kernel.processes.exit_code:
+            return _EXCEPTIONS[crash.exception], crash.where
+        return None
 
     def _begin_slice(self) -> int:
         """Return when the next thing happens that could end a wait."""

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from vgaquant.checks import one_of, whole_number
 from vgaquant.dos.chips.mouse import Button, Jump, Motion
-from vgaquant.dos.clock import MICROSECOND
 from vgaquant.dos.cpu.processor import Model
 from vgaquant.dos.debug.probe import Address, Probe, RegisterValues
 from vgaquant.dos.debug.symbols import Symbols
@@ -113,8 +112,8 @@ class PC:
                 _LONGEST_STEP, Goal(is_one_instruction=to != "write", is_card_write=to == "write")
             )
             return self
-        line, clock = self._vga.scan_line, self._machine.hardware.clock
-        while self._run(_LONGEST_STEP, Goal(time=clock.now + MICROSECOND)):
+        line, video = self._vga.scan_line, self._machine.hardware.video
+        while self._run(_LONGEST_STEP, Goal(time=video.next_line_start)):
             if self._vga.scan_line != line:
                 break
         return self

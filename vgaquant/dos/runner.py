@@ -118,7 +118,10 @@ class Runner:
     def _finish(self) -> None:
         hardware, dac = self._machine.hardware, board_of(self._vga).dac
         hardware.video.hold_picture()
-        if self.has_ended:
+        if crash := self._machine.crash:
+            cause, where = crash
+            self.failure = ProgramError(f"{self._name}: {cause} at {self._probe.describe(where)}")
+        elif self.has_ended:
             try:
                 dac.check_triplet()
             except DacMisuseError as error:

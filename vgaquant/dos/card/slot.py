@@ -78,6 +78,11 @@ class VideoSlot:
         return self.record.landmark
 
     @property
+    def next_line_start(self) -> int:
+        slot, now = self.record, self._clock.now
+        return now + slot.line_time - (now - slot.line_start) % slot.line_time
+
+    @property
     def frame_size(self) -> tuple[int, int]:
         """The (width, height) of a frame in the present mode."""
         scanout = board_of(self._vga).scanout

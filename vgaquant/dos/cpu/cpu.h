@@ -174,6 +174,14 @@ typedef struct {
     Location where;
 } Stop;
 
+/* A fault in 32-bit code that its handler has not come back from. An extender prints such a one
+ * and ends the program, and this lets the host say why. */
+typedef struct {
+    int64_t time; /* 0 if there is none */
+    uint32_t exception;
+    Location where;
+} Crash;
+
 /* Events after which the host may ask for a stop. */
 enum { CARD_WRITTEN = 1, ENTERED_32_BIT_CODE = 2 };
 
@@ -216,6 +224,7 @@ typedef struct Cpu {
     /* Shared with the host. */
     Registers registers;
     Stop stop;
+    Crash crash;
     Debugger debugger;
     Board board;
 

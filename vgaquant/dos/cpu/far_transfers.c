@@ -8,6 +8,7 @@ static void enter_code(Cpu *cpu, Segment code, unsigned privilege, uint32_t eip)
     set_privilege(cpu, privilege);
     cpu->registers.eip = eip;
     cpu->leave |= JUMPED;
+    note_return(cpu);
 }
 
 void jump_real(Cpu *cpu, uint16_t selector, uint32_t eip) {

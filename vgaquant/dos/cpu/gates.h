@@ -24,6 +24,9 @@ void jump_real(Cpu *cpu, uint16_t selector, uint32_t eip);
 /* Goes through a call, interrupt or trap gate, perhaps to an inner ring, and pushes `frame`. */
 void enter_gate(Cpu *cpu, Descriptor gate, const Frame *frame);
 
+/* interrupts.c: call once CS:EIP has been loaded. */
+void note_return(Cpu *cpu);
+
 /* tasks.c */
 typedef enum { BY_JUMP, BY_CALL, BY_RETURN } Linkage;
 void switch_task(Cpu *cpu, uint16_t selector, Linkage linkage);

@@ -6,6 +6,7 @@
 #include "run.h"
 
 #define FIRMWARE_START 0xF0000u
+#define LONGEST_CRASH (2000000 * MICROSECOND)
 #define SINGLE_STEPPED 0x4000u /* in DR6 */
 
 enum { EXTERNAL = 1, IN_IDT = 2 }; /* the low bits of an error code */
@@ -127,10 +128,26 @@ void fault(Cpu *cpu, Exception exception, uint32_t error_code) {
     abandon_instruction(cpu);
 }
 
+static void note_crash(Cpu *cpu) {
+    Location where = location_of(cpu, cpu->registers.eip);
+    int64_t now = cpu->board.clock->now;
+    /* DJGPP raises Ctrl+C and its timer's signal by shrinking the data segment to one page. */
+    bool is_signal = segment_register(cpu, DS)->limit == PAGE_SIZE - 1;
+    bool is_during_another = cpu->crash.time && now - cpu->crash.time < LONGEST_CRASH;
+    if (where.is_32_bit && !is_signal && !is_during_another)
+        cpu->crash = (Crash){now, (uint32_t)cpu->exception, where};
+}
+
+void note_return(Cpu *cpu) {
+    uint32_t distance = location_of(cpu, cpu->registers.eip).linear - cpu->crash.where.linear;
+    if (distance <= LONGEST_INSTRUCTION) cpu->crash.time = 0; /* it was mended, or emulated */
+}
+
 void deliver_exception(Cpu *cpu) {
     if (cpu->exception == NO_EXCEPTION) return;
     /* This takes time, or a handler that cannot even be fetched would stop the clock. */
     cpu->board.clock->now += cpu->board.clock->instruction_time;
+    note_crash(cpu);
     cpu->delivering = cpu->exception;
     cpu->exception = NO_EXCEPTION;
     external_interrupt(cpu, (uint8_t)cpu->delivering);

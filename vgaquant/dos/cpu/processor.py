@@ -60,6 +60,10 @@ class Stop(View, ctypes.Structure):
     )
 
 
+class Crash(View, ctypes.Structure):
+    _fields_ = (("time", c_int64), ("exception", c_uint32), ("where", Location))
+
+
 class Debugger(View, ctypes.Structure):
     _fields_ = (
         ("stop_time", c_int64),
@@ -113,6 +117,7 @@ class Cpu:
         self._blocks = SparseBytes(layout("BlockCache"))
         self.registers: Registers = Registers.inside(state, layout("Cpu.registers"))
         self.stop: Stop = Stop.inside(state, layout("Cpu.stop"))
+        self.crash: Crash = Crash.inside(state, layout("Cpu.crash"))
         self.debugger: Debugger = Debugger.inside(state, layout("Cpu.debugger"))
         self.board: Board = Board.inside(state, layout("Cpu.board"))
         self.board.model = model

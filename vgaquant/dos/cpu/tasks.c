@@ -82,6 +82,7 @@ static void load_task(Cpu *cpu, const Layout *layout, const uint32_t *fields) {
         set_segment(cpu, i, (Segment){.selector = selector});
     }
     load_task_segments(cpu, (uint16_t)fields[SEGMENT_FIELDS + layout->segments]);
+    note_return(cpu);
 }
 
 void switch_task(Cpu *cpu, uint16_t selector, Linkage linkage) {
