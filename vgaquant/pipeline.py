@@ -22,11 +22,12 @@ from vgaquant.quantizers.dithers import strays
 from vgaquant.quantizers.dithers.polish import polish
 from vgaquant.quantizers.dithers.source import Source
 from vgaquant.quantizers.layout import Layout, Locked
-from vgaquant.quantizers.methods.median_cut_steps import Step, steps
 from vgaquant.quantizers.metrics import Floats
 
 if TYPE_CHECKING:
     from PIL import Image
+
+    from vgaquant.quantizers.methods.median_cut_steps import Step
 
 Picture: TypeAlias = "ArrayLike | Image.Image | IndexedPicture"
 Progress: TypeAlias = Callable[[float], object]
@@ -130,8 +131,10 @@ def build_palette(
 
 def median_cut_steps(
     image: Picture, colors: int = 256, method: str = "median-cut"
-) -> Iterator[Step]:
+) -> Iterator["Step"]:
     """Yield a median-cut method's state after each cut, from one box on, before any refining."""
+    from vgaquant.quantizers.methods.median_cut_steps import steps  # loads three more methods
+
     one_of("method", method, METHODS)
     rgb8 = Source(_as_array(image), cut_out=False).rgb8
     return steps(rgb8, whole_number("colors", colors, 1, 256), method)
@@ -181,6 +184,12 @@ class Quantizer:
         self.method, self.dither, self.effort = method, dither if strength else "none", effort
         self.metric = DITHERS[self.dither].metric
         self._remap, self._strength, self._settings = remap, strength, settings
+
+    def check_room(self) -> None:
+        """Refuse before any picture is read if the method cannot make so few colours."""
+        method, count = METHODS[self.method], len(self.layout.free)
+        if 0 < count < method.fewest_colors:
+            raise UsageError(method.refusal(count))
 
     def source(self, image: Picture) -> Source:
         """Prepare a picture. Pixels that have a fixed entry's very colour are held."""

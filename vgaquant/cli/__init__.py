@@ -98,7 +98,8 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     version = f"vgaquant {__version__} (kernels: {import_module('vgaquant.kernels').BACKEND})"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, summary in _COMMANDS.items():
+    for name in [chosen] if chosen in _COMMANDS else _COMMANDS:
+        summary = _COMMANDS[name]
         command = commands.add_parser(
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
         )

@@ -14,7 +14,7 @@ from vgaquant.errors import UsageError
 from vgaquant.formats.pixel_aspect import MODE_13H
 from vgaquant.notes import Note
 from vgaquant.palette import Cycle, Palette, as_ranges
-from vgaquant.pipeline import quantize_copper
+from vgaquant.pipeline import Quantizer, quantize_copper
 from vgaquant.pixels import BLACK, Rgb8
 
 _MOST_TRUE_BLACKS = 8  # at the end of a palette; the BIOS's has so many
@@ -44,7 +44,7 @@ def prepare(options: Options) -> tuple[Fitting, Indexing, list[Note]]:
         entries=options.entries,
     )
     _check_against_mode(options, indexing, locked)
-    indexing.quantize(np.zeros((1, 1, 3), np.uint8))  # refuses what the method cannot do
+    Quantizer(**indexing.arguments).check_room()
     if options.copper:
         quantize_copper(np.zeros((1, 1, 3), np.uint8), **indexing.arguments)
     return _fitting(options, indexing.transparent, palette), indexing, notes

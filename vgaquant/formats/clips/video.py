@@ -78,7 +78,8 @@ class _QuietFile:
 
 
 def recognises(head: bytes) -> bool:
-    return _container_of(head) is not None
+    is_photograph = head.startswith((b"\x89PNG", b"\xff\xd8\xff"))  # spares compiling the patterns
+    return not is_photograph and _container_of(head) is not None
 
 
 def read(source: InputFile) -> Artwork:
