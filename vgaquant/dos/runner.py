@@ -119,8 +119,8 @@ class Runner:
         hardware, dac = self._machine.hardware, board_of(self._vga).dac
         hardware.video.hold_picture()
         if crash := self._machine.crash:
-            cause, where = crash
-            self.failure = ProgramError(f"{self._name}: {cause} at {self._probe.describe(where)}")
+            cause, location = crash
+            self.failure = ProgramError(f"{self._name}: {cause} at {self._probe.describe(location)}")
         elif self.has_ended:
             try:
                 dac.check_triplet()

@@ -217,7 +217,8 @@ typedef struct {
     uint8_t pages[MOST_WATCHED_PAGES][PAGE_SIZE];
 } IdleSearch;
 
-/* Why the next instruction of a block is not to run. */
+/* Why the next instruction of a block is not to run: EIP is elsewhere, the block may no longer
+ * be right or fit in time, or the loop has more to do than find the next. */
 enum { JUMPED = 1, END_OF_BLOCK = 2, NEEDS_ATTENTION = 4 };
 
 typedef struct Cpu {

@@ -7,7 +7,7 @@ static void enter_code(Cpu *cpu, Segment code, unsigned privilege, uint32_t eip)
     set_segment(cpu, CS, code);
     set_privilege(cpu, privilege);
     cpu->registers.eip = eip;
-    cpu->leave |= JUMPED;
+    cpu->leave |= JUMPED | END_OF_BLOCK;
     note_return(cpu);
 }
 
@@ -15,7 +15,7 @@ void jump_real(Cpu *cpu, uint16_t selector, uint32_t eip) {
     if (eip > 0xFFFF) check_jump(cpu, segment_register(cpu, CS), eip);
     load_real_segment(cpu, CS, selector);
     cpu->registers.eip = eip;
-    cpu->leave |= JUMPED;
+    cpu->leave |= JUMPED | END_OF_BLOCK;
 }
 
 static Segment code_holding(Cpu *cpu, uint16_t selector, Descriptor descriptor, unsigned privilege,

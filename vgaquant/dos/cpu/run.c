@@ -54,26 +54,34 @@ static bool covers(uint32_t start, const Block *block, int64_t address) {
     return address >= start && address < (int64_t)start + block->size;
 }
 
+INLINE bool fits_before_horizon(const Cpu *cpu, const Block *block) {
+    const Clock *clock = cpu->board.clock;
+    return clock->now + block->count * clock->instruction_time <= cpu->horizon;
+}
+
 /* Runs at least one instruction, and on until the horizon or something else of note. */
 static void run_blocks(Cpu *cpu) {
-    const Clock *clock = cpu->board.clock;
-    const Segment *code = segment_register(cpu, CS);
-    bool ends_lap = clock->now >= cpu->idle.earliest;
+    bool ends_lap = cpu->board.clock->now >= cpu->idle.earliest;
     bool is_watchful = ends_lap || cpu->debugger.breakpoint >= 0;
     for (bool is_first = true;; is_first = false) {
-        uint32_t start = code->base + cpu->registers.eip;
         const Block *block = find_block(cpu);
-        bool may_run = block && clock->now + block->count * clock->instruction_time <= cpu->horizon;
-        if (RARELY(is_watchful) && may_run)
+        bool may_run = block && fits_before_horizon(cpu, block);
+        if (RARELY(is_watchful) && may_run) {
+            uint32_t start = location_of(cpu, cpu->registers.eip).linear;
             may_run = !covers(start, block, cpu->debugger.breakpoint) &&
                       !(ends_lap && covers(start, block, cpu->idle.address));
+        }
         if (RARELY(!may_run)) {
             if (is_first) step(cpu);
             return;
         }
         cpu->block_address = block->address;
         cpu->block_size = block->size;
-        execute(cpu, block->instructions, 0);
+        /* A block that has only jumped back to its own start need not be found and checked again.
+         */
+        do execute(cpu, block->instructions, 0);
+        while (cpu->leave == JUMPED && cpu->registers.eip == cpu->block_eip &&
+               fits_before_horizon(cpu, block));
         if (RARELY(cpu->leave & NEEDS_ATTENTION)) return;
     }
 }
