@@ -23,6 +23,7 @@ _PARTS = {
     "card": ("card", "run"),
     "convert": ("convert", "run"),
     "dos": ("dos", "run"),
+    "cpu": ("cpu", "run"),
     "animation": ("animation", "run"),
     "window": ("window", "run"),
     "memory": ("window", "run_memory"),
