@@ -11,7 +11,7 @@ demo: $(VENV)/has-test
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest $(ARGS)
 
-lint: $(VENV)/has-test $(VENV)/has-lint
+lint: $(VENV)/has-test,lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -25,7 +25,7 @@ clean:
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-# One stamp for each extra in pyproject.toml.
+# One stamp for each list of extras in pyproject.toml.
 $(VENV)/has-%: $(BUILD_INPUTS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -53,6 +54,16 @@ def python_linking(folders):
     return ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
 
 
+def on_all_cores(compile_files):
+    """setuptools compiles an extension's files one after another."""
+
+    def compile_each(sources, **options):
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            return list(pool.map(lambda source: compile_files([source], **options)[0], sources))
+
+    return compile_each
+
+
 def find_zig(folder):
     """Return the path of Zig, installing it in `folder` if need be, or None.
 
@@ -83,6 +94,7 @@ class Build(build_ext):
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             self.scratch = Path(folder)
             self.zig = None if self.compiler_works() else find_zig(self.scratch)
+            self.compiler.compile = on_all_cores(self.compiler.compile)
             super().build_extensions()
 
     def compiler_works(self):
