@@ -159,6 +159,7 @@ class WithoutPygame(egg_info):
 setup(
     packages=[*find_packages(include=["vgaquant*"]), "vgaquant.assets"],
     package_dir={"vgaquant.assets": "assets"},
+    include_package_data=False,  # a wheel needs no C
     package_data={
         "vgaquant": ["py.typed"],
         "vgaquant.assets": ["*.com", "*.png"],

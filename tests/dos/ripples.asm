@@ -26,6 +26,7 @@ pixel:
     movq mm0, [result]
     pmaddwd mm0, mm0
     movq [result], mm0
+    emms
     mov eax, [result]
     add eax, [result + 4]
     imul eax, 01010101h
