@@ -119,6 +119,26 @@ def test_the_small_font_gives_fifty_rows():
     assert (pc.vga.frame()[392:, :8].any(axis=2) == glyph("Z", 8)).all()
 
 
+@pytest.mark.parametrize(("choice", "lines", "rows"), [(0, 400, 25), (1, 350, 43), (2, 400, 50)])
+def test_the_lines_of_a_text_mode_can_be_chosen(choice, lines, rows):
+    code = f"mov bl, 30h | video {0x1200 + choice} | video 3 | mov bl, 0 | video 1112h"
+    pc = ended(f"{code} | video 0E5Ah | video 1130h | mov dh, 0 | say dx")
+    assert (said_by(pc), len(pc.vga.frame())) == ([rows - 1], lines)
+    cell = pc.vga.frame()[:: lines // (8 * rows)][:8, :8]  # 200 lines are each scanned twice
+    assert (cell.any(axis=2) == glyph("Z", 8)).all()
+
+
+def test_the_save_pointer_leads_to_the_table_of_modes():
+    code = "point es, 40h | les bx, [es:0A8h] | les bx, [es:bx] | add bx, 1Ch * 64"
+    assert said(f"{code} | say [es:bx], [es:bx + 9], [es:bx + 60]") == [0x1828, 0x5F63, 0x0540]
+
+
+def test_only_the_enhanced_calls_see_alt_with_punctuation():
+    for function, word in ((0x00, 0x1E61), (0x10, 0x1A00)):
+        pc = PC(com(f"mov ah, {function} | int 16h | say ax")).press("alt+[").press("a")
+        assert said_by(pc) == [word]
+
+
 def test_a_program_can_load_glyphs_of_its_own():
     code = "mov bp, box | mov bx, 1000h | mov cx, 1 | mov dx, 'A' | video 1100h | video 0E41h"
     assert (ended(code, "box: times 16 db 0FFh").vga.frame()[:16, :8] == 170).all()

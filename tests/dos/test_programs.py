@@ -58,6 +58,11 @@ def test_an_exe_is_relocated_and_gets_its_stack():
     assert (pc.output, pc.exit_code) == ("relocated", 0x10 + 0x20 + 0x80)
 
 
+def test_an_exe_may_start_in_the_segment_of_its_psp():
+    Path("PACKED.EXE").write_bytes(exe(EXIT_7, entry=(0xFFF0, 0x100)))
+    assert PC("PACKED.EXE").run().exit_code == 7
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
@@ -127,6 +132,16 @@ def test_exec_fails_as_in_dos(child, before, failure):
     if child:
         Path("CHILD.COM").write_bytes(child)
     assert said(f"{before} | {EXEC}")[0] == failure
+
+
+def test_a_childs_larger_table_of_handles_is_its_own():
+    grow = "mov bx, 50 | dos 67h"
+    com(f"{grow} | mov bx, 4 | dos 3Eh", name="CHILD.COM")
+    assert said(f"{SHRINK} | {grow} | {EXEC} | mov bx, 4 | mov cx, 40 | dos 46h | say ax") == [
+        0,
+        0,
+        40,
+    ]
 
 
 def test_a_resident_child_keeps_serving_its_vector():

@@ -1,26 +1,35 @@
 """How a PC says that it lacks a service, and which requests are only a look for something."""
 
+from collections.abc import Container
+
 from vgaquant.dos.cpu.registers import CARRY, Registers
 
-# Runtimes and extenders ask for these as they start, and do without them. Each is a vector, or
-# a vector and AH, or a vector, AH and AL.
-_PROBES = {
-    # Other cards' BIOSes, multitaskers' screens, a Hercules card, the EGA register library
-    *((0x10, function) for function in (0x5F, 0x6F, 0x70, 0xBF, 0xCC, 0xEF, 0xFA, 0xFE, 0xFF)),
-    # Multitaskers, power management, a joystick, DOS/16M, other maps of memory
-    *((0x15, function) for function in (0x10, 0x11, 0x53, 0x84, 0x8A, 0xBF, 0xC7, 0xDA, 0xE8)),
-    *((0x16, function) for function in (0x55, 0xFF)),  # Microsoft's resident programs
-    (0x1A, 0xB1),  # PCI
-    (0x21, 0x44, 0x51),  # Concurrent DOS
-    (0x21, 0x44, 0x52),  # DR DOS
-    # DOS's insides, more on countries, long names, FAT32, NetWare, DOS/4G
-    *((0x21, function) for function in (0x5D, 0x65, 0x70, 0x71, 0x73, 0xDC, 0xFF)),
-    (0x2A,),  # a network
-    (0x2F,),  # the multiplex interrupt, where drivers are looked for
-    (0x41,),  # a debugger
-    (0x4B,),  # virtual DMA
-    (0x67, 0xDE),  # VCPI
-    (0x68,),  # a debugger
+# Runtimes and extenders ask for these as they start, and do without them. By vector, the values
+# of AH; the highest were never IBM's or Microsoft's, so they only look for someone's extension.
+_ALL = range(0x100)
+_PROBES: dict[int, Container[int]] = {
+    0x10: range(0x1D, 0x100),
+    # Multitaskers, power management, a joystick, DOS/16M, the extended data area, a watchdog
+    0x15: {0x10, 0x11, 0x12, 0x53, 0x84, 0x8A, 0xBF, 0xC1, *range(0xC3, 0x100)},
+    0x16: range(0x13, 0x100),
+    0x1A: range(0x08, 0x100),  # PCI, a Tandy's sound
+    0x21: {0x5D, 0x5F, 0x65, *range(0x6D, 0x100)},  # DOS's insides, networks, countries, long names
+    0x2A: _ALL,  # a network
+    0x2F: _ALL,  # the multiplex interrupt, where drivers are looked for
+    0x33: range(0x01, 0x100),
+    0x41: _ALL,  # a debugger
+    0x4B: _ALL,  # virtual DMA
+    0x67: range(0x5E, 0x100),  # VCPI
+    0x68: _ALL,  # a debugger
+}
+# By vector and AX: FreeDOS, Concurrent DOS, DR DOS; a mouse's wheel, and Microsoft's signature
+_SINGLE_PROBES = {
+    (0x21, 0x33FF),
+    (0x21, 0x4451),
+    (0x21, 0x4452),
+    (0x33, 0x11),
+    (0x33, 0x4D),
+    (0x33, 0x6D),
 }
 
 _STATUS_IN_AH = {0x13: 0x01, 0x14: 0x80, 0x15: 0x86, 0x17: 0x01, 0x1A: 0x86, 0x67: 0x84}
@@ -28,7 +37,7 @@ _FAILING_BY_CARRY = (0x13, 0x15, 0x1A, 0x21, 0x25, 0x26, 0x4B)
 
 
 def is_probe(vector: int, r: Registers) -> bool:
-    return not _PROBES.isdisjoint([(vector,), (vector, r.ah), (vector, r.ah, r.al)])
+    return r.ah in _PROBES.get(vector, ()) or (vector, r.ax) in _SINGLE_PROBES
 
 
 def refuse(vector: int, r: Registers) -> None:

@@ -1,9 +1,11 @@
 """Setting a mode, as the video BIOS does."""
 
+from dataclasses import replace
+
 from vgaquant.checks import one_of, whole_number
 from vgaquant.driver.blit import fill_planes
 from vgaquant.driver.fonts import font
-from vgaquant.driver.modes import ALL_MODES, PICTURE_MODES, Registers
+from vgaquant.driver.modes import ALL_MODES, PICTURE_MODES, Mode, Registers
 from vgaquant.driver.palette import load_palette
 from vgaquant.driver.registers import crtc_port, reset_attribute_turns, write_bits, write_register
 from vgaquant.driver.text import clear_text, load_font
@@ -24,19 +26,23 @@ def set_mode(
     mode = mode.lower() if isinstance(mode, str) else mode
     one_of("mode", mode, ALL_MODES)
     chosen = ALL_MODES[mode]
-    registers = chosen.registers
     if virtual_width is not None:
-        registers = registers.but(crtc={crtc.OFFSET: _offset_for(mode, virtual_width)})
+        offset = _offset_for(mode, virtual_width)
+        chosen = replace(chosen, registers=chosen.registers.but(crtc={crtc.OFFSET: offset}))
+    load_mode(vga, chosen, clear=clear)
 
-    _write_registers(vga, registers)
+
+def load_mode(vga: Bus, mode: Mode, *, clear: bool) -> None:
+    """Set a mode that need not have a name."""
+    _write_registers(vga, mode.registers)
     if clear:
         fill_planes(vga, bytes(4))
-    if chosen.is_text:
-        load_font(vga, font(chosen.cell[1]), chosen.cell[1])
+    if mode.is_text:
+        load_font(vga, font(mode.cell[1]), mode.cell[1])
         if clear:
             clear_text(vga, 0x07)
     vga.outb(ports.PEL_MASK, 0xFF)
-    load_palette(vga, registers.dac)
+    load_palette(vga, mode.registers.dac)
     vga.outb(ports.ATTRIBUTE, ports.PALETTE_ADDRESS_SOURCE)
     reset_attribute_turns(vga)
 

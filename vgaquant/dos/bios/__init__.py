@@ -26,5 +26,7 @@ class Bios:
         self.mouse = MouseDriver(hardware, data, self.screen)
         modes = Modes(hardware, data, fonts, colors, self.mouse)
         services.install(self.keyboard, TimeOfDay(hardware, data), Equipment(hardware, data))
-        services.install(modes, self.screen, fonts, colors, Adapter(hardware, data), self.mouse)
+        services.install(
+            modes, self.screen, fonts, colors, Adapter(hardware, data, modes), self.mouse
+        )
         modes.set(0x03)

@@ -52,6 +52,11 @@ class Equipment:
     def memory_size(self, r: Registers) -> None:
         r.ax = self._data.kilobytes
 
+    @service(0x15, 0x80, 0x81, 0x82, 0x85, 0x90, 0x91)
+    def pass_hook(self, r: Registers) -> None:
+        """These tell a multitasker of devices and waits."""
+        r.ah, r.flags = 0, r.flags & ~CARRY
+
     @service(0x15, 0xC0)
     def configuration(self, r: Registers) -> None:
         r.ah, r.es, r.bx = 0, ROM_SEGMENT, _CONFIGURATION

@@ -5,6 +5,7 @@ from vgaquant.dos.keys import PLAIN, SHIFTED
 RIGHT_SHIFT, LEFT_SHIFT, CTRL, ALT = 0x01, 0x02, 0x04, 0x08
 SCROLL_LOCK, NUM_LOCK, CAPS_LOCK = 0x10, 0x20, 0x40
 
+_ENHANCED = 0xF0  # in place of a null, marks a chord that the 84-key keyboard lacked
 GREY = 0xE0  # marks a key that the 84-key keyboard lacked
 KEYPAD = dict(enumerate("789-456+1230.", 0x47))
 
@@ -28,7 +29,8 @@ def key_word(code: int, is_grey: bool, state: int) -> int:
     plain = PLAIN[code]
     if level == 3:
         others = {_TAB: 0xA500, _SPACE: 0x3920}
-        return code + 0x76 << 8 if 0x02 <= code <= 0x0D else others.get(code, code << 8)
+        word = others.get(code, code << 8 | (0 if plain.isalpha() else _ENHANCED))
+        return code + 0x76 << 8 if 0x02 <= code <= 0x0D else word
     if level == 2:
         is_control = plain.isalpha() or plain in "[\\]"
         return code << 8 | ord(plain) & 0x1F if is_control else _CTRL_WORDS.get(code, 0)
@@ -48,11 +50,15 @@ def _keypad_word(code: int, is_grey: bool, level: int, num_lock: bool) -> int:
     return code << 8 | GREY * is_grey
 
 
+def for_new_programs(word: int) -> int:
+    return word & 0xFF00 if word > 0xFF and word & 0xFF == _ENHANCED else word
+
+
 def for_old_programs(word: int) -> int | None:
     """Return the word that an 84-key keyboard would give, if it has the key."""
     code, character = divmod(word, 0x100)
     if code == GREY:
         return (_SLASH if character == ord("/") else _ENTER) << 8 | character
-    if code > 0x84:
+    if code > 0x84 or (code and character == _ENHANCED):
         return None
     return code << 8 if code and character == GREY else word

@@ -107,7 +107,10 @@ class KeyboardServices:
     def _look(self, is_old: bool) -> int | None:
         for _ in range(0x100):  # a program may have left the buffer's pointers anywhere
             word = self.next_key()
-            if word is None or not is_old or (word := words.for_old_programs(word)) is not None:
+            if word is None:
+                return None
+            convert = words.for_old_programs if is_old else words.for_new_programs
+            if (word := convert(word)) is not None:
                 return word
             self._data.keys_head = self._after(self._data.keys_head)
         return None

@@ -60,7 +60,7 @@ def _read_exe(data: bytes) -> Executable:
     if fixes and table + 4 * fixes > len(data):
         raise _damaged(f"its {fixes} relocations run past the end of the file")
     image = data[start:end]
-    if linear(cs, ip) >= len(image):
+    if linear(cs, ip) % TOP >= len(image):  # packers start at FFF0:0100
         raise _damaged(f"the entry point {cs:04X}:{ip:04X} lies outside the program")
     size = paragraphs(end - start)
     return Executable(

@@ -17,7 +17,7 @@ from vgaquant.dos.services import Step
 INPUT, OUTPUT, AUXILIARY, PRINTER = 0, 1, 3, 4
 
 _OWN_TABLE, _TABLE_SIZE, _TABLE_POINTER = 0x18, 0x32, 0x34  # places in a PSP
-_LARGE_TABLE = 0x100  # in DOS's segment
+_LARGE_TABLES = range(0x100, 0x900, 0x100)  # in DOS's segment
 _USUAL_COUNT, _CLOSED = 20, 0xFF
 
 _READS, _WRITES, _READS_AND_WRITES, _PRIVATE = 0, 1, 2, 0x80
@@ -46,6 +46,7 @@ class Handles:
         self._state, self._memory, self._drive = state, state.memory, state.drive
         self._console = console
         self._open: dict[int, _Open] = {}
+        self._large_tables: dict[int, int] = {}  # by PSP
 
     def open_standard(self) -> None:
         for device in ("CON", "CON", "CON", "AUX", "PRN"):
@@ -65,6 +66,7 @@ class Handles:
         for handle in range(len(self._table())):
             with contextlib.suppress(DosError):
                 self._close(handle)
+        self._large_tables.pop(self._state.psp, None)
 
     def is_console(self, handle: int) -> bool:
         opened = self._find(handle)
@@ -194,9 +196,13 @@ class Handles:
     def set_handle_count(self, r: Registers) -> None:
         table, count = self._table(), min(r.bx, _CLOSED)
         if count > len(table):
-            self._memory.write(linear(DATA_SEGMENT, _LARGE_TABLE), table.ljust(count, b"\xff"))
-            place = linear(self._state.psp, _TABLE_SIZE)
-            self._memory.pack("<3H", place, count, _LARGE_TABLE, DATA_SEGMENT)
+            psp = self._state.psp
+            taken = [place for owner, place in self._large_tables.items() if owner != psp]
+            if not (free := [place for place in _LARGE_TABLES if place not in taken]):
+                raise DosError(Failure.OUT_OF_MEMORY)
+            self._large_tables[psp] = free[0]
+            self._memory.write(linear(DATA_SEGMENT, free[0]), table.ljust(count, b"\xff"))
+            self._memory.pack("<3H", linear(psp, _TABLE_SIZE), count, free[0], DATA_SEGMENT)
 
     @fallible((0x44, 0x00), (0x44, 0x0A))
     def read_information(self, r: Registers) -> None:

@@ -5,7 +5,8 @@ import struct
 from vgaquant.dos.bios.data_area import START, DataArea
 from vgaquant.dos.bios.video.colors import SUMS_TO_GREY
 from vgaquant.dos.bios.video.fonts import VIDEO_ROM_SEGMENT
-from vgaquant.dos.bios.video.modes import KEEPS_PALETTE
+from vgaquant.dos.bios.video.modes import KEEPS_PALETTE, Modes
+from vgaquant.dos.bios.video.parameters import parameter_table
 from vgaquant.dos.bios.video.screen import NO_CURSOR_EMULATION
 from vgaquant.dos.cpu.registers import Registers
 from vgaquant.dos.hardware import Hardware
@@ -18,9 +19,10 @@ from vgaquant.vga import bios, crtc, ports, sequencer
 _VGA_WITH_COLOR_MONITOR = 0x08
 _SCREEN_OFF = 0x20
 _ROM_HEADER = b"\x55\xaa\x40".ljust(0x1E, b"\0") + b"IBM compatible VGA"
-_ABILITIES_OFFSET = 0x100
-# Modes 0-7 and 0Dh-13h; 400 lines of text; 8 fonts, 2 at once; all features but the light pen.
-_ABILITIES = bytes.fromhex("FF E0 0F 00 00 00 00 04 08 02 FF 0E 00 00 00 00")
+_ABILITIES_OFFSET, _POINTERS_OFFSET, _PARAMETERS_OFFSET = 0x100, 0x140, 0x200
+_PARAMETERS = parameter_table()
+# Modes 0-7 and 0Dh-13h; text of all heights; 8 fonts, 2 at once; all features but the light pen.
+_ABILITIES = bytes.fromhex("FF E0 0F 00 00 00 00 07 08 02 FF 0E 00 00 00 00")
 
 # The three parts of a saved state, and the variables in the second as (offset, bytes).
 _REGISTERS, _VARIABLES, _DAC = 1, 2, 4
@@ -30,10 +32,15 @@ _UNITS = (bios.SEQUENCER, bios.CRTC, bios.GRAPHICS, bios.ATTRIBUTE)
 
 
 class Adapter:
-    def __init__(self, hardware: Hardware, data: DataArea) -> None:
+    def __init__(self, hardware: Hardware, data: DataArea, modes: Modes) -> None:
+        self._modes = modes
         self._video, self._memory, self._data = hardware.video, hardware.memory, data
         self._memory.burn(linear(VIDEO_ROM_SEGMENT), _ROM_HEADER)
         self._memory.burn(linear(VIDEO_ROM_SEGMENT, _ABILITIES_OFFSET), _ABILITIES)
+        self._memory.burn(linear(VIDEO_ROM_SEGMENT, _PARAMETERS_OFFSET), _PARAMETERS)
+        pointer = struct.pack("<HH", _PARAMETERS_OFFSET, VIDEO_ROM_SEGMENT)
+        self._memory.burn(linear(VIDEO_ROM_SEGMENT, _POINTERS_OFFSET), pointer)
+        data.save_pointers = VIDEO_ROM_SEGMENT << 16 | _POINTERS_OFFSET
 
     @service(0x10, 0x12)
     def choose_option(self, r: Registers) -> None:
@@ -42,7 +49,9 @@ class Adapter:
             r.bh, r.bl = data.crtc_port == ports.MONO_CRTC, 3  # 256 KiB
             r.ch, r.cl = divmod(data.video_switches, 0x10)
             return
-        if r.bl == 0x31:
+        if r.bl == 0x30 and r.al < 3:
+            self._modes.choose_text_lines(r.al)
+        elif r.bl == 0x31:
             data.mode_options = data.mode_options & ~KEEPS_PALETTE | KEEPS_PALETTE * is_off
         elif r.bl == 0x33:
             data.mode_options = data.mode_options & ~SUMS_TO_GREY | SUMS_TO_GREY * (not is_off)
@@ -51,7 +60,9 @@ class Adapter:
         elif r.bl == 0x36:
             vga, index = self._video, sequencer.CLOCKING_MODE
             card.write_bits(vga, ports.SEQUENCER, index, _SCREEN_OFF, _SCREEN_OFF * is_off)
-        elif (r.bl, r.al) not in ((0x30, 2), (0x32, 0)) and r.bl != 0x20:  # these are so already
+        elif r.bl > 0x36 or r.bl < 0x20:  # a look for some maker's card
+            return
+        elif (r.bl, r.al) != (0x32, 0) and r.bl != 0x20:  # these are so already
             raise UnsupportedError(f"AX={r.ax:04X}h BL={r.bl:02X}h")
         r.al = 0x12
 

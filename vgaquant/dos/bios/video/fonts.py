@@ -75,7 +75,8 @@ class Fonts:
         vga, data = self._video, self._data
         load_font(vga, glyphs, height, first, block=r.bl & 7)
         if r.al & 0x10:  # fit the rows to the font
-            rows = read_crtc(vga).lines // height
+            unit = read_crtc(vga)
+            rows = unit.lines // height // unit.lines_per_row_scan
             write_bits(vga, crtc_port(vga), crtc.MAXIMUM_SCAN_LINE, 0x1F, height - 1)
             data.character_height, data.last_row = height, rows - 1
             data.page_size = 2 * rows * data.columns + 0x100

@@ -4,19 +4,21 @@ from vgaquant.dos.bios.data_area import DataArea
 from vgaquant.dos.bios.mouse.driver import MouseDriver
 from vgaquant.dos.bios.video.colors import SUMS_TO_GREY, Colors
 from vgaquant.dos.bios.video.fonts import Fonts
+from vgaquant.dos.bios.video.parameters import numbered_mode, page_size
 from vgaquant.dos.cpu.registers import Registers
 from vgaquant.dos.hardware import Hardware
 from vgaquant.dos.services import UnsupportedError, service
-from vgaquant.driver import ALL_MODES, load_palette, read_palette, set_mode
+from vgaquant.driver import load_palette, read_palette
+from vgaquant.driver.mode_set import load_mode
 from vgaquant.driver.registers import crtc_port
 
 KEEPS_MEMORY = 0x80
-KEEPS_PALETTE, HAS_400_LINES = 0x08, 0x10
+KEEPS_PALETTE = 0x08
 
 _VESA = "VESA"
 _VESA_DONE, _VESA_KEEPS_MEMORY = 0x004F, 0x8000
-_PAGE_SIZES = {0: 0x800, 1: 0x800, 4: 0x4000, 5: 0x4000, 6: 0x4000, 0x0D: 0x2000, 0x0E: 0x4000}
-_PAGE_SIZES |= {0x0F: 0x8000, 0x10: 0x8000, 0x11: 0xA000, 0x12: 0xA000, 0x13: 0x2000}
+_TEXT_LINES = {0x80: 200, 0x00: 350, 0x10: 400}  # by two of the options
+_LINE_OPTIONS = 0x90
 _CGA_MODES = bytes.fromhex("2C 28 2D 29 2A 2E 1E 29")  # what a CGA's port 3D8h would have had
 
 
@@ -26,17 +28,17 @@ class Modes:
     ) -> None:
         self._unsupported, self._mouse = hardware.unsupported, mouse
         self._video, self._data, self._fonts, self._colors = hardware.video, data, fonts, colors
-        data.video_control, data.mode_options = 0x60, 0x41 | HAS_400_LINES
+        data.video_control, data.mode_options = 0x60, 0x51
 
     def set(self, request: int) -> None:
         number, data, vga = request & ~KEEPS_MEMORY, self._data, self._video
-        name = f"{number:02x}h"
-        if name not in ALL_MODES:
+        if not (
+            mode := numbered_mode(number, _TEXT_LINES.get(data.mode_options & _LINE_OPTIONS, 400))
+        ):
             raise UnsupportedError(f"AX={request:04X}h")
-        mode = ALL_MODES[name]
         self._mouse.before_mode_set()
         kept = read_palette(vga) if data.mode_options & KEEPS_PALETTE else None
-        set_mode(vga, name, clear=not request & KEEPS_MEMORY)
+        load_mode(vga, mode, clear=not request & KEEPS_MEMORY)
         if kept is not None:
             load_palette(vga, kept)
         elif data.mode_options & SUMS_TO_GREY:
@@ -45,7 +47,7 @@ class Modes:
         data.mode, data.crtc_port = number, crtc_port(vga)
         data.columns, data.last_row = mode.text_size[0], mode.text_size[1] - 1
         data.character_height = mode.cell[1]
-        data.page_size = _PAGE_SIZES.get(number, 0x1000)
+        data.page_size = page_size(number)
         data.page = data.page_start = data.cursors = 0
         data.video_control = data.video_control & ~KEEPS_MEMORY | request & KEEPS_MEMORY
         data.video_switches = 0x09
@@ -58,6 +60,11 @@ class Modes:
         if not mode.is_text:
             self._unsupported.withdraw(_VESA)
 
+    def choose_text_lines(self, choice: int) -> None:
+        """0, 1 and 2 are 200, 350 and 400 lines, from the next mode set on."""
+        data = self._data
+        data.mode_options = data.mode_options & ~_LINE_OPTIONS | [*_TEXT_LINES][choice]
+
     @service(0x10, 0x00)
     def set_mode(self, r: Registers) -> None:
         self.set(r.al)
@@ -66,7 +73,7 @@ class Modes:
     def ask_for_vesa(self, r: Registers) -> None:
         """Failure leaves AX as it is. Many programs only look, and then settle for a VGA mode."""
         where, number = r.location(back=2), r.bx & 0x1FF
-        if r.al == 0x02 and f"{number:02x}h" in ALL_MODES:
+        if r.al == 0x02 and numbered_mode(number):
             self.set(number | (KEEPS_MEMORY if r.bx & _VESA_KEEPS_MEMORY else 0))
             r.ax = _VESA_DONE
         elif r.al == 0x02:
