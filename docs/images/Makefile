@@ -5,10 +5,10 @@ VGAQUANT ?= ../../.venv/bin/vgaquant
 .PHONY: all
 all:
 	$(VGAQUANT) demo --headless --screenshot window.png
-	$(VGAQUANT) demo --headless --copper --effort best --frames 2 --screenshot copper.png
+	$(VGAQUANT) demo ../../assets/lamp.png --headless --copper --effort best --frames 2 --screenshot copper.png
 	$(VGAQUANT) run --headless --frames 120 --inspect events --screenshot run.png
 	$(VGAQUANT) compare ../../assets/lamp.png -o methods.png
-	$(VGAQUANT) demo ../../assets/rings.png --headless --scene cut --method heckbert --frames 1400 --window 800x500 --record cut.gif
+	$(VGAQUANT) demo --headless --scene cut --method heckbert --frames 770 --screenshot cut.png
 	sed -n '/^# fire.py/,/^```/p' ../scenes.md | sed '$$d' > fire.py
 	$(VGAQUANT) demo --headless --scene fire.py --frames 200 --window 840x560 --screenshot fire.png
 	sed -n '/^; bands.asm/,/^```/p' ../inspector.md | sed '$$d' > bands.asm

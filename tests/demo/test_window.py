@@ -368,9 +368,11 @@ def test_nonsense_in_the_registers_is_drawn_and_can_be_pointed_at(open_desk, see
         "        vga.outw(0x3D4, 0x0E11)\n        yield"
     )
     desk = open_desk(scene="mine.py", size=(800, 600))
-    for key in "zczczzcs" * 2:
+    for key in "zcizluibzczisbuc":
         desk.press(key)
         desk.point(*desk.layout.screen.move(-1, -1).bottomright)
         desk.point(*desk.layout.palette.topleft)
+        desk.point(*(desk.layout.panel or desk.layout.window).center)
+        desk.press("n")
         assert desk.playlist.error is None
         assert 3 * desk.layout.screen.width == pytest.approx(4 * desk.layout.screen.height, abs=4)

@@ -90,7 +90,8 @@ def _draw_space(
 
     count = len(step.low)
     lit: dict[int, Color] = {step.parent: _LOWER, count - 1: _UPPER}
-    dot_colors, dot_size = cube.dots, max(2, round(radius) // 110)
+    lifted = (40 + 0.84 * cube.dots).astype(np.uint8)  # or the darkest would match the panel
+    dot_colors, dot_size = lifted, max(2, round(radius) // 110)
     box_colors = (24 + 0.5 * step.picture.palette_rgb8).astype(int).tolist()
     if lit_entry is not None:
         lit = {lit_entry: INK} if lit_entry < count else {}
@@ -102,7 +103,7 @@ def _draw_space(
     draw_dots(sheet, places, dot_colors, dot_size)
     if lit_entry is not None:
         inside = cube.entries == lit_entry
-        draw_dots(sheet, places[inside], cube.dots[inside], dot_size + 1)
+        draw_dots(sheet, places[inside], lifted[inside], dot_size + 1)
     for entry, color in lit.items():
         pygame.draw.lines(sheet, color, False, boxes[entry], 2 * thin)
     _draw_axes(pen, Rect(area.topleft, (legend, legend)), rotation)

@@ -46,9 +46,7 @@ def draw(
         log = [str(line).partition("\t") for line in stage.log]
 
     width, height = columns[0].size
-    wanted = _in_columns(
-        rows + _note_rows(pen, notes, width), len(columns), height // pen.line_height
-    )
+    wanted = _in_columns(rows + _note_rows(pen, notes, width), len(columns), height // pen.size)
     with pen.fitting(max(map(len, wanted)), height) as step:
         room = max(1, height // step)
         parts = _in_columns(rows + _note_rows(pen, notes, width), len(columns), room)
