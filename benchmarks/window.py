@@ -22,14 +22,14 @@ from vgaquant.demo.window.layout import DEFAULT_SIZE
 from vgaquant.demo.window.state import INSPECTOR_VIEWS
 
 _FRAME_MS = 1000 / 70.086
-_FRAMES, _LONG_RUN = 1000, 10_000
+_FRAMES, _LONG_RUN = 2000, 10_000  # the first is enough for all the cuts of `cut`
 _BUSY, _PACED_FRAMES = ("copper", "modex", "live", "dos"), 340
 
 
-def _frame_times(scene, inspect=None):
+def _frame_times(scene):
     """Yield the milliseconds of CPU that the scene, the card and the drawing take for a frame."""
     playlist = Playlist(scene=scene)
-    window = Window(playlist, DEFAULT_SIZE, on_screen=start_display(), inspect=inspect)
+    window = Window(playlist, DEFAULT_SIZE, on_screen=start_display())
     try:
         while True:
             start = time.process_time()

@@ -27,7 +27,7 @@ SPEEDS = (1 / 256, 1 / 64, 1 / 16, 1 / 4, 1 / 2, 1, 2, 4, 8)
 _FASTEST_BY_LINES = 1 / 16  # up to this speed, the beam is seen on its way down
 _OWN_SCENES_PLACE = 9
 _TOUR_FRAMES = 14 * 70
-_LONGER_IN_TOUR = {"cut": 1.7, "precision": 1.2}
+_LONGER_IN_TOUR = {"cut": 2}
 _BUSY_SECONDS = 0.15
 _CLOSING_SECONDS = 1
 
