@@ -15,6 +15,7 @@ typedef struct {
     int64_t interrupt_waiting; /* the CPU's INTR pin */
     int64_t status;            /* what the card's status port last gave */
     int64_t acted;             /* whether anything outside the CPU and RAM may have changed */
+    int64_t steady_port, steady_value; /* a port that gives this until the slice ends, or 0 */
 } Clock;
 
 /* Where an instruction is. */

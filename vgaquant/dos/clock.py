@@ -19,6 +19,8 @@ class Clock(ctypes.Structure):
         ("interrupt_waiting", ctypes.c_int64),  # if so, stop once interrupts are enabled
         ("status", ctypes.c_int64),  # what the card's status port last gave
         ("acted", ctypes.c_int64),  # whether anything outside the CPU and RAM may have changed
+        ("steady_port", ctypes.c_int64),  # one that gives the same until the slice ends, or 0
+        ("steady_value", ctypes.c_int64),
     )
 
     def spend(self, instructions: int) -> None:

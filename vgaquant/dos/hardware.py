@@ -57,6 +57,7 @@ class Hardware:
 
     def update(self) -> None:
         """Have the chips do what has fallen due."""
+        self.clock.steady_port = 0
         self.timer.update()
         self.keyboard.update(self._vga.frames_drawn)
         self.mouse.update()

@@ -17,6 +17,7 @@ static const struct {
     /* clang-format off */
     SIZE(Clock), FIELD(Clock, now), FIELD(Clock, deadline), FIELD(Clock, instruction_time),
     FIELD(Clock, interrupt_waiting), FIELD(Clock, status), FIELD(Clock, acted),
+    FIELD(Clock, steady_port), FIELD(Clock, steady_value),
 
     SIZE(Location), FIELD(Location, linear), FIELD(Location, offset), FIELD(Location, selector),
     FIELD(Location, is_32_bit),

@@ -42,7 +42,9 @@ class Ports:
         read, _, access_time, is_steady = self._devices.get(port, _NOTHING)
         value = read(port)
         self._clock.now += access_time
-        if not is_steady:
+        if is_steady:  # the CPU need not ask again
+            self._clock.steady_port, self._clock.steady_value = port, value
+        else:
             self._clock.acted = True
         return value
 

@@ -10,8 +10,9 @@ _MIDI = (0x301, 0x331)
 _DMA_COUNTS = (0x03, 0x07, 0xC6)  # of channels 1, 3 and 5, which tell how far a sample has played
 PORTS = (*_FM, *_SOUND_BLASTER, *_MIDI, *_DMA_COUNTS)
 
-# A search for a card gives up sooner than this, or pauses, or moves on to another port.
-_PATIENCE, _LONGEST_PAUSE, _LEAST_READS = 500 * MILLISECOND, 20 * MILLISECOND, 300
+# A search for a card gives up sooner than this, or pauses, or moves on to another port. A loop of
+# reads counts once for each slice of time, which is four to a frame or more.
+_PATIENCE, _LONGEST_PAUSE, _LEAST_READS = 500 * MILLISECOND, 20 * MILLISECOND, 100
 
 
 class SoundPorts:

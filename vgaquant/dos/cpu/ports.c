@@ -10,14 +10,19 @@ static bool is_card_port(uint16_t port) { return port >= 0x3B0 && port < 0x3E0; 
 
 /* These two return whether a device in C took the access, and paid its time. */
 static bool device_in(Cpu *cpu, uint16_t port, uint8_t *value) {
+    Clock *clock = cpu->board.clock;
+    if (is_card_port(port))
+        return card_in(cpu->board.slot, clock, port, value, location_of(cpu, this_eip(cpu)));
     if (is_timer_port(port) && cpu->board.timer) {
-        *value = (uint8_t)timer_read(cpu->board.timer, cpu->board.clock, port);
-        cpu->board.clock->now += PORT_ACCESS_TIME;
-        cpu->board.clock->acted = true;
-        return true;
+        *value = (uint8_t)timer_read(cpu->board.timer, clock, port);
+        clock->acted = true;
+    } else if (port && port == clock->steady_port) {
+        *value = (uint8_t)clock->steady_value;
+    } else {
+        return false;
     }
-    return is_card_port(port) &&
-           card_in(cpu->board.slot, cpu->board.clock, port, value, location_of(cpu, this_eip(cpu)));
+    clock->now += PORT_ACCESS_TIME;
+    return true;
 }
 
 static bool device_out(Cpu *cpu, uint16_t port, uint8_t value) {
