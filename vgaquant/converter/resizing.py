@@ -139,7 +139,10 @@ def is_drawn(frame: Frame, few: int = _FEW_COLORS, few_greys: int = _FEW_GREYS) 
 
     Between a photograph's neighbouring pixels there are many gentle steps, even in 256 greys.
     """
-    rgb8, opacity = frame.stored_rgb, frame.opacity
+    opacity, image = frame.opacity, frame.content
+    if opacity is None and isinstance(image, Image.Image) and image.getcolors(256) is None:
+        return False  # before a photograph is copied
+    rgb8 = frame.stored_rgb
     if opacity is not None:
         rgb8 = rgb8 * (opacity >= LEAST_OPAQUE_ALPHA)[..., None]
     if (counted := few_colors(rgb8)) is None:
