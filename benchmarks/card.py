@@ -1,12 +1,31 @@
 """The card against the bare NumPy look-up, or the bare store, that any emulation has to make."""
 
+import shutil
+import tempfile
+
 import numpy as np
 
 import vgaquant as vq
+from benchmarks.dos import assemble
 from benchmarks.metrics import cpu_ms
 from benchmarks.report import print_table
+from vgaquant.dos import PC
 
 _PLOTS = 10_000
+_EACH_LINE = """again: mov dx, 3DAh | a: in al, dx | test al, 1 | jnz a
+    b: in al, dx | test al, 1 | jz b | inc bx"""
+_LOOPS = {
+    "Polling the status": "mov dx, 3DAh | again: in al, dx | inc bx",
+    "Writing the start address": "mov dx, 3D4h | again: mov al, 0Dh | inc ah | out dx, ax",
+    "12h, a bit mask for each pixel": """mov ax, 12h | int 10h | mov dx, 3CEh
+        again: mov al, 8 | inc ah | out dx, ax | xchg [es:di], al | inc di""",
+    "A new colour on each line": f"""{_EACH_LINE} | mov dx, 3C8h | mov al, 0 | out dx, al
+        inc dx | mov al, bl | times 3 out dx, al""",
+    "A new border on each line": f"""{_EACH_LINE} | mov dx, 3C0h | mov al, 31h | out dx, al
+        mov al, bl | out dx, al""",
+    "A new offset on each line": f"""{_EACH_LINE} | mov dx, 3D4h | mov ah, bl | and ah, 1
+        add ah, 40 | mov al, 13h | out dx, ax""",
+}
 
 
 def run(options):
@@ -14,6 +33,8 @@ def run(options):
     rows = _mode_13h(picture) + _whole_frame("12h", picture) + _whole_frame("03h", picture)
     print_table("The card", ["Work", "ms", "Time ratio"], rows)
     print_table("Plotting", [f"{_PLOTS:,} times", "ms", "Time ratio"], _plotting())
+    if shutil.which("nasm"):
+        print_table("In a PC", ["Loop", "Seconds a second", "Recorded, as a ratio"], _in_a_pc())
 
 
 def _against_the_first(jobs):
@@ -89,6 +110,28 @@ def _whole_frame(mode, picture):
     return _against_the_first(
         {f"`palette[indices]`, {width}x{height}": lambda: palette[indices], name: whole_frame}
     )
+
+
+def _in_a_pc():
+    with tempfile.TemporaryDirectory() as folder:
+        return [
+            [name, *_plain_and_recorded(PC(assemble(loop, folder, number)).run(5))]
+            for number, (name, loop) in enumerate(_LOOPS.items())
+        ]
+
+
+def _plain_and_recorded(pc, frames=5):
+    def plain():
+        for _ in range(frames):
+            pc.run().vga.last_frame()
+
+    def recorded():
+        with pc.vga.record():
+            plain()
+
+    plain_ms, recorded_ms = cpu_ms(plain, recorded, repeats=15)
+    emulated_ms = 1000 * frames / pc.vga.refresh_rate
+    return f"{plain_ms / emulated_ms:.2f}", f"{recorded_ms / plain_ms:.1f}"
 
 
 def _plotting():

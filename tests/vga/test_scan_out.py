@@ -179,3 +179,21 @@ def test_any_registers_draw_as_the_counters_run_whole_or_in_pieces(seed):
         vga.write(0, b"")  # the beam fetches what it has drawn so far
     vga.wait_retrace()
     assert vga.last_indices(scan_lines=True).tolist() == expected
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_offsets_that_change_down_the_screen_draw_alike_whole_or_in_pieces(seed):
+    def drawn(in_pieces):
+        luck = random.Random(seed)
+        vga = Model(luck).card()
+        vga.wait_retrace()
+        for line in sorted(luck.sample(range(40), 20)):
+            vga.wait_line(line)
+            if in_pieces:
+                vga.write(0, b"")
+            for _ in range(2):
+                vga.outw(0x3D4, luck.randrange(30) << 8 | 0x13)
+        vga.wait_retrace()
+        return vga.last_indices(scan_lines=True)
+
+    assert np.array_equal(drawn(in_pieces=False), drawn(in_pieces=True))

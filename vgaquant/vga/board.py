@@ -126,6 +126,9 @@ class Board:
             self.crtc.index = value
         elif self.crtc.index in crtc.LATCHED:
             self.crtc.write_data(value)
+        elif self.crtc.index == crtc.OFFSET:
+            self.beam.raster.before_new_pitch(self.scanout)
+            self.crtc.write_data(value)
         elif self.crtc.index in crtc.LAYOUT:
             self.beam.catch_up()
             self.crtc.write_data(value)

@@ -40,6 +40,7 @@ class Raster:
         self.start = start  # by the clock; negative if no beam drew it
         self.lines = 0
         self.is_behind = False  # some lines have been drawn, but not yet fetched
+        self.upsets = 0  # how many changes would have spoilt a prefetch
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Raster":
         """Bands never change, so copies share them."""
@@ -63,6 +64,16 @@ class Raster:
         if self.is_behind:
             self.bands += scanout.fetch(self._counters, self.lines, self.prefetch)
         self.is_behind, self.prefetch = False, None
+        self.upsets += 1
+
+    def before_new_pitch(self, scanout: Scanout) -> None:
+        """Do instead of `catch_up`, which would be slow for a picture that waves line by line."""
+        noted = self._counters.old_pitches
+        self.upsets += 1
+        if self.prefetch:
+            self.catch_up(scanout)
+        elif self.is_behind and not (noted and noted[-1][0] == self.lines):
+            self._counters.old_pitches += ((self.lines, scanout.crtc.pitch),)
 
     def plan_prefetch(self, scanout: Scanout) -> Prefetch:
         """Let a CPU save each line's words before it writes, until the next `catch_up`."""

@@ -25,6 +25,9 @@ from vgaquant.vga.timing import Timing
 
 _ROW_SCANS = 32  # the counter has five bits
 
+Pitches = tuple[tuple[int, int], ...]
+"""Each is a scan line, and the pitch that held until it."""
+
 
 class Route(NamedTuple):
     """The fetches that a band of scan lines needs, and how the counters stand after it."""
@@ -33,7 +36,7 @@ class Route(NamedTuple):
     addresses: NDArray[np.uint16]  # the same in the planes
     row_scans: NDArray[np.intp]  # (fetches, 1)
     fetch_of_line: NDArray[np.intp]
-    rows_finished: int
+    advance: int  # of the address counter
     row_scan: int
     repeats: int
 
@@ -81,6 +84,7 @@ class Counters:
     cursor: int
     line: int = 0
     repeats: int = 0  # scan lines already drawn with this row scan, which doubling draws twice
+    old_pitches: Pitches = ()  # of lines that are drawn, but not yet fetched
 
 
 @dataclass
@@ -132,6 +136,7 @@ class Scanout:
         while counters.line < stop:
             route = self._route(counters, stop)
             bands.append(self._band(counters, route, None if bands else prefetch))
+        counters.old_pitches = ()
         return bands
 
     def plan_prefetch(self, counters: Counters) -> Prefetch:
@@ -162,7 +167,8 @@ class Scanout:
                 counters.address, counters.panning = 0, NO_PANNING
         lines = (split if counters.line < split < stop else stop) - counters.line
         start = counters.address & 0xFFFF, counters.row_scan, counters.repeats
-        return _route(crtc.unlatched_registers, *start, lines, self.graphics.shows_text)
+        pitches = tuple((line - counters.line, pitch) for line, pitch in counters.old_pitches)
+        return _route(crtc.unlatched_registers, *start, lines, self.graphics.shows_text, pitches)
 
     def _band(self, counters: Counters, route: Route, prefetch: Prefetch | None) -> Band:
         first_line, lines, row_of_line = (
@@ -184,7 +190,7 @@ class Scanout:
         is_cursor = cells == counters.cursor if self.graphics.shows_text else None
         pixels = self.pixels(words, row_scans, is_cursor, counters.frame)
 
-        counters.address += self.crtc.pitch * route.rows_finished
+        counters.address += route.advance
         counters.line += lines
         counters.row_scan, counters.repeats = route.row_scan, route.repeats
         across = self.pixels_per_column
@@ -195,21 +201,33 @@ class Scanout:
 
 @lru_cache(maxsize=8)
 def _route(
-    registers: bytes, address: int, row_scan: int, repeats: int, lines: int, is_text: bool
+    registers: bytes,
+    address: int,
+    row_scan: int,
+    repeats: int,
+    lines: int,
+    is_text: bool,
+    old_pitches: Pitches,
 ) -> Route:
     crtc = Crtc(registers)
     scans_differ = is_text or crtc.interleaves_rows
     walk = _walk(row_scan, repeats, lines, crtc.row_scans, crtc.lines_per_row_scan, scans_differ)
-    starts = (address + crtc.pitch * walk.rows).astype(np.uint16)
-    cells = starts + crtc.counts_along_row()
-    return Route(cells, crtc.addresses(cells, walk.row_scans), *walk[1:])
+    stops, pitches = zip(*old_pitches, (lines, crtc.pitch), strict=True)
+    if stops[0] >= lines:
+        advances = pitches[0] * np.arange(len(walk.row_ends) + 1)
+    else:
+        steps = np.take(pitches, np.searchsorted(np.minimum(stops, lines), walk.row_ends, "right"))
+        advances = np.append(0, steps.cumsum())
+    cells = (address + advances[walk.rows]).astype(np.uint16) + crtc.counts_along_row()
+    fetches = cells, crtc.addresses(cells, walk.row_scans), walk.row_scans, walk.fetch_of_line
+    return Route(*fetches, int(advances[-1]), walk.row_scan, walk.repeats)
 
 
 class _Walk(NamedTuple):
     rows: NDArray[np.intp]  # (fetches, 1), counted from the band's first
     row_scans: NDArray[np.intp]
     fetch_of_line: NDArray[np.intp]
-    rows_finished: int
+    row_ends: NDArray[np.intp]  # the scan lines after which the address moves on
     row_scan: int
     repeats: int
 
@@ -228,5 +246,5 @@ def _walk(
     row_scans = (places - height * rows) % _ROW_SCANS
     needs = steps if scans_differ else rows
     _, firsts, fetch_of_line = np.unique(needs[:-1], return_index=True, return_inverse=True)
-    after = int(rows[-1]), int(row_scans[-1]), int(line_in_scan[-1])
+    after = np.flatnonzero(np.diff(rows)), int(row_scans[-1]), int(line_in_scan[-1])
     return _Walk(rows[firsts, None], row_scans[firsts, None], fetch_of_line, *after)

@@ -101,7 +101,8 @@ class VideoSlot:
         if writes_fonts and now >= slot.next_font_fetch:
             beam.catch_up()
             slot.next_font_fetch = now + _FONT_INTERVAL
-        self._follow_beam()
+        self.pass_landmarks()
+        self._follow_fetches()
         if now >= slot.next_fetch:
             # A plan is wasted if a register changes on every line, so it waits for a quiet one.
             if self._registers_are_busy or beam.raster.prefetch:
@@ -109,7 +110,7 @@ class VideoSlot:
             if not self._registers_are_busy:
                 beam.raster.plan_prefetch(board.scanout)
             self._registers_are_busy = False
-            self._follow_beam()
+            self._follow_fetches()
 
     def read_port(self, port: int) -> int:
         self._enter_python()
@@ -125,10 +126,12 @@ class VideoSlot:
 
     def write_port(self, port: int, value: int) -> None:
         self._enter_python()
+        raster, upsets = self._beam.raster, self._beam.raster.upsets
         try:
             self._vga.outb(port, value)
         finally:
             self._leave_python()
+        self._registers_are_busy |= raster.upsets > upsets and not self._beam.between_frames
 
     # ---- For the BIOS and DOS ----
 
@@ -190,7 +193,7 @@ class VideoSlot:
             self._events.location = 8 if where.is_32_bit else 4, where.selector, where.offset
 
     def _leave_python(self) -> None:
-        slot, beam, bands = self.record, self._beam, self._bands
+        slot, beam = self.record, self._beam
         if self._events:
             self._events.location = NOWHERE
         self._clock.now = beam.now - slot.lead
@@ -201,7 +204,6 @@ class VideoSlot:
             self._follow_beam()
         else:
             self._follow_fetches()
-        self._registers_are_busy |= self._bands > bands
 
     def _meet_beam(self) -> None:
         """Bring the card up to the PC's time, and tell it what C has done."""
@@ -228,7 +230,6 @@ class VideoSlot:
 
     def _follow_fetches(self) -> None:
         slot, beam, raster = self.record, self._beam, self._beam.raster
-        self._bands = len(raster.bands)
         self._prefetch = prefetch = raster.prefetch  # kept alive while C points at it
         slot.next_line, unsaved = NEVER, raster.lines_fetched
         if prefetch:
