@@ -120,7 +120,9 @@ class Runner:
         hardware.video.hold_picture()
         if crash := self._machine.crash:
             cause, location = crash
-            self.failure = ProgramError(f"{self._name}: {cause} at {self._probe.describe(location)}")
+            self.failure = ProgramError(
+                f"{self._name}: {cause} at {self._probe.describe(location)}"
+            )
         elif self.has_ended:
             try:
                 dac.check_triplet()
