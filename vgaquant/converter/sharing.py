@@ -32,7 +32,7 @@ from vgaquant.quantizers.layout import Layout
 
 _LEAST_SHARE = 1 / 4
 _SCREENFUL = 64_000  # pixels: the most that one piece of art counts for
-_BYTES_IN_MEMORY = 1 << 22  # of the photographs that wait until all art has been seen
+_BYTES_IN_MEMORY = 1 << 25  # of the photographs that wait until all art has been seen
 _NO_COLORS = np.empty((0, 3), np.uint8)
 
 

@@ -115,11 +115,15 @@ class Layout:
         candidates = np.concatenate([self.stored[self.fixed], self.fixed_colors])
         colors, first = np.unique(pack(candidates), return_index=True)
         index_of_color = np.tile(self.fixed, 2)[first].astype(np.int16)
-        matches = np.empty(rgb8.shape[:2], np.int16)
+        # Few of a photograph's pixels have even an entry's green and blue, and searching is slow.
+        may_match = np.zeros(1 << 16, bool)
+        may_match[colors & 0xFFFF] = True
+        matches = np.full(rgb8.shape[:2], -1, np.int16)
         for rows in bands(len(rgb8), rgb8.shape[1]):
             packed = pack(rgb8[rows])
+            packed = packed[is_tried := may_match.take(packed & 0xFFFF)]
             place = colors.searchsorted(packed).clip(max=len(colors) - 1)
-            matches[rows] = np.where(colors[place] == packed, index_of_color[place], -1)
+            matches[rows][is_tried] = np.where(colors[place] == packed, index_of_color[place], -1)
         if art is not None:
             own = self.fixed[self.fixed < len(art.palette)]
             stays = np.zeros(256, bool)
