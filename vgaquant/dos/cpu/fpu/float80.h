@@ -24,8 +24,8 @@ enum {
     FP_ROUNDED_UP = FP_C1
 };
 
-/* The control word's other two fields. */
-enum { FP_PRECISION = 0x0300, FP_ROUNDING = 0x0C00 };
+/* The control word's other fields. The first and the last mean nothing from the 387 on. */
+enum { FP_NO_INTERRUPTS = 0x0080, FP_PRECISION = 0x0300, FP_ROUNDING = 0x0C00, FP_AFFINE = 0x1000 };
 enum { FP_TO_NEAREST = 0, FP_DOWNWARD = 0x0400, FP_UPWARD = 0x0800, FP_TOWARD_ZERO = 0x0C00 };
 
 /* One operation's setting: the control word goes in, and status bits come out. */

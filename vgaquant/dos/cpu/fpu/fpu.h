@@ -10,8 +10,8 @@
  *     mmx.c             packed integers
  *
  * Nothing here uses the host's floating point, so a program draws the same frames everywhere.
- * Not emulated: the 8087's and 287's projective infinity and unnormal numbers, the Pentium's FDIV
- * flaw, and time spent in parallel with the CPU.
+ * Not emulated: the 8087's and 287's own arithmetic, beyond what programs know them by; the
+ * Pentium's FDIV flaw; and time spent in parallel with the CPU.
  *
  * Source: Intel's Software Developer's Manual, volume 1, chapters 8 and 9, and volume 2. */
 #ifndef VGAQUANT_FPU_H

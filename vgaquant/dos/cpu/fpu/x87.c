@@ -182,7 +182,12 @@ INLINE Float80 calculate(X87 x, unsigned operation, Float80 top, Float80 other) 
 
 /* FCOM, FUCOM, FICOM and FTST */
 static void compare(X87 x, Float80 other, bool quiet, int pops) {
-    set_conditions(x, f80_compare(x.context, operand(x, 0), other, quiet));
+    Float80 top = operand(x, 0);
+    /* Until told otherwise, the 8087 and 287 have one infinity, unsigned. Programs test for that
+     * before they use the 387's instructions. */
+    bool is_projective = x.cpu->board.model < I386 && !(x.fpu->control & FP_AFFINE);
+    if (is_projective && f80_is_infinite(top) && f80_is_infinite(other)) other = top;
+    set_conditions(x, f80_compare(x.context, top, other, quiet));
     if (conclude(x)) pop(x, pops);
 }
 
@@ -198,9 +203,9 @@ static void compare_to_eflags(X87 x, unsigned i, bool quiet, int pops) {
     require_model(x.cpu, PENTIUM_PRO);
     Float80 other = operand(x, i);
     x.cpu->status = status_of(f80_compare(x.context, operand(x, 0), other, quiet) >> 8);
-    unsigned kept = x.context->status & FP_STACK_FAULT ? 0 : x.fpu->status & FP_C1;
+    unsigned kept_c1 = x.context->status & FP_STACK_FAULT ? 0 : x.fpu->status & FP_C1;
     if (conclude(x)) pop(x, pops);
-    x.fpu->status |= kept;
+    x.fpu->status |= kept_c1;
 }
 
 static void compare_quietly(X87 x, unsigned i, int pops) {
@@ -271,7 +276,7 @@ static Float80 denominator(FloatContext *context, Float80 angle) {
                                                              : F80_ONE;
 }
 
-/* FSIN, FCOS, FSINCOS and FPTAN. C2 says that the angle is too large, and is left as it was. */
+/* FSIN, FCOS, FSINCOS and FPTAN. An angle that is too large sets C2, and stays on the stack. */
 static void trigonometry(X87 x, Unary *first, Unary *second) {
     if (second != denominator) require_model(x.cpu, I386);
     x.fpu->status &= ~FP_C2;
@@ -411,8 +416,10 @@ static bool control_by_memory(Cpu *cpu, unsigned opcode, unsigned field) {
 
 static bool control_by_registers(Cpu *cpu, unsigned opcode, unsigned modrm) {
     switch (opcode << 8 | modrm) {
-    case 0xDBE0: /* FNENI and FNDISI, which only the 8087 needed */
-    case 0xDBE1: break;
+    case 0xDBE0: cpu->fpu.control &= ~FP_NO_INTERRUPTS; break; /* FNENI */
+    case 0xDBE1: /* FNDISI, which only an 8087 heeds */
+        if (cpu->board.model == I8086) cpu->fpu.control |= FP_NO_INTERRUPTS;
+        break;
     case 0xDBE2: cpu->fpu.status &= FP_CONDITIONS; break; /* FNCLEX */
     case 0xDBE3: fpu_reset(&cpu->fpu); break;
     case 0xDBE4: require_model(cpu, I286); break; /* FNSETPM, which only the 287 needed */
