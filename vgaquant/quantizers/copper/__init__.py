@@ -20,7 +20,6 @@ from vgaquant.kernels.types import FLAT, Bytes
 from vgaquant.pixels import Mask, Rgb8, pack, unpack
 from vgaquant.quantizers.colormap import ColorMap, Request
 from vgaquant.quantizers.copper.schedule import Lives, Schedule
-from vgaquant.quantizers.dithers import strays
 from vgaquant.quantizers.dithers.polish import Palettes, Rounds, search
 from vgaquant.quantizers.dithers.source import Source
 from vgaquant.quantizers.dithers.visibility import UNDER_CHANGING_PALETTES
@@ -93,8 +92,6 @@ def quantize(
         lambda done: report(_SHARE_OF_SCHEDULE + (1 - _SHARE_OF_SCHEDULE) * done),
     )  # fmt: skip
 
-    if strength:
-        strays.mend(source.rgb8, colors[lives], entries, still)
     palettes = np.repeat(to_dac6(layout.shown[None, :ENTRIES]), len(lives), axis=0)
     palettes[:, layout.free] = to_dac6(colors)[lives[:, :movers]]
     indices = source.with_held(layout.place(entries, movers), layout.transparent)
