@@ -34,6 +34,13 @@ enum { DETAIL, SMOOTH, FLAT };
 #define ALSO_FOR_AVX2
 #endif
 
+/* GCC makes vectors of a short loop, but not of the statements that it would unroll it into. */
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define KEEP_AS_LOOP _Pragma("GCC unroll 1")
+#else
+#define KEEP_AS_LOOP
+#endif
+
 #ifdef _MSC_VER
 #define restrict __restrict
 #endif

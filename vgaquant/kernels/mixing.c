@@ -51,7 +51,8 @@ static inline void begin_with_nearest(Mixtures *m, int32_t (*entries)[3], int co
             m->shares[entry][n] = least[n] % MOST_MIXED == entry ? WHOLE_MIX : 0;
 }
 
-static inline void blend_in_best(Mixtures *m, int32_t (*entries)[3], int colors) {
+ALSO_FOR_AVX2
+static void blend_in_best(Mixtures *m, int32_t (*entries)[3], int colors) {
     int32_t best[BATCH] = {0}, taken[BATCH];
     for (int entry = 0; entry < colors; entry++)
         for (int n = 0; n < m->count; n++) {
