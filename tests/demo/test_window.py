@@ -93,6 +93,13 @@ def test_a_window_too_small_for_anything_still_draws(open_desk):
     assert desk.window.pixels().shape == (30, 40, 3)
 
 
+def test_a_window_below_the_smallest_layout_shows_all_of_it_and_can_be_clicked(open_desk):
+    desk = open_desk(size=(200, 150))
+    [area] = [button.area for button in desk.window.state.buttons if button.text == "help"]
+    desk.send(pygame.MOUSEBUTTONDOWN, button=1, pos=(area.centerx // 2, area.centery // 2))
+    assert desk.window.state.help
+
+
 def test_keys_choose_picture_method_dither_and_colours(desk):
     desk.press("right", "m", "m", "d", "down", "down", "down", "up")
     desk.press("m", mod=pygame.KMOD_SHIFT)

@@ -55,6 +55,9 @@ class Window:
         return self.controls.layout
 
     def handle(self, event: pygame.event.Event) -> None:
+        if hasattr(event, "pos"):  # the smallest windows show a larger layout, scaled down
+            scale = np.divide(self.layout.window.size, self._surface.get_size())
+            event.pos = tuple((event.pos * scale).astype(int).tolist())
         self.controls.handle(event)
         if self._on_screen and self.state.full_screen != (self._windowed_size is not None):
             self._switch_full_screen()

@@ -96,16 +96,19 @@ def _draw_space(
     if lit_entry is not None:
         lit = {lit_entry: INK} if lit_entry < count else {}
         dot_colors = (20 + cube.dots // 4).astype(np.uint8)
-    boxes = project(np.where(_WALK, step.high[:, None], step.low[:, None])).tolist()
+    corners = np.where(_WALK, step.high[:, None], step.low[:, None])
+    boxes = project(corners.reshape(-1, 3)).astype(int).reshape(count, -1, 2)
     for box, box_color in zip(boxes, box_colors, strict=True):
-        pygame.draw.lines(sheet, box_color if lit_entry is None else RULE, False, box, thin)
+        pygame.draw.lines(
+            sheet, box_color if lit_entry is None else RULE, False, box.tolist(), thin
+        )
     places = project(cube.dots)
     draw_dots(sheet, places, dot_colors, dot_size)
     if lit_entry is not None:
         inside = cube.entries == lit_entry
         draw_dots(sheet, places[inside], lifted[inside], dot_size + 1)
     for entry, color in lit.items():
-        pygame.draw.lines(sheet, color, False, boxes[entry], 2 * thin)
+        pygame.draw.lines(sheet, color, False, boxes[entry].tolist(), 2 * thin)
     _draw_axes(pen, Rect(area.topleft, (legend, legend)), rotation)
 
 
@@ -143,11 +146,12 @@ def _draw_histogram(pen: Pen, area: Rect, cut: Cut, line_height: int) -> None:
     boundary = _boundary(cut)
     first, stop = min(occupied[0], int(boundary)), max(occupied[-1] + 1, int(boundary))
     width, scale = area.width / (stop - first), area.height / totals.max()
-    for level in occupied.tolist():
-        left, right = (round(area.x + (edge - first) * width) for edge in (level, level + 1))
-        for count, color in ((totals[level], _UPPER), (cut.lower[level], _LOWER)):
-            height = max(1, round(count * scale)) if count else 0
-            pen.surface.fill(color, (left, area.bottom - height, right - left - 1, height))
+    edges = np.rint(area.x + (np.arange(len(totals) + 1) - first) * width).astype(int).tolist()
+    for counts, color in ((totals, _UPPER), (cut.lower, _LOWER)):
+        heights = np.ceil(counts * scale).astype(int).tolist()
+        for level in np.flatnonzero(counts).tolist():
+            left, right, height = edges[level], edges[level + 1] - 1, heights[level]
+            pen.surface.fill(color, (left, area.bottom - height, right - left, height))
 
     def across(level: float) -> int:
         return min(round(area.x + (level - first) * width), area.right - 1)

@@ -38,9 +38,10 @@ class Pen:
 
     def __init__(self) -> None:
         self._font = lru_cache(maxsize=32)(self._load_font)
-        self._measure = lru_cache(maxsize=2048)(self._find_width)
+        self._measure = lru_cache(maxsize=4096)(self._find_width)
         self._wrapped = lru_cache(maxsize=64)(self._wrap)
-        self._rendered = lru_cache(maxsize=1024)(self._render)
+        self._word = lru_cache(maxsize=1024)(self._render_word)
+        self._rendered = lru_cache(maxsize=512)(self._render)
 
     def on(self, surface: pygame.Surface, size: int) -> "Pen":
         self.surface, self.size = surface, size
@@ -149,10 +150,13 @@ class Pen:
         return pygame.font.Font(None, round(_OVERSIZE * size / _OWN_FONT_SCALE))
 
     def _find_width(self, text: str, size: int) -> int:
-        return -(-self._font(size).size(_printable(text))[0] // _OVERSIZE)
+        words = _printable(text).split(" ")
+        if len(words) > 1:
+            return sum(self._measure(word, size) + _space(size) for word in words) - _space(size)
+        return -(-self._font(size).size(words[0])[0] // _OVERSIZE)
 
     def _wrap(self, text: str, size: int, width: int) -> list[str]:
-        lines, used, space = [""], 0, self._measure(" ", size)
+        lines, used, space = [""], 0, _space(size)
         for word in text.split():
             length = self._measure(word, size)
             if lines[-1] and used + length > width:
@@ -171,12 +175,27 @@ class Pen:
         while kept > 1 and self._measure(short, size) > width:
             kept -= 1
             short = f"{text[:kept]}…{text[-kept:]}"
-        font = self._font(size)
-        area = self._measure(short, size), -(-font.get_linesize() // _OVERSIZE)
+        # Setting type is slow, and most lines that change keep most of their words.
+        height = -(-self._font(size).get_linesize() // _OVERSIZE)
+        line, left = pygame.Surface((self._measure(short, size), height), pygame.SRCALPHA), 0
+        for word in short.split(" "):
+            if word:
+                image = self._word(word, size, color, height)
+                line.blit(image, (left, 0), special_flags=pygame.BLEND_RGBA_MAX)
+            left += self._measure(word, size) + _space(size)
+        return line
+
+    def _render_word(self, word: str, size: int, color: Color, height: int) -> pygame.Surface:
+        area = self._measure(word, size), height
         large = pygame.Surface((_OVERSIZE * area[0], _OVERSIZE * area[1]), pygame.SRCALPHA)
         large.fill((*color, 0))
-        large.blit(font.render(short, True, color), (0, 0), special_flags=pygame.BLEND_RGBA_MAX)
+        glyphs = self._font(size).render(word, True, color)
+        large.blit(glyphs, (0, 0), special_flags=pygame.BLEND_RGBA_MAX)
         return pygame.transform.smoothscale(large, area)
+
+
+def _space(size: int) -> int:
+    return round(0.27 * size)
 
 
 def _shrunk(size: int) -> int:

@@ -20,6 +20,7 @@ class Inspector:
         self._registers, self._memory = RegistersView(), MemoryView()
         self._capture: Capture | None = None
         self._before: Capture | None = None
+        self._backdrop = events.Backdrop()
         self._open = ""
 
     def observe(self, capture: Capture, view: str) -> None:
@@ -54,4 +55,4 @@ class Inspector:
             return self._registers.draw(pen, body, playlist, state)
         if chosen == "memory":
             return self._memory.draw(pen, body, playlist.capture, state)
-        return events.draw(pen, body, playlist, state)
+        return events.draw(pen, body, playlist, state, self._backdrop)

@@ -17,6 +17,7 @@ from vgaquant.demo.window.inspector.registers import UNIT_COLORS
 from vgaquant.demo.window.scaling import as_32_bits, as_surface
 from vgaquant.demo.window.state import WindowState
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, PAPER, RULE, Color, Pen
+from vgaquant.pixels import Rgb8
 from vgaquant.vga import ports
 from vgaquant.vga.events import Events, PortAccess, accesses_of
 from vgaquant.vga.register_names import register_at
@@ -35,6 +36,21 @@ _FEW_WRITES = 200  # so few get larger dots, ringed in black
 _PALETTE_REGISTERS = 16
 
 _Row = tuple[Color, str, str, str]
+
+
+class Backdrop:
+    """The picture behind the dots, small and dim. It is kept while the picture stays the same."""
+
+    def __init__(self) -> None:
+        self._rgb8: Rgb8 | None = None
+        self._image = Surface((0, 0))
+
+    def of(self, rgb8: Rgb8, size: Sequence[int]) -> Surface:
+        if rgb8 is not self._rgb8 or self._image.get_size() != tuple(size):
+            self._rgb8 = rgb8
+            self._image = pygame.transform.scale(as_32_bits(as_surface(rgb8)), size)
+            self._image.set_alpha(_PICTURE_ALPHA)
+        return self._image
 
 
 class _Raster:
@@ -62,12 +78,14 @@ class _Raster:
         return int(dot), int(line)
 
 
-def draw(pen: Pen, area: Rect, playlist: Playlist, state: WindowState) -> list[str]:
+def draw(
+    pen: Pen, area: Rect, playlist: Playlist, state: WindowState, backdrop: Backdrop
+) -> list[str]:
     """Returns words for what the pointer is on."""
     capture, card = playlist.capture, playlist.capture.card
     height = min(round(0.8 * area.width), round(_RASTER_SHARE * area.height))
     raster = _Raster(Rect(area.topleft, (area.width, height)), card.horizontal, card.vertical)
-    _draw_raster(pen, raster, capture)
+    _draw_raster(pen, raster, capture, backdrop)
     with pen.sized(0.88 * pen.size):
         top = _draw_legend(pen, Rect(raster.area.bottomleft, (area.width, pen.line_height + 2)))
         below = Rect(area.x, top + 2, area.width, area.bottom - top - 2)
@@ -83,13 +101,11 @@ def draw(pen: Pen, area: Rect, playlist: Playlist, state: WindowState) -> list[s
     return _words_at(pen, raster, capture, state)
 
 
-def _draw_raster(pen: Pen, raster: _Raster, capture: Capture) -> None:
+def _draw_raster(pen: Pen, raster: _Raster, capture: Capture, backdrop: Backdrop) -> None:
     area, card = raster.area, capture.card
     pen.surface.blit(_background(area.size, raster.across, raster.down), area)
     shown = raster.places(raster.across.shown, raster.down.shown) - raster.places(0, 0)
-    size = np.maximum(1, shown.round()).astype(int).tolist()
-    picture = as_32_bits(pygame.transform.scale(as_surface(capture.scan_lines), size))
-    picture.set_alpha(_PICTURE_ALPHA)
+    picture = backdrop.of(capture.scan_lines, np.maximum(1, shown.round()).astype(int).tolist())
     sheet = pen.surface.subsurface(area)
     sheet.blit(picture, raster.places(0, 0).round().tolist())
     if capture.writes:
