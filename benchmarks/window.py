@@ -23,7 +23,8 @@ from vgaquant.demo.window.state import INSPECTOR_VIEWS
 
 _FRAME_MS = 1000 / 70.086
 _FRAMES, _LONG_RUN = 2000, 10_000  # the first is enough for all the cuts of `cut`
-_BUSY, _PACED_FRAMES = ("copper", "modex", "live", "dos"), 340
+_BUSY = ("copper", "modex", "live", "dos")
+_SETTLING_FRAMES, _PACED_FRAMES = 60, 340
 
 
 def _frame_times(scene):
@@ -42,13 +43,24 @@ def _frame_times(scene):
         playlist.close()
 
 
+class _TimedPlaylist(Playlist):
+    def __init__(self, scene):
+        super().__init__(scene=scene)
+        self.times = []
+
+    def advance(self, timeout):
+        periods = super().advance(timeout)
+        if self.frames_played > _SETTLING_FRAMES:
+            self.times.append((self.capture.card.time, time.perf_counter()))
+        return periods
+
+
 def _pace(scene, view):
     """Return the card's seconds for each real one, in the window's own loop."""
-    playlist = Playlist(scene=scene)
-    playlist.advance(timeout=None)
-    first, start = playlist.capture.card.time, time.perf_counter()
+    playlist = _TimedPlaylist(scene)
     Loop(playlist, LoopOptions(DEFAULT_SIZE, inspect=view, frames=_PACED_FRAMES), print).run()
-    return (playlist.capture.card.time - first) / (time.perf_counter() - start)
+    card, clock = np.subtract(playlist.times[-1], playlist.times[0])
+    return card / clock
 
 
 def run(options):

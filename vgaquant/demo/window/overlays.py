@@ -30,7 +30,8 @@ def draw(
     if status := ", ".join(_status(playlist, state)):
         room = Rect(bar.centerx, bar.top, bar.width // 2, bar.height)
         bar.width -= pen.write(status, room, ACCENT, "midright") + pen.size
-    pen.paragraph(caption, bar, color)
+    with pen.sized(pen.size - (pen.width(caption) > bar.width)):  # rather than wrap for one word
+        pen.paragraph(caption, bar, color)
 
     if state.help:
         _draw_help(pen, layout, help_lines(playlist))

@@ -84,9 +84,7 @@ class Pen:
 
     def paragraph(self, text: str, area: Rect, color: Color = INK) -> None:
         """Write in the middle of `area`'s height, as large as wrapping the text allows."""
-        sizes = range(self.size, SMALLEST_TEXT - 1, -1)
-        on_one_line = [size for size in sizes[:2] if self._measure(text, size) <= area.width]
-        for size in on_one_line or sizes:
+        for size in range(self.size, SMALLEST_TEXT - 1, -1):
             with self.sized(size):
                 step, lines = round(_TIGHT_LINE_HEIGHT * size), self.wrap(text, area.width)
                 room = max(1, area.height // step)

@@ -48,8 +48,9 @@ class Inspector:
             left = draw_button(pen, tabs, left, Hint("", view), state, choose, view == chosen)
 
         lines = 2 if inner.width > 22 * pen.size else 3  # fixed, so that the view stands still
-        summary = Rect(tabs.bottomleft, (inner.width, round(1.05 * lines * pen.size)))
-        pen.paragraph(playlist.capture.card.summary, summary)
+        summary = Rect(tabs.bottomleft, (inner.width, round(1.1 * lines * pen.size)))
+        with pen.sized(0.87 * pen.size):
+            pen.paragraph(playlist.capture.card.summary, summary)
         body = Rect(summary.bottomleft, (inner.width, inner.bottom - summary.bottom))
         if chosen == "registers":
             return self._registers.draw(pen, body, playlist, state)
