@@ -102,6 +102,14 @@ def test_strict_names_the_instruction_and_fails(command):
     assert (status, err.count("\n"), "255" in err, ":0109" in err) == (1, 1, True, True)
 
 
+def test_a_strict_stop_keeps_the_write_that_caused_it_for_the_inspector(open_desk):
+    desk = open_desk(program=Program(assembled(EIGHT_BITS), strict=True))
+    desk.press(*"iii")
+    last = accesses_of(desk.playlist.capture.writes.events)[-1]
+    assert (last.register, last.value) == ("DAC entry 1, red", 255)
+    assert desk.window.is_open
+
+
 def test_a_frame_that_ends_inside_a_triplet_is_no_misuse(command):
     program = assembled("mov dx, 3C8h\nxor al, al\nout dx, al\ninc dx\nout dx, al\njmp $")
     assert command("run", program, "--strict", "--frames", "3") == (0, "", "")

@@ -102,9 +102,8 @@ class Capture:
     def original(self) -> Rgb8 | None:
         """The scene's true-colour picture, if it has the size of the screen."""
         original = self.stage.original
-        return (
-            original if original is not None and original.shape[:2] == self.indices.shape else None
-        )
+        fits = original is not None and original.shape[:2] == self.indices.shape
+        return original if fits else None
 
     def pixel(self, x: int, line: int) -> Pixel:
         return self._view_of(line).pixel(x, line, scan_lines=True)
@@ -121,9 +120,6 @@ class Capture:
 
     def _view_of(self, line: int) -> View:
         """Below the beam the screen still has the frame before, if that had the same size."""
-        is_old = self.is_mid_frame and line > self.card.scan_line
-        return (
-            self.card
-            if is_old and self.card.last_indices().shape == self.indices.shape
-            else self._drawn
-        )
+        if not self.is_mid_frame or line <= self.card.scan_line:
+            return self._drawn
+        return self.card if self.card.last_indices().shape == self.indices.shape else self._drawn

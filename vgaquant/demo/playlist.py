@@ -101,6 +101,10 @@ class Playlist:
         return self._worker.has_ended
 
     @property
+    def is_moving(self) -> bool:
+        return not (self.paused or self.is_still)
+
+    @property
     def can_step(self) -> bool:
         """The beam goes on over a scene that has ended, but a PC stops with its program."""
         return not (self._worker.has_failed or (self.scene == PROGRAM and self.is_still))
@@ -200,7 +204,10 @@ class Playlist:
             lines = max(1, round(self.speed * self.capture.card.vertical.total))
             self._worker.request(Request(lines, "line"), self._inputs)
         elif not self.is_still or self.capture.is_mid_frame:
-            self._worker.request(Request(frames, "frame", self.logs_writes), self._inputs)
+            # A strict program may be stopped at any time, and then its last writes are wanted.
+            is_strict = self.scene == PROGRAM and bool(self.program and self.program.strict)
+            request = Request(frames, "frame", self.logs_writes or is_strict)
+            self._worker.request(request, self._inputs)
 
     @property
     def _has_had_its_turn(self) -> bool:

@@ -91,8 +91,9 @@ class Worker:
         self._harness.log.begin_step()
         self._harness.advance(inputs, self._is_seen)
         self._frames += 1
-        is_whole_request = self._stepper.unit == "frame" and self._is_seen
-        if is_whole_request or self._frames >= _LONGEST_SEARCH or self._harness.ended > had_ended:
+        has_just_ended = self._harness.ended and not had_ended
+        is_done = self._stepper.unit == "frame" and self._is_seen
+        if is_done or has_just_ended or self._frames >= _LONGEST_SEARCH:
             self._answer(is_mid_frame=False)
         else:
             self._count("frame")

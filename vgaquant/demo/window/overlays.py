@@ -20,7 +20,7 @@ from vgaquant.demo.window.style import ACCENT, ALARM, INK, Pen
 def draw(
     pen: Pen, layout: WindowLayout, playlist: Playlist, state: WindowState, pointing: Pointing
 ) -> None:
-    has_tooltip = (playlist.paused or playlist.is_still) and not pointing.is_on_panel
+    has_tooltip = not (playlist.is_moving or pointing.is_on_panel)
     caption, color = str(playlist.capture.stage.caption), INK
     if state.notice:
         caption, color = state.notice, ACCENT

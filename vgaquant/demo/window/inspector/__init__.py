@@ -55,5 +55,5 @@ class Inspector:
         if chosen == "registers":
             return self._registers.draw(pen, body, playlist, state)
         if chosen == "memory":
-            return self._memory.draw(pen, body, playlist.capture, state)
+            return self._memory.draw(pen, body, playlist, state)
         return events.draw(pen, body, playlist, state, self._backdrop)

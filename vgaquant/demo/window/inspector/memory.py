@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pygame import Rect, Surface
 
 from vgaquant.demo.capture import Capture
+from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.window.footer import draw_button
 from vgaquant.demo.window.key_help import Hint
 from vgaquant.demo.window.scaling import as_32_bits, as_surface
@@ -22,6 +23,7 @@ _PLANES = ("0", "1", "2", "3")
 _FRESH_COLOR, _FRESH_ALPHA, _FADE_A_FRAME = (40, 255, 170), 120, 12
 _MOST_STRIPS = 8
 _GLYPHS_A_ROW = 16
+_PIXELS_A_FRAME = 300_000  # a larger picture of memory, such as text's, is redrawn less often
 
 
 class _Strip(NamedTuple):
@@ -39,6 +41,8 @@ class MemoryView:
     def __init__(self) -> None:
         self._freshness: NDArray[np.uint8] = np.zeros((0, 0), np.uint8)  # of each cell, as an alpha
         self._contents: object = None
+        self._arrangement: object = None
+        self._next_frame = 0
         self._images: list[Surface] = []
 
     def observe(self, before: View, now: View) -> None:
@@ -49,8 +53,9 @@ class MemoryView:
         self._freshness -= np.minimum(self._freshness, min(fade, _FRESH_ALPHA))
         self._freshness[changed] = _FRESH_ALPHA
 
-    def draw(self, pen: Pen, area: Rect, capture: Capture, state: WindowState) -> list[str]:
+    def draw(self, pen: Pen, area: Rect, playlist: Playlist, state: WindowState) -> list[str]:
         """Returns words for what the pointer is on."""
+        capture = playlist.capture
         pages = memory_pages(capture)
         page = state.memory_page if state.memory_page in pages else "all"
         with pen.sized(0.85 * pen.size):
@@ -60,7 +65,9 @@ class MemoryView:
             if page == "fonts":
                 return _draw_fonts(pen, body, capture.card, state)
             strips = _strips(pen, body, capture)
-            self._render(capture.card, page, strips)
+            may_wait = playlist.is_moving and capture.card.frames_drawn < self._next_frame
+            if not may_wait or (page, strips) != self._arrangement:
+                self._render(capture.card, page, strips)
             words = []
             for strip, image in zip(strips, self._images, strict=True):
                 self._draw_strip(pen, capture.card, strip, image)
@@ -75,6 +82,8 @@ class MemoryView:
             return
         self._contents = contents
         rgb8, height = memory.rgb(None if page == "all" else int(page)), memory.cell[1]
+        self._arrangement = page, strips
+        self._next_frame = card.frames_drawn + rgb8[..., 0].size // _PIXELS_A_FRAME
         self._images = [
             pygame.transform.smoothscale(
                 as_32_bits(as_surface(rgb8[height * rows.start : height * rows.stop])), area.size
