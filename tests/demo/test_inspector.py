@@ -6,7 +6,8 @@ import numpy as np
 import pygame
 import pytest
 
-from tests.helpers import read_picture
+from tests.helpers import ROOT, needs, output_of, read_picture
+from vgaquant.demo.program import Program
 from vgaquant.demo.window.inspector.registers import UNIT_COLORS
 from vgaquant.demo.window.style import Pen
 
@@ -154,6 +155,20 @@ def test_a_write_is_a_dot_that_names_its_register_value_and_line(open_scene, wor
     desk.point(*dots[0].tolist())
     text = words(desk)
     assert "sequencer 02h, map mask = 0Bh OUT 3C5h, 0Bh at mine.py, line 8 scan line 299" in text
+
+
+@needs("nasm")
+def test_the_manuals_wrong_map_mask_is_found_as_it_says(open_desk, words):
+    manual = (ROOT / "docs" / "inspector.md").read_text("utf-8")
+    Path("bands.asm").write_text(manual.partition("```nasm")[2].partition("```")[0])
+    output_of("nasm", "bands.asm", "-o", "bands.com")
+    desk = open_desk(program=Program(Path("bands.com")), inspect="events")
+    desk.tick(3)
+    assert desk.playlist.capture.card.planes.any(axis=1).tolist() == [True, True, False, False]
+    assert "00 01 02 03" in words(desk)
+    panel = desk.layout.panel
+    desk.point(*places_of(desk, UNIT_COLORS["sequencer"], panel)[0].tolist())
+    assert ":0124 " in words(desk)
 
 
 def test_pointing_gives_the_colour_that_the_beam_drew_and_that_lines_dac(open_scene, words):
