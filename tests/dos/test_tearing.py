@@ -19,6 +19,13 @@ fills: rep stosw | ret
 lines: mov dx, 3DAh
 .blank: in al, dx | test al, 1 | jnz .blank
 .shown: in al, dx | test al, 1 | jz .shown | loop .blank | ret
+backdrop: point es, 8000h | xor di, di
+.next: mov ax, di | xor dx, dx | mov cx, 320 | div cx | add ax, dx | and al, 63 | add al, 32
+stosb | cmp di, 64000 | jne .next | point ds, es | point es, 0A000h
+present: xor si, si | xor di, di | mov cx, 32000 | rep movsw | ret
+restore: lea di, [bp + 100 * 320] | mov dx, 16
+.row: mov si, di | mov cx, 16 | rep movsb | add di, 320 - 16 | dec dx | jnz .row | ret
+score: mov al, bl | mov di, 5 * 320 | mov cx, 20 | rep stosb | ret
 delay: push cx | mov cx, 1000
 .spin: loop .spin | pop cx | loop delay | ret
 """
@@ -27,6 +34,8 @@ UNCHAIN = "outw 3C4h, 0604h | outw 3D4h, 0014h | outw 3D4h, 0E317h | outw 3C4h, 
 DRAW_PAGE = """mov ax, bx | and ax, 1 | shl ax, 10 | add ax, 0A000h | mov es, ax
 mov cx, 8000 | call fill"""
 FLIP = "mov ah, bl | and ah, 1 | shl ah, 6 | mov al, 0Ch | mov dx, 3D4h | out dx, ax"
+SCROLL = "mov ah, bl | mov al, 0Dh | mov dx, 3D4h | out dx, ax"
+JUMP = "add bp, 20 | and bp, 255"
 COPPER = """mov si, 200
 bar: mov cx, 1 | call lines | outb 3C8h, 0 | inc dx | lea ax, [bx + si] | and al, 63
 times 3 out dx, al | dec si | jnz bar"""
@@ -40,9 +49,14 @@ def wait(milliseconds):
     return f"mov cx, {round(10 * milliseconds)} | call delay"
 
 
+def timer(divisor):
+    """The beam takes 17,024 counts for a frame of mode 13h."""
+    return f"outb 43h, 34h | outb 40h, {divisor & 255} | outb 40h, {divisor >> 8}"
+
+
 def game(loop, setup="", **options):
     start = f"video 13h | point es, 0A000h | xor bp, bp | {setup} | retrace"
-    return PC(com(f"{start} | again: inc bl | {loop} | jmp again", ROUTINES), **options).run(4)
+    return PC(com(f"{start} | again: inc bl | {loop} | jmp again", ROUTINES), **options).run(8)
 
 
 CLEAN = {
@@ -58,6 +72,37 @@ CLEAN = {
     "flipping pages": (f"{wait(4)} | {DRAW_PAGE} | {FLIP} | retrace", UNCHAIN),
     "drawing in the dark": (FILL, "outb 3C6h, 0"),
     "a dot at a time, by a delay loop": f"mov byte [es:bp + 3200], 15 | inc bp | {wait(5)}",
+    "erasing behind the beam": f"retrace | inc bp | call draw | {lines(300)} | call erase",
+    "erasing a still sprite behind the beam": f"retrace | call draw | {lines(300)} | call erase",
+    "restoring behind the beam": (
+        f"retrace | inc bp | call draw | {lines(300)} | call restore",
+        "call backdrop",
+    ),
+    "restoring in the blank": ("retrace | call restore | inc bp | call draw", "call backdrop"),
+    "a hero who leaves": f"""retrace | cmp bl, 12 | ja again
+        call draw | {lines(300)} | call erase""",
+    "a score drawn behind the beam": f"""retrace | call erase | inc bp | call draw
+        {wait(5)} | call score""",
+    "a back buffer": (
+        "point es, ds | call erase | inc bp | call draw | point es, 0A000h | retrace"
+        " | call present",
+        "call backdrop",
+    ),
+    "a timer in step with the beam": (
+        f"hlt | call erase | {wait(2)} | {JUMP} | call draw",
+        f"retrace | {timer(17024)}",
+    ),
+    "two poses, by the timer": (
+        "hlt | mov al, bl | and al, 1 | add al, 14 | call sprite",
+        f"retrace | {lines(50)} | {timer(2 * 17024)}",
+    ),
+    "scrolling": f"{SCROLL} | retrace | call erase | add bp, 4 | call draw",
+    "16 colours": ("retrace | call erase | inc bp | call draw", "video 12h"),
+    "flipping three pages, by a delay loop": (
+        f"""add bp, 4000h | cmp bp, 0C000h | sbb ax, ax | and bp, ax | mov di, bp | mov al, bl
+        mov cx, 16000 | rep stosb | lea ax, [bp + 0Ch] | mov dx, 3D4h | out dx, ax | {wait(15)}""",
+        UNCHAIN,
+    ),
 }
 TORN = {
     "never waiting": FILL,
@@ -69,6 +114,27 @@ TORN = {
     "erasing and drawing without rest": "call erase | call draw",
     "drawing on the page in sight": (f"{FLIP} | retrace | {wait(8)} | {DRAW_PAGE}", UNCHAIN),
     "flipping without waiting": (f"{wait(5)} | {DRAW_PAGE} | {FLIP}", UNCHAIN),
+    "erasing before the wait": f"retrace | inc bp | call draw | {wait(3)} | call erase",
+    "erasing at once": "retrace | call draw | call erase",
+    "erasing before the tick": "hlt | call draw | call erase",
+    "restoring before the wait": (
+        f"retrace | inc bp | call draw | {wait(3)} | call restore",
+        "call backdrop",
+    ),
+    "scrolling while the hero is erased": f"""retrace | call erase | {SCROLL} | {wait(10)}
+        add bp, 4 | call draw""",
+    "a hero who jumps behind the beam": f"retrace | call erase | {wait(10)} | {JUMP} | call draw",
+    "a hero who jumps, by the timer": (
+        f"hlt | call erase | {wait(10)} | {JUMP} | call draw",
+        f"retrace | {timer(17024)}",
+    ),
+    "a hero who is drawn as the timer ticks": (
+        f"hlt | call erase | {wait(12)} | call draw",
+        f"retrace | {lines(100)} | {timer(17024)}",
+    ),
+    "the upper half too late": f"""retrace | mov al, bl | mov di, 32000 | mov cx, 32000
+        rep stosb | {wait(5)} | mov al, bl | xor di, di | mov cx, 32000 | rep stosb""",
+    "flicker in 16 colours": (f"retrace | call erase | {wait(15)} | call draw", "video 12h"),
 }
 
 
@@ -97,7 +163,11 @@ def test_a_slow_bus_loses_the_race_with_the_beam():
 
 @pytest.mark.parametrize(
     ("name", "line", "opcode"),
-    [("copying from mid-frame", range(255, 275), 0xAB), ("a hero who never shows", [200], 0xAA)],
+    [
+        ("copying from mid-frame", range(255, 275), 0xAB),
+        ("a hero who never shows", [200], 0xAA),
+        ("erasing before the wait", [200], 0xAA),
+    ],
 )
 def test_the_failure_names_the_scan_line_and_the_instruction(drive, name, line, opcode):
     with pytest.raises(AssertionError) as failure:

@@ -32,7 +32,7 @@ class Beam:
         self._start_address = 0
         self._look = scanout.look(self.timing)
         self.colors = scanout.new_log(self._look)  # the log that changes go to
-        self.raster = self.last_raster = self._steady_raster(0)
+        self.raster = self.last_raster = self._steady_raster(0, 0)
 
     def copy(self, scanout: Scanout) -> "Beam":
         """Return a beam in the same state, on a copy of the card's other units."""
@@ -105,9 +105,11 @@ class Beam:
     def catch_up(self) -> None:
         self.raster.catch_up(self._scanout)
 
-    def steady_raster(self) -> Raster:
+    def steady_raster(self, start_address: int | None = None) -> Raster:
         """Return the frame that the present registers and memory give, blinking as it is now."""
-        return self._steady_raster(self.raster.frame)
+        if start_address is None:
+            start_address = self._scanout.crtc.start_address
+        return self._steady_raster(self.raster.frame, start_address)
 
     def hold(self) -> None:
         """Let the steady picture stand as the last frame, without any time passing."""
@@ -149,9 +151,9 @@ class Beam:
         self.status = timing.status(self.line, time_in_line)
         self.due = self.line_start + (timing.line_time if is_drawn else timing.visible_time)
 
-    def _steady_raster(self, frame: int) -> Raster:
+    def _steady_raster(self, frame: int, start_address: int) -> Raster:
         scanout, colors = self._scanout, self._scanout.new_log(self._look)
-        raster = Raster(scanout.top_of_frame(frame, scanout.crtc.start_address), colors, colors)
+        raster = Raster(scanout.top_of_frame(frame, start_address), colors, colors)
         raster.finish(scanout, self.timing)
         return raster
 

@@ -36,7 +36,7 @@ class Raster:
         self.above, self.colors, self.below = above, colors, colors
         self.bands: list[Band] = []
         self.prefetch: Prefetch | None = None
-        self.frame = counters.frame
+        self.frame, self.start_address = counters.frame, counters.address
         self.start = start  # by the clock; negative if no beam drew it
         self.lines = 0
         self.is_behind = False  # some lines have been drawn, but not yet fetched
