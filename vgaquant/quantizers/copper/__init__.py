@@ -38,7 +38,7 @@ class _Effort(NamedTuple):
 
 _EFFORTS = {
     "fast": _Effort(2, 32, 48, Rounds(0, 2, 1)),
-    "normal": _Effort(3, 48, 96, Rounds(2, 3, 1)),
+    "normal": _Effort(4, 48, 128, Rounds(1, 3, 1)),
     "best": _Effort(12, 96, 192, Rounds(20, 10, 2)),
 }
 _POOL = 256
