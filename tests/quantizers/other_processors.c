@@ -23,7 +23,6 @@ int main(void) {
     const uint8_t *pixels = take(3 * count), *shares = take(count);
     const uint8_t *colors = take(3 * palette.count);
     const int32_t *matrix = take(9 * sizeof(int32_t));
-    const int16_t *caps = take(palette.count * sizeof(int16_t));
     for (int i = 0; i < 3 * palette.count; i++) palette.colors[i / 3][i % 3] = colors[i];
     for (int i = 0; i < 9; i++) palette.metric.m[i / 3][i % 3] = matrix[i];
     if (header[3]) {
@@ -38,7 +37,7 @@ int main(void) {
     const Kept none = {NULL, NULL};
     puts(vector_instructions());
     give(remap_pixels(pixels, count, &palette, indices), indices, count);
-    give(diffuse_error(pixels, width, height, &palette, shares, weights, 100, caps, none, indices,
+    give(diffuse_error(pixels, width, height, &palette, shares, weights, 100, 900, none, indices,
                        NULL),
          indices, count);
     give(pattern_pixels(pixels, count, &palette, shares, colors, 256, indices), indices, count);

@@ -73,14 +73,14 @@ def test_remap_diffuse_and_pattern(seed):
     assert_twins_agree("remap", pixels, palette)
     shares = luck.choice(np.array([0, 3, 128, 255], np.uint8), rgb.shape[:2])
     weights = tuple(luck.integers(0, 257, 4).tolist())
-    caps = luck.choice(np.array([0, 64, 4080], np.int16), len(palette.colors))
-    assert_twins_agree("diffuse", rgb, palette, shares, weights, caps)
+    cap = int(luck.choice([0, 64, 4080]))
+    assert_twins_agree("diffuse", rgb, palette, shares, weights, cap)
     margins = luck.choice(np.array([0, 1, 300, KEEP], np.uint16), shares.shape)
     kept = Kept(luck.integers(0, len(palette.colors), shares.shape, np.uint8), margins)
     totals = np.zeros((2, len(palette.colors), 4), np.int64)
     np.testing.assert_equal(
-        native.diffuse(rgb, palette, shares, weights, caps, kept, totals[0], 3 * seed),
-        pure.diffuse(rgb, palette, shares, weights, caps, kept, totals[1], 3 * seed),
+        native.diffuse(rgb, palette, shares, weights, cap, kept, totals[0], 3 * seed),
+        pure.diffuse(rgb, palette, shares, weights, cap, kept, totals[1], 3 * seed),
     )
     np.testing.assert_equal(*totals)
     thresholds, spacing = noise(len(pixels)), noise(len(palette.colors), seed=seed)
@@ -106,6 +106,8 @@ def test_locate(seed):
     for metric in (palette.metric, wild):
         assert_twins_agree("locate", rgb.reshape(-1, 3), metric)
     assert_twins_agree("remap", rgb.reshape(-1, 3), Target(palette.colors, wild))
+    moments = luck.integers(1, 1 << 22, (rgb.size // 3, 4))
+    assert_twins_agree("place", rgb.reshape(-1, 3), moments, wild)
     assert_twins_agree("distances", rgb.reshape(-1, 3), luck.permutation(rgb.reshape(-1, 3)), wild)
 
 
@@ -181,7 +183,7 @@ def test_threads_do_not_disturb_each_other():
 
 PIXELS, SHARES, GOOD = noise(6, 3), noise(2, 3), Target(noise(4, 3))
 POINTS = np.zeros((2, 3, 4), np.int16)
-ONES, CAPS = np.ones((6, 4), np.int64), np.ones(4, np.int16)
+ONES = np.ones((6, 4), np.int64)
 
 
 @pytest.mark.parametrize(
@@ -216,9 +218,9 @@ ONES, CAPS = np.ones((6, 4), np.int64), np.ones(4, np.int16)
         ("cut", (PIXELS, ONES * (1, 256, 1, 1), 4, EUCLIDEAN)),
         ("cut", (PIXELS, ONES * (1, 1, -1, 1), 4, EUCLIDEAN)),
         ("cut", (PIXELS, ONES, 257, EUCLIDEAN)),
-        ("diffuse", (noise(3, 2, 3), GOOD, SHARES, (1, 1, 1, 1), CAPS)),
-        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 257), CAPS)),
-        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 1), CAPS[:3])),
+        ("diffuse", (noise(3, 2, 3), GOOD, SHARES, (1, 1, 1, 1), 1)),
+        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 257), 1)),
+        ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 1), 4081)),
         ("average", (ONES[:, :3].copy(),)),
         ("distances", (PIXELS, PIXELS[:5], EYE)),
         ("mix", (POINTS, POINTS[:1])),

@@ -56,13 +56,13 @@ def test_a_build_gives_the_bytes_of_numpy(tmp_path, instructions, compiler, runn
     output_of(*compiler, "-O3", "-I", KERNELS, "-o", program, *SOURCES)
     for rgb, palette in cases():
         pixels, count, is_eye = rgb.reshape(-1, 3), len(palette.colors), palette.metric is EYE
-        shares, caps = noise(*rgb.shape[:2]), np.full(count, 900, np.int16)
+        shares = noise(*rgb.shape[:2])
         header = np.array([*shares.shape, count, is_eye], np.int32)
         matrix, space = (EUCLIDEAN, EYE) if is_eye else (palette.metric, ())
-        given = [header, rgb, shares, palette.colors, matrix, caps, *space]
+        given = [header, rgb, shares, palette.colors, matrix, *space]
         expected = [
             pure.remap(pixels, palette),
-            pure.diffuse(rgb, palette, shares, (112, 48, 80, 16), caps, hue_share=100),
+            pure.diffuse(rgb, palette, shares, (112, 48, 80, 16), 900, hue_share=100),
             pure.pattern(pixels, palette, shares.ravel(), palette.colors.ravel()[:count], 256),
             pure.survey(rgb),
         ]

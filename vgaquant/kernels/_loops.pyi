@@ -11,6 +11,9 @@ def histogram(
 ) -> tuple[bytearray, bytearray]: ...
 def add_up(groups: Bytes, moments: Moments, totals: Moments, /) -> None: ...
 def average(moments: Moments, colors: Bytes, /) -> None: ...
+def place(
+    colors: Bytes, moments: Moments, space: Metric, levels: Bytes, placed: Moments, /
+) -> None: ...
 def cut(
     levels: Bytes, moments: Moments, metric: Matrix, box_of_cell: Bytes, parents: Bytes, /
 ) -> int: ...
@@ -30,7 +33,7 @@ def diffuse(
     shares: Bytes,
     weights: Weights,
     hue_share: int,
-    caps: NDArray[np.int16],
+    cap: int,
     kept: Kept | None,
     indices: Bytes,
     totals: Moments | None,

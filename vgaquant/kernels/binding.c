@@ -75,6 +75,23 @@ static PyObject *average(PyObject *module, PyObject *args) {
     return finish(&held, DONE) ? Py_BuildValue("") : NULL;
 }
 
+static PyObject *place(PyObject *module, PyObject *args) {
+    PyObject *colors_in, *moments_in, *space_in, *levels_in, *placed_in;
+    if (!PyArg_ParseTuple(args, "OOOOO", &colors_in, &moments_in, &space_in, &levels_in,
+                          &placed_in))
+        return NULL;
+    Held held = {0};
+    Metric space;
+    take_metric(&held, space_in, &space);
+    Py_buffer *colors = take(&held, colors_in, "colors", BYTES, SHAPE(ANY, 3));
+    Py_ssize_t count = side(colors, 0);
+    Py_buffer *moments = take(&held, moments_in, "moments", LONGS, SHAPE(count, 4));
+    Py_buffer *levels = take(&held, levels_in, "levels", writable(BYTES), SHAPE(count, 3));
+    Py_buffer *placed = take(&held, placed_in, "placed", writable(LONGS), SHAPE(count, 4));
+    if (placed) place_cells(&space, colors->buf, moments->buf, count, levels->buf, placed->buf);
+    return finish(&held, DONE) ? Py_BuildValue("") : NULL;
+}
+
 static PyObject *cut(PyObject *module, PyObject *args) {
     PyObject *levels_in, *moments_in, *metric_in, *box_of_cell_in, *parents_in;
     if (!PyArg_ParseTuple(args, "OOOOO", &levels_in, &moments_in, &metric_in, &box_of_cell_in,
@@ -165,16 +182,17 @@ static Kept take_kept(Held *held, PyObject *given, Py_ssize_t height, Py_ssize_t
 }
 
 static PyObject *diffuse(PyObject *module, PyObject *args) {
-    PyObject *pixels_in, *shares_in, *caps_in, *kept_in, *indices_in, *totals_in, *colors, *metric,
+    PyObject *pixels_in, *shares_in, *kept_in, *indices_in, *totals_in, *colors, *metric,
         *keys = NULL, *entries = NULL;
-    int weights[4], hue_share;
-    if (!PyArg_ParseTuple(args, "OO(iiii)iOOOOOO|OO", &pixels_in, &shares_in, &weights[0],
-                          &weights[1], &weights[2], &weights[3], &hue_share, &caps_in, &kept_in,
+    int weights[4], hue_share, cap;
+    if (!PyArg_ParseTuple(args, "OO(iiii)iiOOOOO|OO", &pixels_in, &shares_in, &weights[0],
+                          &weights[1], &weights[2], &weights[3], &hue_share, &cap, &kept_in,
                           &indices_in, &totals_in, &colors, &metric, &keys, &entries))
         return NULL;
     for (int i = 0; i < 4; i++)
         if (weights[i] < 0 || weights[i] > 256) return refuse("weights are from 0 to 256");
     if (hue_share < 0 || hue_share > 128) return refuse("hue_share is from 0 to 128");
+    if (cap < 0 || cap > FARTHEST_POINT) return refuse("cap is from 0 to 4080");
     Held held = {0};
     Palette palette = {0};
     Status status = DONE;
@@ -183,7 +201,6 @@ static PyObject *diffuse(PyObject *module, PyObject *args) {
     Py_buffer *shares = take(&held, shares_in, "shares", BYTES, SHAPE(height, width));
     Py_buffer *indices = take(&held, indices_in, "indices", writable(BYTES), SHAPE(height, width));
     take_palette(&held, colors, metric, keys, entries, &palette);
-    Py_buffer *caps = take(&held, caps_in, "caps", SHORTS, SHAPE(palette.count));
     Kept kept = take_kept(&held, kept_in, height, width);
     Py_buffer *totals = totals_in == Py_None ? NULL
                                              : take(&held, totals_in, "totals", writable(LONGS),
@@ -192,7 +209,7 @@ static PyObject *diffuse(PyObject *module, PyObject *args) {
         Py_BEGIN_ALLOW_THREADS
         status =
             diffuse_error(pixels->buf, width, height, &palette, shares->buf, weights, hue_share,
-                          caps->buf, kept, indices->buf, totals ? totals->buf : NULL);
+                          (int16_t)cap, kept, indices->buf, totals ? totals->buf : NULL);
         Py_END_ALLOW_THREADS
     }
     return finish(&held, status) ? Py_BuildValue("") : NULL;
@@ -302,11 +319,11 @@ static PyObject *appraise(PyObject *module, PyObject *args) {
 #define FUNCTION(name)                                                                             \
     { #name, name, METH_VARARGS, NULL }
 
-static PyMethodDef functions[] = {FUNCTION(survey),    FUNCTION(histogram),  FUNCTION(add_up),
-                                  FUNCTION(average),   FUNCTION(cut),        FUNCTION(locate),
-                                  FUNCTION(distances), FUNCTION(remap),      FUNCTION(diffuse),
-                                  FUNCTION(pattern),   FUNCTION(sweep),      FUNCTION(mix),
-                                  FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {FUNCTION(survey),  FUNCTION(histogram), FUNCTION(add_up),
+                                  FUNCTION(average), FUNCTION(place),     FUNCTION(cut),
+                                  FUNCTION(locate),  FUNCTION(distances), FUNCTION(remap),
+                                  FUNCTION(diffuse), FUNCTION(pattern),   FUNCTION(sweep),
+                                  FUNCTION(mix),     FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};
 

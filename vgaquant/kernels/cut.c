@@ -16,7 +16,7 @@ typedef struct {
     int axis, last_level;
 } Box;
 
-enum { UNCUTTABLE = -2, PLANES = 1024 };
+enum { UNCUTTABLE = -2, PLANES = 1024, POINT_BITS_IN_A_SLICE = 5 };
 
 /* `slices` is all zero before and after. */
 static inline void weigh_cuts(Box *box, const Metric *metric, uint32_t slices[3][256][4]) {
@@ -145,4 +145,20 @@ Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, co
     *boxes = made;
     free(cells);
     return DONE;
+}
+
+void place_cells(const Metric *space, const uint8_t *colors, const int64_t *moments, size_t count,
+                 uint8_t *levels, int64_t *placed) {
+    for (size_t first = 0; first < count; first += BATCH) {
+        size_t size = count - first < BATCH ? count - first : BATCH;
+        Point points[BATCH];
+        locate_pixels(space, colors + 3 * first, 3, size, points);
+        for (size_t n = 0; n < size; n++, moments += 4, placed += 4) {
+            placed[0] = moments[0];
+            for (int c = 0; c < 3; c++) {
+                *levels++ = (uint8_t)(points[n].axes[c] >> POINT_BITS_IN_A_SLICE);
+                placed[c + 1] = (int64_t)((uint64_t)moments[0] * points[n].axes[c] >> 4);
+            }
+        }
+    }
 }

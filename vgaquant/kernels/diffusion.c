@@ -27,10 +27,9 @@ static inline void add_carried(int16_t *restrict wanted, int count, const int16_
 
 /* Turns `wanted` into the error, and fills `passed` with the share of it that is passed on. */
 static inline void take_errors(int16_t *restrict wanted, int count, const int16_t *shares,
-                               const int16_t *shown, const int16_t *caps,
-                               int16_t *restrict passed) {
+                               const int16_t *shown, int16_t cap, int16_t *restrict passed) {
     for (int i = 0; i < count; i++) {
-        int16_t error = clamp_short((int16_t)(wanted[i] - shown[i]), (int16_t)-caps[i], caps[i]);
+        int16_t error = clamp_short((int16_t)(wanted[i] - shown[i]), (int16_t)-cap, cap);
         passed[i] = (int16_t)((error * shares[i] + 64) >> 7);
         wanted[i] = shares[i] ? error : 0;
     }
@@ -50,21 +49,17 @@ static uint8_t keep_or_change(Search *search, Point wanted, uint8_t kept, int ma
 
 ALSO_FOR_AVX2
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
-                     const uint8_t *shares, const int weights[4], int hue_share,
-                     const int16_t *caps, Kept kept, uint8_t *indices, int64_t (*totals)[4]) {
+                     const uint8_t *shares, const int weights[4], int hue_share, int16_t cap,
+                     Kept kept, uint8_t *indices, int64_t (*totals)[4]) {
     /* The errors of the row above the strip, and a zero beyond its end. */
     Point *above = calloc(width + 1, sizeof *above);
     if (!above) return NO_MEMORY;
     Search search;
     begin_search(&search, palette);
-    Point share_of[256], cap_of[256];
+    Point share_of[256];
     for (int16_t share = 0; share < 256; share++) {
         int16_t of_hue = (int16_t)((share * hue_share + 127) >> 7);
         share_of[share] = (Point){{share, of_hue, of_hue, 0}};
-    }
-    for (int i = 0; i < palette->count; i++) {
-        int16_t cap = clamp_short(caps[i], 0, FARTHEST_POINT);
-        cap_of[i] = (Point){{cap, cap, cap, 0}};
     }
     const ptrdiff_t down = (ptrdiff_t)width - 2;
 
@@ -83,7 +78,7 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
             memset(now + 4 * first, 0, sizeof(Point)); /* a row that has run off the right edge */
             if (!count) continue;
 
-            Point wanted[STRIP], share[STRIP], shown[STRIP], cap[STRIP];
+            Point wanted[STRIP], share[STRIP], shown[STRIP];
             uint8_t found[STRIP];
             locate_pixels(&palette->metric, pixels + 3 * start, 3 * down, count, wanted);
             for (int n = 0; n < count; n++) share[n] = share_of[(shares + start)[n * down]];
@@ -96,10 +91,9 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
             for (int n = 0; n < count; n++) {
                 (indices + start)[n * down] = found[n];
                 shown[n] = search.entries[found[n]];
-                cap[n] = cap_of[found[n]];
             }
-            take_errors((int16_t *)wanted, 4 * count, (int16_t *)share, (int16_t *)shown,
-                        (int16_t *)cap, now + 4 * (first + 1));
+            take_errors((int16_t *)wanted, 4 * count, (int16_t *)share, (int16_t *)shown, cap,
+                        now + 4 * (first + 1));
             if (end == rows)
                 memcpy(&above[diagonal - 2 * (rows - 1)], now + 4 * rows, sizeof *above);
             for (int n = 0; totals && n < count; n++) {

@@ -148,6 +148,8 @@ void add_up_groups(const uint8_t *groups, const int64_t *moments, size_t count,
 
 void average_moments(const int64_t *moments, size_t count, uint8_t *colors);
 
+void place_cells(const Metric *space, const uint8_t *colors, const int64_t *moments, size_t count,
+                 uint8_t *levels, int64_t *placed);
 /* `boxes` is the most to make on the way in, and the number made on the way out. */
 Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, const Metric *metric,
                  int *boxes, uint8_t *box_of_cell, uint8_t *parents);
@@ -162,8 +164,8 @@ void measure_distances(const Metric *metric, const uint8_t *first, const uint8_t
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices);
 
 Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const Palette *palette,
-                     const uint8_t *shares, const int weights[4], int hue_share,
-                     const int16_t *caps, Kept kept, uint8_t *indices, int64_t (*totals)[4]);
+                     const uint8_t *shares, const int weights[4], int hue_share, int16_t cap,
+                     Kept kept, uint8_t *indices, int64_t (*totals)[4]);
 
 Status pattern_pixels(const uint8_t *pixels, size_t count, const Palette *palette,
                       const uint8_t *thresholds, const uint8_t *spacing, int strength,

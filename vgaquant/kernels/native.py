@@ -30,6 +30,7 @@ __all__ = [
     "locate",
     "mix",
     "pattern",
+    "place",
     "remap",
     "survey",
     "sweep",
@@ -63,6 +64,12 @@ def average(moments: Moments) -> Bytes:
     return colors
 
 
+def place(colors: Bytes, moments: Moments, space: Space) -> tuple[Bytes, Moments]:
+    levels, placed = np.empty(colors.shape, np.uint8), np.empty(moments.shape, np.int64)
+    _loops.place(colors, moments, space, levels, placed)
+    return levels, placed
+
+
 def cut(levels: Bytes, moments: Moments, boxes: int, metric: Matrix) -> tuple[Bytes, Bytes]:
     box_of_cell, parents = np.empty(len(levels), np.uint8), np.empty(boxes, np.uint8)
     made = _loops.cut(levels, moments, metric, box_of_cell, parents)
@@ -92,7 +99,7 @@ def diffuse(
     palette: Target,
     shares: Bytes,
     weights: Weights,
-    caps: NDArray[np.int16],
+    cap: int,
     kept: Kept | None = None,
     totals: Moments | None = None,
     hue_share: int = WHOLE_SHARE,
@@ -103,7 +110,7 @@ def diffuse(
         shares,
         weights,
         hue_share,
-        caps,
+        cap,
         kept,
         indices,
         totals,

@@ -108,20 +108,42 @@ AVX2 static inline __m256i least_avx2(const Terms *terms, int i, __m256i first_t
                             scores_avx2(terms, i + 8, first_two, third));
 }
 
+AVX2 static inline __m256i eight_least(const Terms *terms, const Point *point, int first,
+                                       int width) {
+    int32_t pairs[2];
+    memcpy(pairs, point, sizeof pairs);
+    __m256i first_two = _mm256_set1_epi32(pairs[0]), third = _mm256_set1_epi32(pairs[1]);
+    __m256i eight = least_avx2(terms, first, first_two, third);
+    for (int i = 16; i < width; i += 16)
+        eight = _mm256_min_epi32(eight, least_avx2(terms, first + i, first_two, third));
+    return eight;
+}
+
+/* Four points at a time share the steps from eight scores down to one. */
+AVX2 static inline void scan_in_fours(const Terms *terms, const Point *points, const uint8_t *first,
+                                      int count, int width, uint32_t *least) {
+    int n = 0;
+    for (; n + 4 <= count; n += 4) {
+        __m256i pairs[2];
+        for (int i = 0, at = n; i < 2; i++, at += 2) {
+            __m256i a = eight_least(terms, &points[at], first[at], width);
+            __m256i b = eight_least(terms, &points[at + 1], first[at + 1], width);
+            pairs[i] = _mm256_min_epi32(_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+        }
+        __m256i halves = _mm256_min_epi32(_mm256_unpacklo_epi64(pairs[0], pairs[1]),
+                                          _mm256_unpackhi_epi64(pairs[0], pairs[1]));
+        _mm_storeu_si128((__m128i *)&least[n], _mm_min_epi32(_mm256_castsi256_si128(halves),
+                                                             _mm256_extracti128_si256(halves, 1)));
+    }
+    scan_baseline(terms, points + n, first + n, count - n, width, least + n);
+}
+
 AVX2 static void scan_avx2(const Terms *terms, const Point *points, const uint8_t *first, int count,
                            int width, uint32_t *least) {
-    for (int n = 0; n < count; n++) {
-        int32_t pairs[2];
-        memcpy(pairs, &points[n], sizeof pairs);
-        __m256i first_two = _mm256_set1_epi32(pairs[0]), third = _mm256_set1_epi32(pairs[1]);
-        __m256i eight = least_avx2(terms, first[n], first_two, third);
-        for (int i = 16; i < width; i += 16)
-            eight = _mm256_min_epi32(eight, least_avx2(terms, first[n] + i, first_two, third));
-        __m128i four =
-            _mm_min_epi32(_mm256_castsi256_si128(eight), _mm256_extracti128_si256(eight, 1));
-        __m128i two = _mm_min_epi32(four, _mm_shuffle_epi32(four, 0x4E));
-        least[n] = (uint32_t)_mm_cvtsi128_si32(_mm_min_epi32(two, _mm_shuffle_epi32(two, 0xB1)));
-    }
+    if (width == 32) /* the usual width; known, so that the loop over it unrolls */
+        scan_in_fours(terms, points, first, count, 32, least);
+    else
+        scan_in_fours(terms, points, first, count, width, least);
 }
 #endif
 

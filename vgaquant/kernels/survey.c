@@ -26,7 +26,9 @@ typedef struct {
 } Poll;
 
 static inline uint32_t key_of(const uint8_t *pixel) {
-    return (pixel[0] | pixel[1] << 8 | pixel[2] << 16) + 1;
+    uint16_t first_two; /* in whichever order the processor has them */
+    memcpy(&first_two, pixel, sizeof first_two);
+    return (first_two | (uint32_t)pixel[2] << 16) + 1;
 }
 static inline uint32_t hash(uint32_t key) { return key * 0x9E3779B1u >> 7; }
 static inline int may_hold(const Poll *poll, uint32_t key) { return poll->sieve[hash(key) >> 11]; }

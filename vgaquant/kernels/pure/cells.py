@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vgaquant.kernels.pure.nearest import CHUNK, cell_keys
-from vgaquant.kernels.types import Bytes, KeyTable, Matrix, Moments
+from vgaquant.kernels.pure.nearest import CHUNK, cell_keys, locate
+from vgaquant.kernels.types import Bytes, KeyTable, Matrix, Moments, Space
 
+_POINT_BITS_IN_A_SLICE = 5
 _UNCUTTABLE = -2  # rounding can take a real gain down to -1
 
 
@@ -46,6 +47,13 @@ def average(moments: Moments) -> Bytes:
     """Return the (n, 3) mean colours, rounded. With no pixels, a colour is black."""
     means = moments[:, 1:] / np.maximum(moments[:, :1], 1)
     return np.clip(means + 0.5, 0, 255).astype(np.uint8, order="C")
+
+
+def place(colors: Bytes, moments: Moments, space: Space) -> tuple[Bytes, Moments]:
+    """Return the levels and moments that cells of these colours have in a space, for `cut`."""
+    points, counts = locate(colors, space)[:, :3], moments[:, :1]
+    levels = (points >> _POINT_BITS_IN_A_SLICE).astype(np.uint8)
+    return levels, np.hstack([counts, counts * points >> 4])
 
 
 class _Cut(NamedTuple):

@@ -1,7 +1,6 @@
 """Error diffusion and ordered dither."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vgaquant.kernels.pure.nearest import CHUNK, Search, locate
 from vgaquant.kernels.types import (
@@ -23,17 +22,17 @@ def diffuse(
     palette: Target,
     shares: Bytes,
     weights: Weights,
-    caps: NDArray[np.int16],
+    cap: int,
     kept: Kept | None = None,
     totals: Moments | None = None,
     hue_share: int = WHOLE_SHARE,
 ) -> Bytes:
     """Map (h, w, 3) pixels row by row, left to right, passing each one's error on.
 
-    Errors are kept in sixteenths of a level, and limited in each channel to the `caps` of the
-    entry chosen. `shares` are the 128ths of it that each pixel passes on; a pixel whose share is
-    0 takes none either. The second and third axes pass on `hue_share` 128ths of that share. To
-    `totals` are added each entry's pixels, and the limited errors of those that have a share.
+    Errors are kept in sixteenths of a level, and limited in each channel to `cap`. `shares` are
+    the 128ths of it that each pixel passes on; a pixel whose share is 0 takes none either. The
+    second and third axes pass on `hue_share` 128ths of that share. To `totals` are added each
+    entry's pixels, and the limited errors of those that have a share.
 
     A pixel depends only on pixels with a smaller x + 2y, so each such diagonal is one step.
     """
@@ -68,7 +67,6 @@ def diffuse(
 
         last, second, third = third, last, second
         last[max(0, top - 1) : top + 1] = 0  # rows that have run off the right edge
-        cap = caps.take(found)[:, None]
         error = np.minimum(np.maximum(wanted - search.entries.take(found, axis=0), -cap), cap)
         last[here] = (error * share + 64) >> 7
         if totals is not None:

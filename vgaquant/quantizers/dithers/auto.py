@@ -16,6 +16,7 @@ import math
 import numpy as np
 
 from vgaquant import kernels
+from vgaquant.depth import snap
 from vgaquant.kernels.types import (
     FARTHEST_POINT,
     FLAT,
@@ -83,6 +84,8 @@ def _every(step: int, rgb8: Rgb8) -> Rgb8:
 
 def _has_lookalikes(colors: Rgb8) -> bool:
     """Whether the eye's space would mistake two entries, as only those of an 8-bit DAC can be."""
+    if snap(colors, 6).tobytes() == colors.tobytes():
+        return False
     places = set((kernels.locate(colors, EYE) + 2 >> 2).view(np.int64).ravel().tolist())
     return len(places) < len(colors) and len(places) < len(np.unique(pack(colors)))
 
@@ -107,9 +110,8 @@ def _diffuse(
     kept: Kept | None = None,
     totals: Moments | None = None,
 ) -> Bytes:
-    caps = np.full(len(palette.colors), cap, np.int16)
     hue_share = round(WHOLE_SHARE * (_SHARE_OF_HUE if isinstance(palette.metric, Space) else 1))
-    return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, caps, kept, totals, hue_share)
+    return kernels.diffuse(rgb8, palette, shares, _WEIGHTS, cap, kept, totals, hue_share)
 
 
 def _cap(rgb8: Rgb8, shares: Bytes, palette: Target) -> int:

@@ -27,5 +27,4 @@ def _diffuse(
     shares = np.full(source.rgb8.shape[:2], round(WHOLE_SHARE * strength), np.uint8)
     if source.held is not None:
         shares *= ~source.held
-    caps = np.full(len(palette.colors), 16 * cap, np.int16)
-    return kernels.diffuse(source.rgb8, palette, shares, weights, caps, source.kept)
+    return kernels.diffuse(source.rgb8, palette, shares, weights, round(16 * cap), source.kept)

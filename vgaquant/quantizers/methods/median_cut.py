@@ -38,7 +38,6 @@ _FAST_STEP, _FEWEST_TO_SAMPLE = 7, 48_000  # pixels
 _NORMAL_STEP, _FEWEST_SAMPLED_CELLS = 3, 800
 _OVERSHOOT = 1.7
 _FREE_ROUNDS, _ROUNDS_BEFORE_WIDENING = 4, 1
-_POINT_BITS_IN_A_SLICE = 5
 # A pixel's worth, by how far the sum of its channels jumps from the pixel before.
 _WORTHS = np.rint(1 + 15 / (1 + np.arange(256) / 2)).astype(np.uint8)
 _POWER_OF_COUNT = np.float32(0.89)
@@ -62,11 +61,11 @@ def design(pixels: Iterable[Rgb8], request: Request, *, start: ArrayLike | None 
     boxes = min(256, request.colors + len(request.fixed))
     box_of_cell, parents = cut_boxes(cells, boxes, request.metric)
     totals = kernels.add_up(box_of_cell, cells.moments)[: len(parents)]
+    if request.effort == "fast" and not len(request.fixed):
+        return ColorMap(totals[:, 1:] / totals[:, :1], cells.grid, box_of_cell, cells.keys)
     means = kernels.average(totals)
     if len(request.fixed):
         means = means[_most_needed(means, totals[:, 0], request)]
-    elif request.effort == "fast":
-        return ColorMap(totals[:, 1:] / totals[:, :1], cells.grid, box_of_cell, cells.keys)
     clusters = Clusters(cells, means, request.metric, request.fixed)
     return _darkest_first(_refine(clusters, request))._replace(may_move=True)
 
@@ -105,11 +104,7 @@ def cut_boxes(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Byte
         cells = cells.recounted(cells.counts * ((MOST_CUT_PIXELS - 2 * len(cells)) / pixels))
     if not isinstance(metric, Space):
         return kernels.cut(cells.levels, cells.moments, boxes, metric)
-    points, moments = kernels.locate(cells.colors, metric), cells.moments.copy()
-    levels = np.empty((len(cells), 3), np.uint8)
-    for axis in range(3):
-        levels[:, axis] = points[:, axis] >> _POINT_BITS_IN_A_SLICE
-        moments[:, 1 + axis] = cells.counts * points[:, axis] >> 4
+    levels, moments = kernels.place(cells.colors, cells.moments, metric)
     box_of_cell, parents = kernels.cut(levels, moments, boxes, EUCLIDEAN)
     if len(parents) < min(boxes, len(cells)):  # the cells lie closer than the slices
         return cut_boxes(cells, boxes, HUE_FIRST)
