@@ -71,6 +71,13 @@ def test_symbols_stops_and_copies_work_in_protected_mode(game):
     assert game.run(3).registers == twin.run(3).registers
 
 
+def test_a_copy_reads_through_its_own_page_tables():
+    code = f"{PAGING} | mov byte [es:300000h], 7 | mov dword [es:201C04h], 300007h | jmp $"
+    twin = copy.deepcopy(PC(protected(code)).run())
+    assert twin.read(0x301000) == b"\7"
+    assert copy.copy(copy.deepcopy(twin)).run().read(0x301000) == b"\7"
+
+
 def test_strict_mode_names_an_out_in_32_bit_code():
     code = "jmp fade | times 400h - 100h - ($ - $$) nop | fade: outb 3C9h, 64"
     with pytest.raises(vq.DacMisuseError, match=r"\(OUT at 0008:00000406\)"):

@@ -45,10 +45,9 @@ class Hardware:
 
         self.alarm = NEVER
 
-    def plug_in(self) -> None:
-        """Tell the C where everything is. A copy of the PC, or a restored card, has moved it."""
+    def connect(self) -> None:
+        """Tell the C where everything is. A copy of the PC has it elsewhere."""
         self.cpu.connect(self.memory.bytes, self.clock, self.video.record, self.timer.state)
-        self.video.plug_in()
 
     def close(self) -> None:
         """Free the large things now: the parts refer to each other, so they die late."""

@@ -66,7 +66,7 @@ class PC:
         self._probe = Probe(self._machine.hardware, names)
         self._runner = Runner(self._name, self._machine, self._vga, self._probe)
         self._warnings_issued = 0
-        self._free_when_dropped()
+        self._switch_on()
 
     def run(
         self, frames: int | None = None, until: Address | Callable[["PC"], object] | None = None
@@ -237,11 +237,13 @@ class PC:
         """A second PC in the same state, with a card of its own."""
         twin = memo[id(self)] = PC.__new__(PC)
         vars(twin).update(copy.deepcopy(vars(self), memo))
-        twin._free_when_dropped()
+        twin._switch_on()
         return twin
 
-    def _free_when_dropped(self) -> None:
-        weakref.finalize(self, self._machine.hardware.close).atexit = False
+    def _switch_on(self) -> None:
+        hardware = self._machine.hardware
+        hardware.connect()
+        weakref.finalize(self._runner, hardware.close).atexit = False
 
     def _run(self, frames: int, goal: Goal | None = None) -> bool:
         __tracebackhide__ = True

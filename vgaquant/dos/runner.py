@@ -49,7 +49,7 @@ class Runner:
             return False
         hardware, vga = self._machine.hardware, self._vga
         last_frame, is_reached = vga.frames_drawn + frames - self._frames_ahead, False
-        hardware.plug_in()
+        hardware.video.plug_in()
         try:
             with _ctrl_c_put_off() as pressed:
                 while vga.frames_drawn < last_frame and not (

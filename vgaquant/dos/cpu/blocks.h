@@ -26,8 +26,7 @@ typedef struct BlockCache {
     Block blocks[BLOCKS];
 } BlockCache;
 
-/* Decodes the block at a physical address. Returns NULL if its page ends in its first instruction.
- */
+/* Decodes the block at a physical address. NULL if no instruction fits in its page. */
 const Block *decode_block(Cpu *cpu, uint32_t address);
 
 /* Decodes the instruction at CS:EIP from wherever it lies, or faults. */

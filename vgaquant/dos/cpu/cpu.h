@@ -112,8 +112,7 @@ typedef struct {
 typedef struct {
     uint32_t base, limit;
     uint16_t selector, attributes;
-    /* Worked out from those: how many bytes exist, can be read and can be written, from `lowest`.
-     */
+    /* From those: how many bytes, from `lowest` up, exist, can be read and can be written. */
     uint32_t lowest;
     uint64_t extent, readable, writable;
 } Segment;

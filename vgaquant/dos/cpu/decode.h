@@ -12,31 +12,14 @@
  *
  * and the small letter its size: a byte, a word, a doubleword, v for the operand size, or s for
  * a byte that is sign-extended. */
+/* clang-format off */
 typedef enum {
     NONE,
-    Eb,
-    Ew,
-    Ev,
-    Mv,
-    Rd,
-    Gb,
-    Gw,
-    Gv, /* these need a ModRM byte */
-    Zb,
-    Zv,
-    Ob,
-    Ov,
-    AL,
-    eAX,
-    CL,
-    Ib,
-    Iw,
-    Iv,
-    Is,
-    ONE,
-    Ap,
-    LEVEL
+    Eb, Ew, Ev, Mv, Rd, Gb, Gw, Gv, /* these need a ModRM byte */
+    Zb, Zv, Ob, Ov, AL, eAX, CL,
+    Ib, Iw, Iv, Is, Ap, ONE, LEVEL  /* the last is ENTER's second byte */
 } Operand;
+/* clang-format on */
 
 enum { LOCKABLE = 1, ENDS_BLOCK = 2 };
 

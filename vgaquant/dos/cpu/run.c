@@ -77,8 +77,7 @@ static void run_blocks(Cpu *cpu) {
         }
         cpu->block_address = block->address;
         cpu->block_size = block->size;
-        /* A block that has only jumped back to its own start need not be found and checked again.
-         */
+        /* If it only jumps back to its own start, it need not be found and checked again. */
         do execute(cpu, block->instructions, 0);
         while (cpu->leave == JUMPED && cpu->registers.eip == cpu->block_eip &&
                fits_before_horizon(cpu, block));
