@@ -164,6 +164,7 @@ def test_the_manuals_wrong_map_mask_is_found_as_it_says(open_desk, words):
     output_of("nasm", "bands.asm", "-o", "bands.com")
     desk = open_desk(program=Program(Path("bands.com")), inspect="events")
     desk.tick(3)
+    desk.playlist.pause()
     assert desk.playlist.capture.card.planes.any(axis=1).tolist() == [True, True, False, False]
     assert "00 01 02 03" in words(desk)
     panel = desk.layout.panel
