@@ -93,7 +93,8 @@ static void promote(uint8_t winners[2 * 256], const Box *list, int box) {
     winners[256 + box] = (uint8_t)box;
     for (int node = (256 + box) / 2; node; node /= 2) {
         uint8_t left = winners[2 * node], right = winners[2 * node + 1];
-        winners[node] = (right > left) & (list[right].gain > list[left].gain) ? right : left;
+        int right_wins = (right > left) & (list[right].gain > list[left].gain);
+        winners[node] = right_wins ? right : left;
     }
 }
 

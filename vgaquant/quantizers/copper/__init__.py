@@ -76,7 +76,7 @@ def quantize(
         return None
     pool = _median_cut(source, _POOL, layout.fixed_colors[:0]).shown(6)
     colors = np.concatenate([np.resize(first.shown(6), (movers, 3)), layout.fixed_colors])
-    schedule = Schedule(source.rgb8, source.opaque, colors, movers, samples)
+    schedule = Schedule(source, colors, movers, samples)
     for done, _ in enumerate(schedule.improve(changing, pool, candidates, passes), 1):
         report(_SHARE_OF_SCHEDULE * done / passes)
 

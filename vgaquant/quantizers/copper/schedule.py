@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from vgaquant import kernels
 from vgaquant.depth import snap
-from vgaquant.kernels.types import WHOLE_MIX, Bytes, Points
+from vgaquant.kernels.types import FLAT, WHOLE_MIX, Bytes, Points
 from vgaquant.pixels import Mask, Rgb8, bands
+from vgaquant.quantizers.dithers.source import Source
 from vgaquant.quantizers.dithers.visibility import VARIANCES, lightness_of, texture
 from vgaquant.quantizers.metrics import EYE, Floats, eye_colors, eye_points
 
@@ -40,16 +41,15 @@ Lives = NDArray[np.intp]
 class Schedule:
     """A palette for each row. It starts as `colors` on every row; only `movers` may be refitted."""
 
-    def __init__(
-        self, rgb8: Rgb8, opaque: Mask | None, colors: Rgb8, movers: int, samples: int
-    ) -> None:
-        self._points = _placed(rgb8)
-        self._palettes = np.repeat(_placed(colors)[None], len(rgb8), axis=0)
+    def __init__(self, source: Source, colors: Rgb8, movers: int, samples: int) -> None:
+        self._points = _placed(source.rgb8)
+        self._palettes = np.repeat(_placed(colors)[None], len(source.rgb8), axis=0)
         self._movers = movers
         self._luck = np.random.default_rng(0)
         worths = _WORTHS.take(texture(lightness_of(self._points)))
-        if opaque is not None:
-            worths *= opaque
+        worths[source.kinds == FLAT] = _WORTHS[0]  # even at its edge, a flat area hides nothing
+        if source.opaque is not None:
+            worths *= source.opaque
         row_worths = worths.sum(axis=1, dtype=np.int64)
         self._row_worths = row_worths / row_worths.mean()
         self._samples = [self._sample(worths, samples) for _ in range(_SAMPLE_SETS)]
