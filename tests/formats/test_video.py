@@ -63,9 +63,9 @@ def test_a_webm_keeps_its_alpha(tmp_path, codec):
     assert durations(tmp_path / "a.webm") == pytest.approx([0.1] * 3)
 
 
-@pytest.mark.parametrize("is_interlaced", [True, False])
-def test_only_video_that_is_marked_as_interlaced_loses_its_combing(tmp_path, is_interlaced):
-    frames = np.zeros((6, 3, 64, 128), np.uint8) + np.uint8([16, 128, 128])[:, None, None]
+@pytest.mark.parametrize(("is_interlaced", "count"), [(True, 6), (True, 2), (True, 1), (False, 6)])
+def test_only_video_that_is_marked_as_interlaced_loses_its_combing(tmp_path, is_interlaced, count):
+    frames = np.zeros((count, 3, 64, 128), np.uint8) + np.uint8([16, 128, 128])[:, None, None]
     for number, planes in enumerate(frames):
         for field in (0, 1):
             left = 16 * number + 8 * field
@@ -74,7 +74,7 @@ def test_only_video_that_is_marked_as_interlaced_loses_its_combing(tmp_path, is_
     path = write_planes(tmp_path / "a.mp4", frames, "yuv444p", "libx264", options)
     green = np.array(loaded(path))[:, 4:-4, :, 1].astype(int)  # the filter needs rows around
     assert (np.abs(np.diff(green, axis=1)) > 128).any() != is_interlaced
-    assert durations(path) == pytest.approx([0.04] * 6)
+    assert durations(path) == pytest.approx([0.04] * count)
 
 
 def pq(nits):

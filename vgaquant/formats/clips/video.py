@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain, groupby
+from itertools import chain, groupby, islice
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
@@ -214,10 +214,12 @@ def _decoded(container: "InputContainer", stream: "VideoStream") -> Iterator["Vi
 def _deinterlaced(frames: Iterator["VideoFrame"]) -> Iterator[tuple["VideoFrame", "VideoFrame"]]:
     """Yield each frame, and the same without combing. FFmpeg's filter looks one frame ahead."""
     for _, alike in groupby(frames, lambda frame: (frame.width, frame.height, frame.format.name)):
-        graph, waiting = None, deque["VideoFrame"]()
-        for frame in alike:
+        graph, waiting, first_two = None, deque["VideoFrame"](), list(islice(alike, 2))
+        # bwdif weaves what does not move, and in a lone frame it sees nothing move.
+        filter = ("bwdif", "mode=send_frame") if first_two[1:] else ("estdif", "mode=frame")
+        for frame in chain(first_two, alike):  # noqa: B031
             if graph is None and frame.interlaced_frame and min(frame.width, frame.height) >= 8:
-                graph = _deinterlacer(frame)
+                graph = _deinterlacer(frame, *filter)
             if graph is None:
                 yield frame, frame
                 continue
@@ -230,13 +232,13 @@ def _deinterlaced(frames: Iterator["VideoFrame"]) -> Iterator[tuple["VideoFrame"
             yield waiting.popleft(), graph.vpull()
 
 
-def _deinterlacer(like: "VideoFrame") -> "Graph":
+def _deinterlacer(like: "VideoFrame", filter: str, mode: str) -> "Graph":
     from av.filter import Graph
 
     graph = Graph()
     source = f"video_size={like.width}x{like.height}:pix_fmt={like.format.name}:time_base=1/1000"
     source += f":colorspace={like.colorspace}:range={like.color_range}"
-    steps = ("buffer", source), ("bwdif", "mode=send_frame:deint=interlaced"), ("buffersink", None)
+    steps = ("buffer", source), (filter, f"{mode}:deint=interlaced"), ("buffersink", None)
     graph.link_nodes(*(graph.add(*step) for step in steps)).configure()
     return graph
 
