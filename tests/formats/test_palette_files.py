@@ -77,6 +77,11 @@ def test_text_reads_the_same_however_it_was_saved(tmp_path, name, rewrite):
         ("7,1,2,3\n8,1,2,3\n", "line 1: expected a colour, after a row's number from 0 or 1"),
         ("index,r,g\n0,1,2\n1,1,2\n", "line 2: expected the row's number and a colour"),
         ("r,g,b,h,s,v\n1,2,3,4,5,6\n", "line [12]: expected"),
+        ("nr,ro,gr,bl,pixels,group\n0,1,2,3,4,5\n", "line 2: expected three numbers to a"),
+        ("sky 1 2 3 sea 4 5 6\nred 9 0 0 tan 7 8 9\n", "line 1: expected no word between"),
+        ("0: 1 2 3\n1: 1 2 3\n7: 1 2 3\n", "line 3: expected the next row's number"),
+        ("1 2 3\n4 5 6\0\n7 8 9\n1 2 3\n..", "line 2: it holds a control character"),
+        ("B=1 G=2 R=3\n", "line 1: not a colour"),
         ("h,s,v\n1,2,3\n", "line 1: expected columns of red"),
         ("#DIV/0!,0,0\n1,2,3\n", "line 1: expected three numbers"),
         ("1,2,3\n1,2,342\n", "line 2: 342 is above 255"),
@@ -159,12 +164,30 @@ def test_a_raw_palette_is_always_768_bytes_of_levels(tmp_path):
         "char pal[2][3] = {\n {0x3f, 0, 0x0a}, /* 0 */ {1, 2, 3}\n};\n",
         "10 DATA 63,0,10\n20 DATA 1,2,3\n",
         "rgb(63, 0, 10)\nR=1 G=2 B=3\n",
+        "rgb(63, 0, 10) rgb(1, 2, 3)\n",
+        "63 0 10 / 1 2 3\n",
+        "63,0,10; 1,2,3\n",
+        "16 colours for level 2\nred: 63, green: 0, blue: 10\n1 2 3\n",
+        "| B | G | R |\n|---|---|---|\n| 10 | 0 | 63 |\n| 3 | 2 | 1 |\n",
+        "Blau;Grün;Rot\n10;0;63\n3;2;1\n",
+        "db 3Fh,0,0Ah, 1,2,03h\n",
+        "($3F,$00,$0A),\nDATA &H1,&H2,&H3\n",
+        "63 0 10\n1 2 3\n\0",
+        "63 0 10\r\n1 2 3\r\n\x1a\0\0\0",
     ],
 )
 def test_a_bare_list_of_levels_may_be_written_in_many_ways(tmp_path, text):
     palette = load_bytes(tmp_path, text.encode())
     assert (palette.dac6.tolist(), palette.bits_guessed) == ([[63, 0, 10], [1, 2, 3]], True)
     assert load_bytes(tmp_path, text.encode(), bits=8).dac6.tolist() == [[15, 0, 2], [0, 0, 0]]
+
+
+@pytest.mark.parametrize("form", ["{0} {1} 7 8", "{1},7,8,255,"])
+def test_a_line_may_hold_several_colours_of_four_numbers(tmp_path, form):
+    cells = [form.format(number, 100 + number) for number in range(6)]
+    text = f"{'  '.join(cells[:3])}\n{'  '.join(cells[3:])}\n"
+    colors = load_bytes(tmp_path, text.encode()).colors
+    assert colors.tolist() == [[100 + number, 7, 8] for number in range(6)]
 
 
 def test_ase_has_groups_and_four_colour_models(tmp_path):

@@ -5,6 +5,7 @@ green and blue mean is decided for the whole list, and a line that does not agre
 """
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from vgaquant.depth import DAC_MAX
@@ -13,18 +14,25 @@ from vgaquant.formats.palettes import FIRST_256, Parsed
 
 _NUMBER = r"(?:[0-9]{1,5}|0x[0-9a-f]{1,2})"  # six digits are a hex colour
 _ALONE = rf"(?<![\w.#+-]){_NUMBER}(?![\w%]|\.[0-9])"
-_SEPARATOR = r"(?: *[,;|]\s*|\s+)"
+_SEPARATOR = r"(?: *[,;|]\s*| +/ +|\s+)"
 _RUN = re.compile(rf"{_ALONE}(?:{_SEPARATOR}{_ALONE}){{2,}}")
-_PAIR = re.compile(rf"{_ALONE}{_SEPARATOR}{_ALONE}|^{_ALONE}.*{_ALONE}")
+_PAIR = re.compile(rf"{_ALONE}{_SEPARATOR}{_ALONE}|^{_ALONE}\W*\S*\W*{_ALONE}")
+_ROW_LABEL = re.compile(r"([0-9]+) *[:=]")
 _DATE_OR_TIME = re.compile(r"\b\d+([/:.-]\d\d+)+")
 _OTHER_SEPARATOR = re.compile(r"(?:^|\D)\d{1,3} *([^\w\s,;|.]) *\d{1,3} *\1 *\d{1,3}\b")
 
 # A semicolon or a hash that starts a spreadsheet's row is an empty cell, a hex colour or an error.
 _COMMENT = re.compile(r"//.*|/\*.*?(\*/|$)|\s#.*|^(?!;\d+;\d|#\S+[,;\t]\d)(;|#|'|rem\b|```).*")
-_TRIMMINGS = re.compile(r"""(?<=\w)(\[\d*\])+|["'{}()\[\]]|\b[rgb] *[=:]""")
+_TRIMMINGS = re.compile(r"""(?<=\w)(\[\d*\])+|["'{}()\[\]]|^[-+|: ]*---[-+|: ]*$""")
+_NAMED_VALUES = re.compile(r"\br(?:ed)? *[=:] *(\w+)\W+g(?:reen)? *[=:] *(\w+)\W+b(?:lue)? *[=:]")
+_OLD_HEX = re.compile(r"(?:\$|&h)([0-9a-f]{1,2})\b|\b([0-9][0-9a-f]{0,2})h\b")  # Pascal, BASIC, asm
 _FLOAT = re.compile(r"(?<![\w.])[0-9]+(\.[0-9]+(e[+-]?[0-9]+)?|e[+-][0-9]+)\b")
 _DECIMAL_COMMAS = re.compile(r"\d(,0+ *[;\t|] *\d+){2},0+\b")
-_CHANNELS = (("r", "red"), ("g", "green"), ("b", "blue"))
+_CHANNELS = (
+    ("r", "red", "rot", "rouge", "rojo", "rosso"),
+    ("g", "green", "grün", "vert", "verde"),
+    ("b", "blue", "blau", "bleu", "azul", "blu"),
+)
 _RED_IS_SECOND = re.compile(r"\w+ *[,;|\t] *r(ed)?\b")
 _OTHER_MODELS = re.compile(r"\b(h(ue)?\W+s(at\w*)?|c\W+m\W+y|l\W+a\W+b)\b")
 _LONGEST_HEADING = 8  # lines
@@ -65,7 +73,12 @@ def read(lines: list[Line], bits: int | None) -> Parsed | None:
     order, has_alpha = _columns(heading)
     if heading and _RED_IS_SECOND.match(heading[-1].text) and _lacks_a_column(rows):
         raise rows[0].line.unexpected("the row's number and a colour")
-    rows = _without_row_numbers(rows, 3 + has_alpha, bool(heading))
+    is_table = bool(order) or any(
+        len(re.findall(r"[,;|\t]", line.text)) > 4 for line in heading[-1:]
+    )
+    _refuse_second_runs(rows)
+    _check_labels(rows)
+    rows = _without_row_numbers(_split_into_fours(rows), 3 + has_alpha, bool(heading))
 
     colors: list[list[int]] = []
     alphas = []
@@ -74,13 +87,14 @@ def read(lines: list[Line], bits: int | None) -> Parsed | None:
             break
         if not values:
             raise line.unexpected("three numbers")
-        if len(values) != 3 + has_alpha and (order or len(values) % 3):
+        if len(values) != 3 + has_alpha and (is_table or len(values) % 3):
             raise line.unexpected(f"{'four' if has_alpha else 'three'} numbers to a colour")
+        last = line
         line.check_bytes(values)
         alphas.append(values[-1] if has_alpha else 255)
         for at in range(0, len(values) - has_alpha, 3):
             colors.append([values[at + place] for place in order or range(3)])
-    notes = [FIRST_256] if len(colors) == 256 and first + len(alphas) < len(lines) else []
+    notes = [FIRST_256] if len(colors) == 256 and last != lines[-1] else []
     # Only the guess that changes the colours is worth a note.
     usual_bits = 8 if max(map(max, colors)) > DAC_MAX + 1 else None
     return Parsed.of(colors, bits, usual_bits, alphas.index(0) if 0 in alphas else None, notes)
@@ -92,7 +106,10 @@ def _without_comments(lines: list[Line]) -> list[Line]:
     for number, text in lines:
         if _DECIMAL_COMMAS.search(text):
             text = re.sub(r"(?<=\d),0+\b", "", text)
-        text = _TRIMMINGS.sub(" ", _without_semicolon_comment(_COMMENT.sub(" ", text)))
+        text = _COMMENT.sub(" ", text.replace("rgb(", "(") if text.startswith("rgb(") else text)
+        plain = _OLD_HEX.sub(lambda match: str(int(match[1] or match[2], 16)), text)
+        text = _without_semicolon_comment(plain if _RUN.search(plain) else text)
+        text = _NAMED_VALUES.sub(r" \1,\2,", _TRIMMINGS.sub(" ", text))
         text = _FLOAT.sub(lambda match: f"{float(match[0]):g}", text)
         if text.strip(",;| \t"):
             kept.append(Line(number, text.strip()))
@@ -104,7 +121,7 @@ def _without_comments(lines: list[Line]) -> list[Line]:
 def _without_semicolon_comment(text: str) -> str:
     """Cut at a semicolon that follows a whole colour, unless it leads straight on to another."""
     before, _, after = text.partition(";")
-    is_separator = before[-1:].isdigit() and _RUN.match(after) and not re.search("[a-z]", after)
+    is_separator = before[-1:].isdigit() and _RUN.search(after) and not re.search("[a-z]", after)
     return before if _RUN.search(before) and not is_separator else text
 
 
@@ -119,18 +136,15 @@ def _row(line: Line) -> _Row:
         values = values[1:] if is_name else values  # grey 50,128,128,128
     elif len(values) in (4, 5) and gaps[2].isspace():
         words = re.match(r"\s*[^\s,;|]+(\s+\w)?", line.text[run.end() :])
-        values = (
-            values[:3] if words and (words[1] or len(gaps[2]) > 1) else values
-        )  # 0 0 0  16 greys
+        if words and (words[1] or len(gaps[2]) > 1):  # 0 0 0  16 greys
+            values = values[:3]
     return _Row(line, numbers, values)
 
 
 def _columns(heading: list[Line]) -> tuple[list[int], bool]:
     """Return the places of red, green and blue if the heading names them, and if alpha follows."""
     for line in heading:
-        if _PAIR.search(
-            _DATE_OR_TIME.sub("", line.text)
-        ):  # no title, but a colour with a slip in it
+        if _PAIR.search(_DATE_OR_TIME.sub("", line.text)):  # no title, but a mistyped colour
             raise line.unexpected("three numbers")
         if _OTHER_MODELS.search(line.text):
             raise line.unexpected("columns of red, green and blue")
@@ -146,6 +160,38 @@ def _columns(heading: list[Line]) -> tuple[list[int], bool]:
 
 def _lacks_a_column(rows: list[_Row]) -> bool:
     return all(len(row.numbers) == 3 and _RUN.match(row.line.text) for row in rows)
+
+
+def _refuse_second_runs(rows: list[_Row]) -> None:
+    """Other numbers after a word are a comment on one line. On all, they may be more colours."""
+
+    def has_second(row: _Row) -> bool:
+        return len({re.sub(r"\W+", " ", run) for run in _RUN.findall(row.line.text)}) > 1
+
+    if all(map(has_second, rows[:-1] if len(rows) > 2 else rows)):  # the last may be half full
+        raise rows[0].line.unexpected("no word between colours, and // before a comment")
+
+
+def _check_labels(rows: list[_Row]) -> None:
+    """Rows that start like "7:" must count the colours, or their bytes, without a gap."""
+    for row, following in pairwise(rows):
+        label, next_label = (_ROW_LABEL.match(each.line.text) for each in (row, following))
+        steps = len(row.values) // 3, len(row.values)
+        if label and next_label and int(next_label[1]) - int(label[1]) not in steps:
+            raise following.line.unexpected("the next row's number and a colour")
+
+
+def _split_into_fours(rows: list[_Row]) -> list[_Row]:
+    """Give each colour its own row, where lines hold several with their numbers or with 255."""
+    fours = [
+        _Row(line, numbers[at : at + 4], numbers[at : at + 4])
+        for line, numbers, _ in rows
+        for at in range(0, len(numbers) or 1, 4)
+    ]
+    if len(fours) < 3 or any(len(row.numbers) != 4 for row in fours) or len(fours) == len(rows):
+        return rows
+    is_counted = {row.numbers[0] - at for at, row in enumerate(fours)} in ({0}, {1})
+    return fours if is_counted or all(row.numbers[3] == 255 for row in fours) else rows
 
 
 def _without_row_numbers(rows: list[_Row], width: int, has_heading: bool) -> list[_Row]:

@@ -20,6 +20,7 @@ _PICTURE = re.compile(r"p[1-7](\s|$)|/\* xpm|#define \w+_width")  # Netpbm, XPM 
 _NUMBER = r"([0-9]{1,9})"
 _COMMENTS = (";", "//", "'", "# ")
 _THREE = r"(?:\s*[,;]\s*|\s+)".join([_NUMBER] * 3)
+_NUMBERS_TO_LINE_END = re.compile(r"(?:[0-9][ \t,;]{1,8}[0-9]{0,2}){2}[0-9][ -~]{0,80}[\r\n]")
 _DECIMAL = re.compile(rf"{_THREE}(?:[\s;].*|,[,\s]*(?:[^\s,0-9].*)?)?")
 _DECIMAL_WITH_ALPHA = re.compile(rf"{_THREE}\s+{_NUMBER}(?:\s.*)?")
 _JASC_COLOR = re.compile(rf"{_THREE}(?:\s+{_NUMBER})?")
@@ -32,6 +33,9 @@ def read(data: bytes, bits: int | None) -> Parsed | None:
     lines = _lines(data)
     if not lines or _PICTURE.match(lines[0].text):
         return None
+    for line in lines:
+        if _CONTROL.search(line.text) and not seems_to_be(data[:128]):
+            raise line.fault("it holds a control character")
     if lines[0].text == "jasc-pal":
         return _read_jasc(lines, bits)
     if lines[0].text.split() == ["gimp", "palette"]:
@@ -59,8 +63,10 @@ def _lines(data: bytes) -> list[Line]:
         return []
     text = data.decode(_encoding(data), errors="replace").lstrip("\ufeff")
     text = text.rstrip("\x1a \t\r\n")  # 1Ah is DOS's end-of-file mark
-    if _CONTROL.search(text):
-        return []
+    if _CONTROL.search(text):  # binary, unless rows of numbers outnumber those before the padding
+        text = text.rstrip("\0\x1a")
+        if len(_NUMBERS_TO_LINE_END.findall(text)) < 2 + len(_CONTROL.findall(text)) // 2:
+            return []
     lines = enumerate(re.split(r"\r\n?|\n", text.lower()), start=1)
     return [Line(number, line.strip()) for number, line in lines if line.strip()]
 
