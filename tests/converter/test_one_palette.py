@@ -52,6 +52,15 @@ def test_art_that_is_shaded_in_gentle_ramps_and_larger_than_the_screen_is_art_to
     )
 
 
+def test_shaded_art_of_too_many_colours_is_told_what_it_lost():
+    ramps = np.array([(8 + n % 40, 10 * (n // 40), 60 - n % 40) for n in range(240)], np.uint8)
+    write_picture("art/sky.png", vq.to_rgb8(ramps)[np.add.outer(range(200), range(320)) % 240])
+    _, notes = vq.convert_palette("art")
+    _, sky, _ = vq.convert_all("art", shared_palette=True, size="auto")
+    assert [(note.path.name, note.facts["total"]) for note in notes] == [("sky.png", 240)]
+    assert kinds(sky.notes) == ["colors-changed"]
+
+
 def test_the_colours_of_every_frame_of_a_drawn_clip_stay_exact():
     frames = [vq.quantize(tiles(9, seed)) for seed in range(3)]
     vq.save_frames([(frame, 0.1) for frame in frames], "art/walk.gif")

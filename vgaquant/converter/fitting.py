@@ -186,6 +186,11 @@ class Fitted:
         """Whether it has few colours, each of which matters, and fitting has mixed none."""
         return self.plan.repeats and (bool(self.plan.cycles) or resizing.is_pixel_art(self.source))
 
+    @property
+    def has_few_colors(self) -> bool:
+        """Whether a palette could hold all its colours, and fitting has mixed none."""
+        return self.plan.repeats and resizing.has_few_colors(self.source)
+
     def with_alpha(self) -> "Fitted":
         return replace(self.plan, fitting=replace(self.plan.fitting, alpha=True)).fit(self.source)
 

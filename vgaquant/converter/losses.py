@@ -158,7 +158,7 @@ def _in_quantizing(indexed: Indexed, indexing: Indexing, notes: list[Note]) -> A
         return Assessment(notes, Fidelity.EXACT if is_exact else Fidelity.NO_ERROR)
     if plan.repeats and worst_error(wanted[seen], shown[seen]) <= _WORST_ROUNDING:
         notes.append(ROUNDED)
-    elif indexing.has_given_colors and fitted.is_pixel_art:
+    elif indexing.has_given_colors and fitted.has_few_colors:
         inside = plan.placement.inside
         is_solid = picture.indices[inside] != picture.transparent
         notes += _in_colors(wanted[inside][is_solid], shown[inside][is_solid])

@@ -139,15 +139,9 @@ def is_drawn(frame: Frame, few: int = _FEW_COLORS, few_greys: int = _FEW_GREYS) 
 
     Between a photograph's neighbouring pixels there are many gentle steps, even in 256 greys.
     """
-    opacity, image = frame.opacity, frame.content
-    if opacity is None and isinstance(image, Image.Image) and image.getcolors(256) is None:
-        return False  # before a photograph is copied
-    rgb8 = frame.stored_rgb
-    if opacity is not None:
-        rgb8 = rgb8 * (opacity >= LEAST_OPAQUE_ALPHA)[..., None]
-    if (counted := few_colors(rgb8)) is None:
+    if (few_colored := _few_colored(frame)) is None:
         return False
-    colors, (height, width, _) = counted[0], rgb8.shape
+    (rgb8, colors), (width, height), opacity = few_colored, frame.size, frame.opacity
     # A tinted photograph has no more than a grey one: each colour is lighter than the last.
     is_one_ramp = (np.diff(colors.astype(int), axis=0) >= 0).all()
     if len(colors) <= (few_greys if is_one_ramp else few):
@@ -164,6 +158,22 @@ def is_drawn(frame: Frame, few: int = _FEW_COLORS, few_greys: int = _FEW_GREYS) 
     if is_one_ramp:
         return bool(gentle < _GENTLE_SHARE_OF_GREY_STEPS * np.count_nonzero(steps))
     return bool(gentle < _GENTLE_SHARE_OF_NEIGHBOURS * len(steps))
+
+
+def has_few_colors(frame: Frame) -> bool:
+    return frame.palette is not None or _few_colored(frame) is not None
+
+
+def _few_colored(frame: Frame) -> tuple[Rgb8, Rgb8] | None:
+    """Return the pixels, with the clear ones black, and their colours; None above 256."""
+    opacity, image = frame.opacity, frame.content
+    if opacity is None and isinstance(image, Image.Image) and image.getcolors(256) is None:
+        return None  # before a photograph is copied
+    rgb8 = frame.stored_rgb
+    if opacity is not None:
+        rgb8 = rgb8 * (opacity >= LEAST_OPAQUE_ALPHA)[..., None]
+    counted = few_colors(rgb8)
+    return None if counted is None else (rgb8, counted[0])
 
 
 def few_colors(picture: IndexedPicture | Rgb8) -> tuple[Rgb8, list[int]] | None:

@@ -43,9 +43,13 @@ class _Art(NamedTuple):
 
 
 class _Survey(NamedTuple):
-    """One file. A clip has no `still`: a worker could only send all of its frames at once."""
+    """One file. Any of few colours is counted as `art`, so that those it loses can be named.
+
+    A clip has no `still`: a worker could only send all of its frames at once.
+    """
 
     art: _Art | None
+    comes_first: bool
     still: Original | None
     notes: list[Note]
 
@@ -69,6 +73,7 @@ def share_palette(
     puts_art_first = indexing.method in (None, "median-cut")  # a classic method stays as published
     arts: dict[Path, _Art] = {}
     notes: dict[Path, list[Note]] = {}
+    pixel_art: list[_Art] = []
     photographs: list[Path] = []
 
     with SpooledTemporaryFile(_BYTES_IN_MEMORY) as spool:
@@ -77,7 +82,9 @@ def share_palette(
             notes[path] = survey.notes
             if survey.art:
                 arts[path] = survey.art
-            if not (survey.art and puts_art_first):
+            if survey.art and survey.comes_first:
+                pixel_art.append(survey.art)
+            else:
                 photographs.append(path)
                 pickle.dump(survey.still, spool)
         spool.seek(0)
@@ -95,9 +102,9 @@ def share_palette(
         first = list(islice(stream, 1))
         if not notes:
             return Shared(None, notes)
-        if any(art.counts for art in arts.values()) and puts_art_first:
+        if any(art.counts for art in pixel_art):
             rest = chain(first, stream) if first else None
-            palette = _art_first(list(arts.values()), rest, indexing, is_for_later)
+            palette = _art_first(pixel_art, rest, indexing, is_for_later)
         else:
             palette = indexing.palette_for(chain(first, stream))
         for _ in stream:  # a method with a fixed palette reads no picture, but errors must show
@@ -120,10 +127,11 @@ def _survey(fitting: Fitting, transparent: int | None, art_first: bool, path: Pa
     if any(cycle.moves for cycle in artwork.cycles):
         notes.append(losses.CYCLES_LOST)
     art = None
-    if fitted.is_pixel_art:
+    if fitted.has_few_colors:
         art = _as_art(_fitted_frames(fitting, path) if artwork.count > 1 else [fitted], transparent)
-    needs_pixels = artwork.count == 1 and not (art and art_first)
-    return _Survey(art, fitted.to_quantize(transparent) if needs_pixels else None, notes)
+    comes_first = art is not None and art_first and fitted.is_pixel_art
+    still = None if comes_first or artwork.count > 1 else fitted.to_quantize(transparent)
+    return _Survey(art, comes_first, still, notes)
 
 
 def _as_art(frames: Iterable[Fitted], transparent: int | None) -> _Art | None:
