@@ -118,7 +118,7 @@ def test_what_is_guessed_or_dropped_in_taking_a_palette_is_said(command, argumen
 
 @pytest.mark.parametrize(
     ("data", "words"),
-    [(bytes(64000), "(--raw-size WxH)"), (bytes(768), "a palette"), (b"1 2 3\n", "a palette")],
+    [(bytes(64000), "--raw-size 320x200"), (bytes(768), "a palette"), (b"1 2 3\n", "a palette")],
     ids=["screen", "raw palette", "list"],
 )
 def test_a_refusal_says_what_a_file_with_no_signature_seems_to_be(command, data, words):

@@ -134,9 +134,18 @@ def test_pictures_are_joined_at_a_rate_and_else_need_convert_all():
     ids=str,
 )
 def test_a_bad_option_is_refused(options):
-    with pytest.raises(vq.UsageError):
+    with pytest.raises(vq.UsageError) as refusal:
         vq.convert("photo.png", "a.raw", **options)
     assert not Path("a.raw").exists()
+    assert "--" not in str(refusal.value)
+
+
+def test_a_conflict_is_told_in_the_words_of_the_caller(command):
+    with pytest.raises(vq.UsageError, match=r"^`lock_only` needs `lock`$"):
+        vq.convert("photo.png", lock_only="0-3")
+    complaint = command("convert", "photo.png", "-o", "a.pcx", "--lock-only", "0-3").err
+    assert complaint == "vgaquant: --lock-only needs --lock\n"
+    assert "{fps}.gif;" in command("convert", "photo.png", "glass.png", "-o", "{fps}.gif").err
 
 
 def test_a_bad_file_raises_its_error():

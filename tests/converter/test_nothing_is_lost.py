@@ -20,6 +20,7 @@ def everything():
     "arguments",
     [
         "convert t.raw -o t.ega --format planar --mode 0dh",
+        "convert t.raw -o T.EGA --format planar --mode 0dh",
         "convert p.png -o t.bin --format raw --palette t.raw",
         "convert p.png -o t.bin --format raw --lock t.raw@0",
         "convert t.raw -o a.raw --cells 8x8 --map t.pal",
@@ -36,6 +37,24 @@ def test_every_file_read_is_an_input_and_every_file_written_an_output(command, a
     before = everything()
     status, _, complaint = command(*arguments.split())
     assert (status, complaint.count("\n"), everything()) == (2, 1, before)
+
+
+@pytest.mark.parametrize("link", [Path.symlink_to, Path.hardlink_to], ids=["soft", "hard"])
+@pytest.mark.parametrize("name", ["a.raw", "a.pal", "a.map"])
+def test_an_input_is_known_under_a_link(command, link, name):
+    vq.convert(write_picture("p.png", asset("lamp")), "t.raw")
+    link(Path(name), "t.pal")
+    before = everything()
+    status = command("convert", "t.raw", "-o", "a.raw", "--cells", "8x8", "--map", "a.map").status
+    assert (status, everything()) == (2, before)
+
+
+def test_bare_pixels_take_the_palette_that_was_written_with_them(command):
+    pictures = {"t.raw": asset("lamp"), "t.RAW": asset("rings")}
+    for name, pixels in pictures.items():
+        picture = vq.quantize(pixels, 4)
+        vq.save(picture, name)
+        assert (vq.load(name) == picture.to_rgb()).all()
 
 
 def test_a_palette_that_was_not_read_may_be_written_again(command):

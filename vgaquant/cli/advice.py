@@ -1,5 +1,7 @@
 """The flags that bear on each kind of note or error. The library's own sentences name none."""
 
+from vgaquant.errors import OptionError, VgaquantError
+
 _ADVICE = {
     "6-bit-guessed": "--palette-bits 8 overrides",
     "8-bit-doubted": "--palette-bits 6 overrides",
@@ -32,11 +34,12 @@ _ADVICE = {
     "pixels-repeated": "--filter smooth resamples it",
     "profile-ignored": "--method applies it",
     "raw-size-guessed": "--raw-size WxH overrides",
-    "raw-size-needed": "--raw-size WxH",
+    "raw-size-needed": "--raw-size {size}",
     "resampled": "--size keep or --filter nearest",
     "rounded": "`vgaquant palette` saves all 8",
     "runs-without-skips": "--key or --transparent says which are",
     "same-c-names": "rename one",
+    "side-palette-clash": "--no-palette leaves it out",
     "soft-edges-cut": "without --transparent they blend",
     "solid-pixels-moved": "--transparent names another",
     "stencil-ignored": "--transparent INDEX with no --key makes it alpha",
@@ -46,3 +49,11 @@ _ADVICE = {
 
 def advised(text: str, kind: str, /, **facts: object) -> str:
     return f"{text} ({_ADVICE[kind].format(**facts)})" if kind in _ADVICE else text
+
+
+def with_flags(cause: object) -> str:
+    if isinstance(cause, OptionError):
+        return cause.spelled(lambda option: "--" + option.replace("_", "-"))
+    if isinstance(cause, VgaquantError):
+        return advised(str(cause), cause.kind, **cause.facts)
+    return str(cause)

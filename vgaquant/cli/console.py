@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr, suppress
 from pathlib import Path
 
-from vgaquant.cli.advice import advised
+from vgaquant.cli.advice import advised, with_flags
 from vgaquant.notes import Note
 
 DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
@@ -51,7 +51,7 @@ def one_line(text: str) -> str:
 
 
 def complain(cause: object) -> None:
-    text = one_line(advised(f"vgaquant: {cause}", getattr(cause, "kind", "")))
+    text = one_line(f"vgaquant: {with_flags(cause)}")
     over_progress_bar = "\r\x1b[K" if sys.stderr.isatty() and "tqdm" in sys.modules else ""
     with suppress(OSError):  # after a hang-up there is no terminal
         print(over_progress_bar + text, file=sys.stderr)

@@ -17,7 +17,7 @@ from vgaquant.converter.outputs import Destination, refuse_overwriting
 from vgaquant.converter.preparation import palette_files, prepare
 from vgaquant.converter.runner import Runner
 from vgaquant.converter.stills import convert_still
-from vgaquant.errors import FileError, UsageError
+from vgaquant.errors import FileError, OptionError, UsageError
 from vgaquant.formats.disk import STANDARD_STREAM, PathLike, as_path, blaming
 from vgaquant.formats.paths import find_pictures
 from vgaquant.formats.pixel_aspect import MODE_13H
@@ -134,9 +134,11 @@ class Batch:
         if options.fps:
             return not ((is_folder or not output) and self._begin_with_a_clip())
         if output and not is_folder and (options.each_frame or (format and format.encode_clip)):
-            raise UsageError(
-                f"{len(self._files)} inputs would be written to {output}; "
-                "--fps N makes them one animation, and -o FOLDER keeps them apart"
+            raise OptionError(
+                "{count} inputs would be written to {path}; "
+                "{fps} makes them one animation, and a folder keeps them apart",
+                count=len(self._files),
+                path=output,
             )
         return False
 
@@ -180,26 +182,24 @@ def _convert_one(conversion: Conversion, source: Path) -> Result:
 def _check_against_format(options: Options, destination: Destination) -> None:
     name, screen = destination.format, options.screen
     if options.each_frame and destination.path == STANDARD_STREAM:
-        raise UsageError("--each-frame writes many files, so it needs a name or a folder for them")
+        raise OptionError("{each_frame} writes many files, so it needs a name or a folder for them")
     if name is None:
         return
     format = FORMATS[name]
     if options.copper:
         format.check_holds_changes(destination.path or Path(name))
     if options.cycle and not format.holds_cycles:
-        raise UsageError(f"--cycle needs the format lbm, as {name} holds no cycling ranges")
+        raise OptionError("{cycle} needs the format lbm, as {name} holds no ranges", name=name)
     if name == "planar" and options.layout not in (None, "planes"):
-        raise UsageError(f"the format planar is raw in planes; --layout {options.layout} needs raw")
+        raise OptionError("the format planar is raw in planes; another {layout} needs raw")
     if (options.layout or options.no_palette) and not (format.has_layouts or name == "planar"):
-        flag = "--layout" if options.layout else "--no-palette"
-        raise UsageError(f"{flag} needs the format raw, h or inc; {name} has a layout of its own")
+        option = "{layout}" if options.layout else "{no_palette}"
+        raise OptionError(f"{option} needs the format raw, h or inc; {name} has its own layout")
     if screen is None:
         return
     if name == "com" and (screen.size != MODE_13H or screen.colors < 16):
         raise UsageError(
-            "a .com holds at most 64 KB and shows mode 13h or 0dh, not {}x{} in {} colours".format(
-                *screen.size, screen.colors
-            )
+            f"a .com holds at most 64 KB and shows mode 13h or 0dh, not {options.mode}"
         )
     if name == "exe" and screen.colors < 16:
         raise UsageError(

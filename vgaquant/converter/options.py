@@ -17,7 +17,7 @@ from vgaquant.converter.fitting import checked_size
 from vgaquant.converter.frame_source import checked_fps
 from vgaquant.converter.keys import Key, checked_key
 from vgaquant.copper_picture import ENTRIES
-from vgaquant.errors import UsageError
+from vgaquant.errors import OptionError, UsageError
 from vgaquant.formats.artwork import Size
 from vgaquant.formats.disk import as_path
 from vgaquant.formats.writers import LAYOUTS
@@ -111,17 +111,17 @@ class Options:
 
     def _refuse_conflicts(self) -> None:
         if self.palette is not None and (self.shared_palette or self.lock):
-            raise UsageError("--palette leaves nothing for --shared-palette or --lock to choose")
+            raise OptionError("{palette} leaves nothing for {shared_palette} or {lock} to choose")
         if self.lock_only is not None and not self.lock:
-            raise UsageError("--lock-only needs --lock")
+            raise OptionError("{lock_only} needs {lock}")
         if self.frame and self.each_frame:
-            raise UsageError("--frame takes one frame, and --each-frame all of them")
+            raise OptionError("{frame} takes one frame, and {each_frame} all of them")
         if self.map and not self.cells:
-            raise UsageError("--map needs --cells")
+            raise OptionError("{map} needs {cells}")
         if self.cells and self.size not in (None, "keep", "auto"):
-            raise UsageError("--cells cuts a sheet at its own size, so it takes no --size")
+            raise OptionError("{cells} cuts a sheet at its own size, so it takes no {size}")
         if self.cells and (self.each_frame or self.fps):
-            raise UsageError("--cells cuts one picture; --frame N chooses it from a clip")
+            raise OptionError("{cells} cuts one picture; {frame} chooses it from a clip")
         if self.copper:
             self._refuse_conflicts_with_copper()
 
@@ -130,14 +130,14 @@ class Options:
             why = "a change on each line adds next to nothing to 256 colours"
             if self.entries < ENTRIES:
                 why = f"mode {self.mode} has only {self.entries}"
-            raise UsageError(f"--copper needs a 16-colour --mode (12h, 10h, 0eh or 0dh): {why}")
+            raise OptionError("{copper} needs a 16-colour {mode} (12h, 10h, 0eh or 0dh): " + why)
         if self.palette is not None or self.shared_palette:
-            flag = "--shared-palette" if self.shared_palette else "--palette"
-            raise UsageError(f"--copper changes the palette as it goes, so it takes no {flag}")
+            option = "{shared_palette}" if self.shared_palette else "{palette}"
+            raise OptionError("{copper} changes the palette as it goes, so it takes no " + option)
         if self.cells or self.each_frame or self.fps:
-            raise UsageError(
-                "--copper ties colours to the rows of one still picture, "
-                "so it takes no --cells, --each-frame or --fps"
+            raise OptionError(
+                "{copper} ties colours to the rows of one still picture, "
+                "so it takes no {cells}, {each_frame} or {fps}"
             )
 
 

@@ -67,16 +67,19 @@ def refuse_overwriting(
     read = {_identity(path): "an input" for path in inputs}
     for path in inputs:
         if side := _side_palette(path, raw_size):
-            read.setdefault(_identity(side), f"an input, the palette of {path}")
+            # A new file whose name differs only in case could be read in its place.
+            for identity in (_identity(side), _dos_name(side)):
+                read.setdefault(identity, f"an input, the palette of {path}")
     makers: dict[str, Path] = {}
     for source, paths in outputs.items():
         for number, path in enumerate(paths):
-            if (identity := _identity(path)) and identity in read:
-                is_side = number and path.suffix.lower() == ".pal"
-                why = ", with the palette that goes beside raw pixels" if is_side else ""
-                raise UsageError(f"{path}: refusing to overwrite {read[identity]}{why}")
-            # DOS, Windows and macOS do not tell upper case from lower.
-            name = os.path.realpath(path).casefold()
+            identity, name = _identity(path), _dos_name(path)
+            if what := (identity and read.get(identity)) or read.get(name):
+                refusal = f"{path}: refusing to overwrite {what}"
+                if number and path.suffix.lower() == ".pal":
+                    refusal += ", with the palette that goes beside raw pixels"
+                    raise UsageError(refusal, kind="side-palette-clash")
+                raise UsageError(refusal)
             if makers.get(name, source) != source:
                 raise UsageError(f"{path}: both {makers[name]} and {source} would be written here")
             if name in makers:
@@ -91,6 +94,11 @@ def _side_palette(path: Path, raw_size: Size | None) -> Path | None:
             if bare.is_meant(file) or (bare.may_be(file) and not is_picture(file)):
                 return side
     return None
+
+
+def _dos_name(path: Path) -> str:
+    """DOS, Windows and macOS do not tell upper case from lower."""
+    return os.path.realpath(path).casefold()
 
 
 def _identity(path: Path) -> tuple[int, int] | str | None:

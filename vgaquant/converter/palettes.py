@@ -14,7 +14,7 @@ from vgaquant.converter.preparation import names_bios_palette, palette_files, pr
 from vgaquant.converter.runner import Runner
 from vgaquant.converter.sharing import share_palette
 from vgaquant.depth import is_widened
-from vgaquant.errors import FileError, UsageError
+from vgaquant.errors import FileError, OptionError
 from vgaquant.formats.artwork import Artwork
 from vgaquant.formats.disk import PathLike, as_path, blaming, format_name
 from vgaquant.formats.palettes import Parsed
@@ -99,13 +99,13 @@ def _existing(path: Path, options: Options, notes: list[Note]) -> Palette | None
             return None
         found = own
     elif options.method or options.lock or options.reserve:
-        raise UsageError(f"{path}: --method, --lock and --reserve need pictures")
+        raise OptionError("{path}: {method}, {lock} and {reserve} need pictures", path=path)
 
     notes += found.notes
     palette, key = found.palette, options.key
     if isinstance(key, tuple):
         if not (is_key := entries_of_color(palette, key)).any():
-            raise FileError(path, "no entry has the colour that --key names")
+            raise FileError(path, "no entry has the colour of the key")
         key = int(is_key.argmax())
     palette = palette if key is None else palette.keyed(key)
     colors = palette.colors[: options.colors or options.entries]

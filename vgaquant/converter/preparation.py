@@ -10,7 +10,7 @@ from vgaquant.converter.indexing import Indexing
 from vgaquant.converter.options import Lock, Options
 from vgaquant.converter.preserve_indices import ROUNDED
 from vgaquant.depth import is_widened, stored_to_dac6
-from vgaquant.errors import UsageError
+from vgaquant.errors import OptionError, UsageError
 from vgaquant.formats.pixel_aspect import MODE_13H
 from vgaquant.notes import Note
 from vgaquant.palette import Cycle, Palette, as_ranges
@@ -109,15 +109,17 @@ def _transparent_index(options: Options, marked: int | None) -> int | None:
 def _check_against_mode(options: Options, indexing: Indexing, locked: Palette | None) -> None:
     entries = options.entries
     if indexing.colors > entries:
-        raise UsageError(f"--colors {indexing.colors}: the mode has {entries} colours")
+        raise OptionError(f"{{colors}} {indexing.colors}: the mode has {entries} colours")
     highest = {
-        ("the transparent index", "--transparent names another"): indexing.transparent or 0,
-        ("the locked entry", "--lock-only takes fewer"): len(locked.colors) - 1 if locked else 0,
-        ("the cycling entry", "--cycle"): max((cycle.last for cycle in options.cycle), default=0),
+        ("the transparent index", "{transparent} names another"): indexing.transparent or 0,
+        ("the locked entry", "{lock_only} takes fewer"): len(locked.colors) - 1 if locked else 0,
+        ("the cycling entry", "{cycle}"): max((cycle.last for cycle in options.cycle), default=0),
     }
     for (name, advice), index in highest.items():
         if index >= entries:
-            raise UsageError(f"{name} {index} lies outside the mode's {entries} colours ({advice})")
+            raise OptionError(
+                f"{name} {index} lies outside the mode's {entries} colours ({advice})"
+            )
 
 
 def _locked(options: Options, notes: list[Note]) -> Palette:

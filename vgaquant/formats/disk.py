@@ -54,7 +54,7 @@ def blaming(path: PathLike) -> Iterator[None]:
     try:
         yield
     except MalformedError as error:
-        raise FileError(path, str(error), kind=error.kind) from None
+        raise FileError(path, str(error), kind=error.kind, **error.facts) from None
     except OSError as error:
         raise FileError(path, (error.strerror or str(error)).lower()) from None
     except MemoryError:

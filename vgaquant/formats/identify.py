@@ -59,8 +59,9 @@ def _unknown_format(source: InputFile) -> NotAPictureError:
 
     cause = "not a picture in a known format"
     if size := bare.screen_size(source):
-        cause += ": it has the length of {}x{} bare pixels, whose size must be given".format(*size)
-        return NotAPictureError(cause, kind="raw-size-needed")
+        sides = "{}x{}".format(*size)
+        cause += f": it has the length of {sides} bare pixels, whose size must be given"
+        return NotAPictureError(cause, kind="raw-size-needed", size=sides)
     if seems_a_palette(source):
         cause += ": it seems to be a palette file"
     return NotAPictureError(f"{cause}; {_WE_READ}")

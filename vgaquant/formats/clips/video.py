@@ -217,7 +217,7 @@ def _deinterlaced(frames: Iterator["VideoFrame"]) -> Iterator[tuple["VideoFrame"
         graph, waiting, first_two = None, deque["VideoFrame"](), list(islice(alike, 2))
         # bwdif weaves what does not move, and in a lone frame it sees nothing move.
         filter = ("bwdif", "mode=send_frame") if first_two[1:] else ("estdif", "mode=frame")
-        for frame in chain(first_two, alike):  # noqa: B031
+        for frame in chain(first_two, alike):
             if graph is None and frame.interlaced_frame and min(frame.width, frame.height) >= 8:
                 graph = _deinterlacer(frame, *filter)
             if graph is None:

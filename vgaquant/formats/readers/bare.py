@@ -38,7 +38,10 @@ def screen_size(source: InputFile) -> Size | None:
 
 
 def side_palette(path: Path) -> Path | None:
-    sides = (path.with_suffix(suffix) for suffix in (".pal", ".PAL") if path.name)
+    suffixes = (
+        (".PAL", ".pal") if path.suffix.isupper() else (".pal", ".PAL")
+    )  # as we write it first
+    sides = (path.with_suffix(suffix) for suffix in suffixes if path.name)
     return next((side for side in sides if side != path and side.is_file()), None)
 
 
@@ -47,7 +50,7 @@ def read(source: InputFile) -> Artwork:
         subject = f"{source.length} bytes of bare pixels"
         if source.raw_size is None:
             cause = f"{subject} are no whole screen, so their size must be given"
-            raise MalformedError(cause, kind="raw-size-needed")
+            raise MalformedError(cause, kind="raw-size-needed", size="WxH")
         raise MalformedError("{} are not {}x{}".format(subject, *source.raw_size))
     (width, height), is_planar = layout
     palette, notes = _palette(source)
