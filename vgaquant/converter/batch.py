@@ -198,9 +198,8 @@ def _check_against_format(options: Options, destination: Destination) -> None:
     if screen is None:
         return
     if name == "com" and (screen.size != MODE_13H or screen.colors < 16):
-        raise UsageError(
-            f"a .com holds at most 64 KB and shows mode 13h or 0dh, not {options.mode}"
-        )
+        asked = "{}x{} in {} colours".format(*screen.size, screen.colors)
+        raise UsageError(f"a .com holds at most 64 KB and shows mode 13h or 0dh, not {asked}")
     if name == "exe" and screen.colors < 16:
         raise UsageError(
             f"an .exe shows the modes of 16 and 256 colours, not one of {screen.colors}"

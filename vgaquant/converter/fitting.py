@@ -188,7 +188,9 @@ class Fitted:
 
     @property
     def has_few_colors(self) -> bool:
-        """Whether a palette could hold all its colours, and fitting has mixed none."""
+        """Whether it is pixel art, or a still of up to 256 colours that fitting has not mixed."""
+        if self.source.seconds:
+            return self.is_pixel_art
         return self.plan.repeats and resizing.has_few_colors(self.source)
 
     def with_alpha(self) -> "Fitted":
