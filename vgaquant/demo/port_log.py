@@ -47,7 +47,7 @@ class PortLog:
     def __init__(self, vga: VGA) -> None:
         self.is_on = False
         self._vga, self._listening = vga, ExitStack()
-        self._chunks: list[Events] = []
+        self._chunks: list[bytes] = []
         self._step_start = 0.0
         self._callers: list[_Caller] = []
 
@@ -77,11 +77,12 @@ class PortLog:
             return None
         self._buffer.flush()
         start = min(self._step_start, self._vga.time - 1 / self._vga.refresh_rate) - 1e-9
-        events = np.concatenate([np.empty(0, EVENT), *self._chunks])
-        events = events[events["time"] >= start * SECOND]
-        self._chunks = [events]
+        # As plain bytes, since NumPy copies records field by field.
+        events = np.frombuffer(b"".join(self._chunks), EVENT)
+        events = events[np.searchsorted(events["time"], start * SECOND) :]
+        self._chunks = [events.tobytes()]
         del self._callers[: bisect_left(self._callers, start, key=_TIME)]
         return Writes(events, self._callers.copy(), {})
 
     def _hear(self, events: Events) -> None:
-        self._chunks.append(events[events["kind"] == OUT])
+        self._chunks.append(events.compress(events["kind"] == OUT).tobytes())

@@ -178,7 +178,7 @@ def _totals(writes: Writes, count: int) -> list[_Row]:
     keys = np.where(is_data, port << 8 | np.where(is_dac | is_palette, 0, events["index"]), -1)
     rows = []
     for key in np.unique(keys[is_data]).tolist():
-        same = events[keys == key]
+        same = events.compress(keys == key)
         [first] = accesses_of(same[:1])
         name, values = first.register, _values(same["value"], "{:02X}")
         if first.port == ports.DAC_DATA:
