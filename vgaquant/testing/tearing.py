@@ -14,7 +14,7 @@ from vgaquant.testing.history import LONG_REST, History, Pacing, Times, Words
 from vgaquant.vga import crtc, ports
 from vgaquant.vga.board import Board
 from vgaquant.vga.colors import Grid
-from vgaquant.vga.events import EVENT, MEMORY, OUT, Events, are_status_reads, location_of
+from vgaquant.vga.events import EVENT, MEMORY, OUT, Batch, Events, are_status_reads, location_of
 from vgaquant.vga.memory import PLANE_SIZE
 from vgaquant.vga.scanout import Band
 from vgaquant.vga.timing import SECOND
@@ -53,7 +53,8 @@ class TearWatch:
         self._changes = self._others = np.empty(0, EVENT)
         self._forgotten = 0  # changes dropped from the front
 
-    def hear(self, events: Events) -> None:
+    def hear(self, batch: Batch) -> None:
+        events = batch.events
         is_sync = _see_retrace(events) | _set_start(events)
         self._heard.append(events[(events["kind"] == MEMORY) | is_sync | _set_modes(events)])
 

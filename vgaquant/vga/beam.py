@@ -44,8 +44,7 @@ class Beam:
 
     @property
     def dot(self) -> int:
-        timing = self.timing
-        return (self.now - self.line_start) * timing.horizontal.total // timing.line_time
+        return self.timing.dot_at(self.now - self.line_start)
 
     @property
     def between_frames(self) -> bool:

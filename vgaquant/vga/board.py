@@ -21,14 +21,6 @@ from vgaquant.vga.sequencer import CHARACTER_MAP_SELECT, CLOCKING_MODE, Sequence
 
 _SWITCH_SENSE, _INTERRUPT_PENDING = 0x10, 0x80
 _CRTC_PORTS = (ports.CRTC, ports.CRTC + 1, ports.MONO_CRTC, ports.MONO_CRTC + 1)
-_UNITS = {  # by data port
-    ports.ATTRIBUTE: "attribute",
-    ports.ATTRIBUTE_READ: "attribute",
-    ports.SEQUENCER + 1: "sequencer",
-    ports.GRAPHICS + 1: "graphics",
-    ports.CRTC + 1: "crtc",
-    ports.MONO_CRTC + 1: "crtc",
-}
 
 
 class Board:
@@ -63,14 +55,6 @@ class Board:
     def note_new_entry(self) -> None:
         """Follow a write that has changed an entry of the DAC."""
         self.beam.note_dac(self.dac.address - 1 & 0xFF, int.from_bytes(self.dac.triplet, "little"))
-
-    def selected_at(self, port: int) -> tuple[int, int]:
-        """Return the register or entry that a port leads to now, and the part of it."""
-        if port == ports.DAC_DATA:
-            return self.dac.selected_entry, self.dac.component
-        if port not in _UNITS:
-            return 0, 0
-        return getattr(self, _UNITS[port]).index, self.attribute.expects_data
 
     # The board does not keep these tables: they refer to it, and in such a cycle a discarded
     # copy's 256 KiB would have to wait for the garbage collector.
@@ -108,6 +92,19 @@ class Board:
             **{port: partial(self._read_crtc, port) for port in _CRTC_PORTS},
             ports.STATUS: partial(self._read_status, 1),
             ports.MONO_STATUS: partial(self._read_status, 0),
+        }
+
+    def selectors(self) -> dict[int, Callable[[], tuple[int, int]]]:
+        """Each gives the register or entry that a data port leads to now, and the part of it."""
+        dac, attribute = self.dac, self.attribute
+        return {
+            ports.ATTRIBUTE: lambda: (attribute.index, attribute.expects_data),
+            ports.ATTRIBUTE_READ: lambda: (attribute.index, 0),
+            ports.SEQUENCER + 1: lambda: (self.sequencer.index, 0),
+            ports.DAC_DATA: lambda: (dac.selected_entry, dac.component),
+            ports.GRAPHICS + 1: lambda: (self.graphics.index, 0),
+            ports.CRTC + 1: lambda: (self.crtc.index, 0),
+            ports.MONO_CRTC + 1: lambda: (self.crtc.index, 0),
         }
 
     def _write_pel_mask(self, value: int) -> None:

@@ -10,7 +10,7 @@ from vgaquant.checks import whole_number
 from vgaquant.errors import UsageError
 from vgaquant.vga.board import Board
 from vgaquant.vga.bus import Bytes, as_bytes
-from vgaquant.vga.events import IN, OUT, EventBuffer, Events, Recording
+from vgaquant.vga.events import IN, OUT, Batch, EventBuffer, Recording
 from vgaquant.vga.ports import DAC_DATA, OPEN_BUS
 from vgaquant.vga.readout import Readout
 from vgaquant.vga.timing import PORT_ACCESS_TIME
@@ -21,6 +21,7 @@ _Answer = TypeVar("_Answer")
 
 _SEQUENCES = (list, bytearray, tuple)
 _FEW = 24
+_NO_REGISTER = (0, 0)
 _LAST_ADDRESS = 0xFFFF_FFFF
 _LONGEST_READ = 1 << 24  # all that an ISA bus can address
 
@@ -50,7 +51,8 @@ class VGA(Readout):
             value = whole_number("a byte", value, 0, 0xFF)
         write = self._writers.get(port) or _unconnected(port, None)
         if self._events is not None:
-            self._events.append(self._beam, OUT, port, value, self._board.selected_at(port))
+            selected = self._selectors[port]() if port in self._selectors else _NO_REGISTER
+            self._events.note(self._beam, OUT, port, value, selected)
         if write(value):
             self._board.note_new_entry()
         beam = self._beam
@@ -86,8 +88,8 @@ class VGA(Readout):
         if self._events is None:
             value = read()
         else:
-            selected, value = self._board.selected_at(port), read()
-            self._events.append(self._beam, IN, port, value, selected)
+            selected = self._selectors[port]() if port in self._selectors else _NO_REGISTER
+            self._events.note(self._beam, IN, port, value := read(), selected)
         beam = self._beam
         beam.now = now = beam.now + PORT_ACCESS_TIME
         if now >= beam.due:
@@ -146,6 +148,8 @@ class VGA(Readout):
         """Go back to a snapshot of this card or another."""
         if not isinstance(snapshot, Snapshot):
             raise UsageError(f"restore needs a snapshot, not {type(snapshot).__name__}")
+        if self._events:
+            self._events.flush()  # a batch is in order of time
         self._plug_in(snapshot._board.copy())
 
     @contextmanager
@@ -172,12 +176,16 @@ class VGA(Readout):
         twin._plug_in(self._board.copy())
         return twin
 
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_events": None}
+    def __getstate__(self) -> dict[str, Board]:
+        return {"board": self._board}
+
+    def __setstate__(self, state: dict[str, Board]) -> None:
+        self._plug_in(state["board"])
+        self._events = None
 
     def _plug_in(self, board: Board) -> None:
         self._board, self._writers, self._readers = board, board.writers(), board.readers()
-        self._beam, self._memory = board.beam, board.memory
+        self._selectors, self._beam, self._memory = board.selectors(), board.beam, board.memory
 
 
 def _unconnected(port: int, answer: _Answer) -> Callable[..., _Answer]:
@@ -199,7 +207,7 @@ def events_of(vga: VGA) -> EventBuffer | None:
 
 
 @contextmanager
-def listening(vga: VGA, listener: Callable[[Events], None]) -> Iterator[EventBuffer]:
+def listening(vga: VGA, listener: Callable[[Batch], None]) -> Iterator[EventBuffer]:
     """Have `listener` called with the events of a `with` block, some thousands at a time."""
     events = vga._events = vga._events or EventBuffer()
     events.flush()

@@ -1,8 +1,9 @@
-"""What passed over the bus, and when: the buffer that Python and the PC's C both append to."""
+"""What passed over the bus, and when: the events that Python and the PC's C both collect."""
 
 import ctypes
-import struct
+import operator
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from vgaquant.vga import ports
 from vgaquant.vga.beam import Beam
 from vgaquant.vga.register_names import register_at
-from vgaquant.vga.timing import SECOND
+from vgaquant.vga.timing import SECOND, Timing
 
 IN, OUT, MEMORY = range(3)
 
@@ -34,9 +35,8 @@ EVENT = np.dtype(
     ],
     align=True,
 )
-_pack = struct.Struct("=qIHHHBBBBHI").pack_into
-_EVENT_SIZE = EVENT.itemsize
 _CAPACITY = 8192
+_NOTE_SIZE = 9
 
 Events = NDArray[np.void]
 NOWHERE = (0, 0, 0)
@@ -104,8 +104,31 @@ def accesses_of(events: Events) -> list[PortAccess]:
     return accesses
 
 
+class Batch:
+    """Events from C, and Python's notes, which become events only if someone looks."""
+
+    def __init__(self, from_c: Events, notes: list[Any]) -> None:
+        self._from_c, self._notes = from_c, notes
+
+    @cached_property
+    def events(self) -> Events:
+        if not self._notes:
+            return self._from_c
+        notes, self._notes = self._notes, []
+        kinds, ports_, values, selected, times, lines, starts, timings, locations = (
+            notes[field::_NOTE_SIZE] for field in range(_NOTE_SIZE)
+        )
+        noted = np.empty(len(times), EVENT)
+        noted["kind"], noted["port"], noted["value"] = kinds, ports_, values
+        noted["time"], noted["scan_line"] = times, lines
+        noted["dot"] = list(map(Timing.dot_at, timings, map(operator.sub, times, starts)))
+        noted["index"], noted["phase"] = zip(*selected, strict=True)
+        noted["ip_digits"], noted["cs"], noted["ip"] = zip(*locations, strict=True)
+        return np.insert(self._from_c, np.searchsorted(self._from_c["time"], times), noted)
+
+
 class EventBuffer(ctypes.Structure):
-    """The latest `count` events. `flush` hands them to every listener."""
+    """The latest `count` events from C. `flush` hands them, and the notes, to every listener."""
 
     _fields_ = (
         ("count", ctypes.c_uint32),
@@ -117,27 +140,27 @@ class EventBuffer(ctypes.Structure):
 
     def __init__(self) -> None:
         super().__init__(capacity=_CAPACITY)
-        self.bytes = bytearray(_CAPACITY * _EVENT_SIZE)
-        self.listeners: list[Callable[[Events], None]] = []
-        self.location = NOWHERE  # (ip_digits, cs, ip) for what Python appends
+        self.bytes = bytearray(_CAPACITY * EVENT.itemsize)
+        self.listeners: list[Callable[[Batch], None]] = []
+        self.location = NOWHERE  # (ip_digits, cs, ip) for what Python notes
+        self._notes: list[Any] = []
 
-    def append(
-        self, beam: Beam, kind: int, port: int, value: int, selected: tuple[int, int]
-    ) -> None:
-        if (count := self.count) == _CAPACITY:
+    def note(self, beam: Beam, kind: int, port: int, value: int, selected: tuple[int, int]) -> None:
+        """This is in the innermost loop, so it works nothing out."""
+        notes = self._notes
+        notes += (
+            kind, port, value, selected,
+            beam.now, beam.line, beam.line_start, beam.timing, self.location,
+        )  # fmt: skip
+        if len(notes) == _CAPACITY * _NOTE_SIZE:
             self.flush()
-            count = 0
-        (index, phase), (digits, cs, ip) = selected, self.location
-        at, now, line, dot = count * _EVENT_SIZE, beam.now, beam.line, beam.dot
-        _pack(self.bytes, at, now, value, port, line, dot, kind, index, phase, digits, cs, ip)
-        self.count = count + 1
 
     def flush(self) -> None:
-        if self.count:
-            events = np.frombuffer(self.bytes[: self.count * _EVENT_SIZE], EVENT)
-            self.count = 0
+        if self.count or self._notes:
+            from_c = np.frombuffer(self.bytes[: self.count * EVENT.itemsize], EVENT)
+            batch, self.count, self._notes = Batch(from_c, self._notes), 0, []
             for listener in self.listeners:
-                listener(events)
+                listener(batch)
 
 
 class Recording(list[PortAccess]):
@@ -148,12 +171,12 @@ class Recording(list[PortAccess]):
 
     def __init__(self, flush: Callable[[], None]) -> None:
         self._flush = flush
-        self._unlisted: list[Events] = []
+        self._unlisted: list[Batch] = []
 
     def __len__(self) -> int:
         self._flush()
-        unlisted = sum(np.count_nonzero(events["kind"] != MEMORY) for events in self._unlisted)
-        return super().__len__() + int(unlisted)
+        unlisted = (np.count_nonzero(batch.events["kind"] != MEMORY) for batch in self._unlisted)
+        return super().__len__() + int(sum(unlisted))
 
     def __radd__(self, other: Iterable[PortAccess]) -> list[PortAccess]:
         return [*other, *self]
@@ -165,17 +188,17 @@ class Recording(list[PortAccess]):
         """Return only the "out" entries, which is quick however many reads there are."""
         self._flush()
         writes = [access for access in super().__iter__() if access.direction == "out"]
-        for events in self._unlisted:
-            writes += accesses_of(events[events["kind"] == OUT])
+        for batch in self._unlisted:
+            writes += accesses_of(batch.events[batch.events["kind"] == OUT])
         return writes
 
-    def hear(self, events: Events) -> None:
-        self._unlisted.append(events)
+    def hear(self, batch: Batch) -> None:
+        self._unlisted.append(batch)
 
     def _fill(self) -> None:
         self._flush()
-        for events in self._unlisted:
-            super().extend(accesses_of(events))
+        for batch in self._unlisted:
+            super().extend(accesses_of(batch.events))
         self._unlisted.clear()
 
 

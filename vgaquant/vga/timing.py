@@ -73,6 +73,9 @@ class Timing:
     def refresh_rate(self) -> float:
         return SECOND / (self.line_time * self.total_lines)
 
+    def dot_at(self, time_in_line: int) -> int:
+        return time_in_line * self.horizontal.total // self.line_time
+
     def status(self, line: int, time_in_line: int) -> int:
         if (line - self.retrace_start) % self.total_lines < self.retrace_lines:
             return RETRACE | BLANK

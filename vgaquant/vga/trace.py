@@ -4,7 +4,7 @@ from typing import TextIO
 
 import numpy as np
 
-from vgaquant.vga.events import MEMORY, Events, PortAccess, accesses_of, are_status_reads
+from vgaquant.vga.events import MEMORY, Batch, PortAccess, accesses_of, are_status_reads
 
 _HEADING = "#   seconds line  dot  location       access         register\n"
 
@@ -15,8 +15,8 @@ class Trace:
         self._polls: tuple[PortAccess, PortAccess, int] | None = None  # first, last and how many
         stream.write(_HEADING)
 
-    def hear(self, events: Events) -> None:
-        events = events[events["kind"] != MEMORY]
+    def hear(self, batch: Batch) -> None:
+        events = batch.events[batch.events["kind"] != MEMORY]
         is_poll = are_status_reads(events)
         is_edge = np.ones(len(events), bool)
         is_edge[1:-1] = ~(is_poll[:-2] & is_poll[1:-1] & is_poll[2:])
