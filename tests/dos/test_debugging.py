@@ -68,6 +68,28 @@ def test_a_program_that_ends_first_says_so(until):
         PC(com("dosx 4C07h")).run(until=until)
 
 
+@pytest.mark.parametrize(("vector", "function"), [("16h", 0), ("21h", 8)])
+def test_a_program_that_waits_for_a_key_is_at_its_call(vector, function):
+    pc = PC(
+        com(f"[map all test.map] | mov ah, {function} | title: int {vector} | play: jmp $"),
+        symbols="test.map",
+    )
+    with pytest.raises(ProgramError, match=f"is at 0192:0102 in title, inside its INT {vector}$"):
+        pc.run(frames=9, until="play")
+    assert pc.press("a").step().location == "0192:0104"
+
+
+def test_a_symbol_takes_a_distance_as_c_or_an_assembler_writes_it(game):
+    assert game.write("lives-2", b"ab").read("score", 2) == b"ab"
+    assert game.read("main_loop+16", 4) == game.read("main_loop + 10h", 4)
+    assert game.read("main_loop+016", 4) == game.read("main_loop+0x10", 4)
+
+
+def test_a_condition_without_its_lambda_is_refused(game):
+    with pytest.raises(vq.UsageError, match="False is neither an address nor a function"):
+        game.run(until=game.read("lives") == b"\0")
+
+
 def test_a_wrong_name_gets_the_nearest_ones(game):
     with pytest.raises(vq.UsageError, match="no symbol 'scor'; the nearest are score"):
         game.read("scor")

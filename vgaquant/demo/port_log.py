@@ -12,7 +12,7 @@ import numpy as np
 
 from vgaquant.vga import VGA
 from vgaquant.vga.card import listening
-from vgaquant.vga.events import EVENT, OUT, Events, PortAccess
+from vgaquant.vga.events import EVENT, OUT, Batch, Events, PortAccess
 from vgaquant.vga.timing import SECOND
 
 _PACKAGE = Path(__file__).parents[1]
@@ -84,5 +84,5 @@ class PortLog:
         del self._callers[: bisect_left(self._callers, start, key=_TIME)]
         return Writes(events, self._callers.copy(), {})
 
-    def _hear(self, events: Events) -> None:
-        self._chunks.append(events.compress(events["kind"] == OUT).tobytes())
+    def _hear(self, batch: Batch) -> None:
+        self._chunks.append(batch.events.compress(batch.events["kind"] == OUT).tobytes())

@@ -257,9 +257,8 @@ class PC:
 
     def _not_reached(self, until: object, frames: int) -> ProgramError:
         if callable(until):
-            what = f"{getattr(until, '__name__', 'the function')} was not true".replace(
-                "<lambda>", "the condition"
-            )
+            name = getattr(until, "__name__", "<lambda>")
+            what = f"{'the condition' if name == '<lambda>' else name} was not true"
         else:
             what = f"{until:X}h" if isinstance(until, int) else str(until)
             what += " was not reached"
@@ -267,4 +266,4 @@ class PC:
             when = f"in {frames} frame{'s' * (frames != 1)}; the program is"
         else:
             when = f"before the program ended with {self.exit_code}"
-        return ProgramError(f"{self._name}: {what} {when} at {self._runner.place}")
+        return ProgramError(f"{self._name}: {what} {when} at {self._probe.place}")

@@ -39,10 +39,6 @@ class Runner:
     def has_ended(self) -> bool:
         return self._machine.kernel.processes.exit_code is not None
 
-    @property
-    def place(self) -> str:
-        return self._probe.describe(self._machine.hardware.cpu.location)
-
     def run(self, frames: int, goal: Goal | None = None) -> bool:
         """Return whether the goal was reached. A program that cannot go on leaves a `failure`."""
         if self.failure or self.has_ended:
@@ -57,7 +53,7 @@ class Runner:
                 ):
                     is_reached = self._run_slice(goal)
         except ProgramError as error:
-            self.failure = ProgramError(f"{self._name}: {error} at {self.place}")
+            self.failure = ProgramError(f"{self._name}: {error} at {self._probe.place}")
         except DacMisuseError as error:
             self.failure = DacMisuseError(f"{self._name}: {error} ({self._culprit()})")
         finally:
@@ -105,7 +101,9 @@ class Runner:
             return hardware.cpu.location.linear == self._probe.locate(goal.address)
         if goal.is_card_write:
             return bool(self._debugger.events & CARD_WRITTEN)
-        return goal.is_one_instruction or hardware.clock.now >= goal.time
+        if goal.is_one_instruction:
+            return not self._probe.is_in_firmware
+        return hardware.clock.now >= goal.time
 
     def _follow_symbols(self) -> None:
         if symbols := self._probe.symbols:

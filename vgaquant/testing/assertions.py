@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from PIL import Image
 
 from vgaquant.checks import byte_array, whole_number
 from vgaquant.depth import to_rgb8
@@ -148,6 +149,8 @@ def _expected_pixels(expected: ArrayLike | IndexedPicture | str | os.PathLike[st
         return golden.read_golden(path) if (path := Path(expected)).exists() else None
     if isinstance(expected, IndexedPicture):
         return to_rgb8(expected.palette_dac6)[expected.indices]
+    if isinstance(expected, Image.Image):
+        return np.asarray(expected.convert("RGB"))
     return byte_array("expected", expected)
 
 

@@ -150,7 +150,7 @@ class History:
         """Whether more than half of the bytes that changed up to `turn` then change back."""
         first, second, third = (self.memory_at(gap).view(np.uint8) for gap in (start, turn, stop))
         is_changed = first != second
-        return 2 * np.count_nonzero(is_changed & (first == third)) > np.count_nonzero(is_changed)
+        return bool(2 * (is_changed & (first == third)).sum() > is_changed.sum())
 
     def _erases(self, drawn: int, erased: int) -> bool:
         """Whether the pixels that differ blend into those around them far better at `erased`."""

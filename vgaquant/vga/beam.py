@@ -86,7 +86,8 @@ class Beam:
 
     def note_dac(self, entry: int, levels: int) -> None:
         """Note that an entry of the DAC has changed at this dot. Red is the low byte."""
-        place = self.line << LINE_SHIFT | self.dot << DOT_SHIFT
+        dot = self.timing.dot_at(self.now - self.line_start)
+        place = self.line << LINE_SHIFT | dot << DOT_SHIFT
         self.colors.changes.append(place | entry << ENTRY_SHIFT | levels)
 
     def note_palette(self, first: int, levels: bytes) -> None:

@@ -3,7 +3,7 @@
 import ctypes
 import operator
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -96,11 +96,12 @@ class PortAccess(_Transfer):
 
 
 def accesses_of(events: Events) -> list[PortAccess]:
-    accesses = []
-    for event in events[events["kind"] != MEMORY].tolist():
-        access = PortAccess("out" if event[5] == OUT else "in", event[2], event[1])
+    events = events[events["kind"] != MEMORY]
+    directions = np.array(["in", "out"], object)[events["kind"]].tolist()
+    transfers = zip(directions, events["port"].tolist(), events["value"].tolist(), strict=True)
+    accesses = list(map(partial(tuple.__new__, PortAccess), transfers))
+    for access, event in zip(accesses, events.tolist(), strict=True):
         access._event = event
-        accesses.append(access)
     return accesses
 
 
@@ -108,7 +109,10 @@ class Batch:
     """Events from C, and Python's notes, which become events only if someone looks."""
 
     def __init__(self, from_c: Events, notes: list[Any]) -> None:
-        self._from_c, self._notes = from_c, notes
+        self._from_c, self._notes, self._noted = from_c, notes, len(notes) // _NOTE_SIZE
+
+    def count_accesses(self) -> int:
+        return int(np.count_nonzero(self._from_c["kind"] != MEMORY)) + self._noted
 
     @cached_property
     def events(self) -> Events:
@@ -118,7 +122,7 @@ class Batch:
         kinds, ports_, values, selected, times, lines, starts, timings, locations = (
             notes[field::_NOTE_SIZE] for field in range(_NOTE_SIZE)
         )
-        noted = np.empty(len(times), EVENT)
+        noted = np.empty(self._noted, EVENT)
         noted["kind"], noted["port"], noted["value"] = kinds, ports_, values
         noted["time"], noted["scan_line"] = times, lines
         noted["dot"] = list(map(Timing.dot_at, timings, map(operator.sub, times, starts)))
@@ -175,8 +179,7 @@ class Recording(list[PortAccess]):
 
     def __len__(self) -> int:
         self._flush()
-        unlisted = (np.count_nonzero(batch.events["kind"] != MEMORY) for batch in self._unlisted)
-        return super().__len__() + int(sum(unlisted))
+        return super().__len__() + sum(batch.count_accesses() for batch in self._unlisted)
 
     def __radd__(self, other: Iterable[PortAccess]) -> list[PortAccess]:
         return [*other, *self]

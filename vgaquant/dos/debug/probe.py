@@ -1,6 +1,7 @@
 """A running program's memory and registers, by the names and addresses that a test gives."""
 
 import re
+import struct
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, fields
 
@@ -10,12 +11,16 @@ from vgaquant.dos.cpu.registers import Registers
 from vgaquant.dos.debug.symbols import Symbols
 from vgaquant.dos.hardware import Hardware
 from vgaquant.dos.memory import PAGE, linear
+from vgaquant.dos.services import ROM_SEGMENT
 from vgaquant.errors import UsageError
 
 Address = int | str
 
 _FAR = re.compile(r"([0-9A-Fa-f]{1,4}):([0-9A-Fa-f]{1,8})")
-_SYMBOL = re.compile(r"(.+?)(?: *\+ *(0x[0-9A-Fa-f]+|0|[1-9][0-9]*))?", re.DOTALL)
+_SYMBOL = re.compile(r"(.+?)(?: *([+-]) *(0x[0-9A-Fa-f]+|[0-9][0-9A-Fa-f]*h|[0-9]+))?", re.DOTALL)
+_RETURN_ADDRESS = struct.Struct("<HH2x")  # and the flags
+_DEEPEST_SERVICE = 8  # how many of them may have called each other
+_INT = 0xCD
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +67,8 @@ class Probe:
 
     def locate(self, address: Address) -> int | None:
         """Return the linear address, or None if its symbol or segment does not exist yet."""
+        if isinstance(address, bool):  # a condition, with the `lambda` forgotten
+            raise UsageError(f"{address} is neither an address nor a function of the PC")
         if not isinstance(address, str):
             return whole_number("an address", address, 0, 0xFFFF_FFFF)
         if far := _FAR.fullmatch(address):
@@ -74,7 +81,9 @@ class Probe:
             hint = "" if self.symbols else ", and symbols need PC(symbols=MAP)"
             raise UsageError(f'{address!r} is not an address such as "0192:0103"{hint}')
         start = self.symbols.address(symbol[1])
-        return None if start is None else start + int(symbol[2] or "0", 0)
+        sign, distance = symbol[2] or "", symbol[3] or "0"
+        base = 16 if distance.startswith("0x") or distance.endswith("h") else 10
+        return None if start is None else start + int(sign + distance.removesuffix("h"), base)
 
     def function_at(self, address: Address) -> str | None:
         start = self.locate(address)
@@ -84,6 +93,26 @@ class Probe:
         """Return CS:IP, and the function there if the symbols know it."""
         function = self.symbols and self.symbols.function_at(location.linear)
         return f"{location} in {function}" if function else str(location)
+
+    @property
+    def is_in_firmware(self) -> bool:
+        return self._hardware.registers.cs == ROM_SEGMENT and not self._hardware.cpu.is_protected
+
+    @property
+    def place(self) -> str:
+        """Where the program is. If it waits in the BIOS or DOS, that is at its call."""
+        r, location = self._hardware.registers, self._hardware.cpu.location
+        if self.is_in_firmware:
+            size = _DEEPEST_SERVICE * _RETURN_ADDRESS.size
+            stack = self._hardware.memory.read(linear(r.ss, r.sp), size)
+            for offset, segment in _RETURN_ADDRESS.iter_unpack(stack):
+                call = Location(linear(segment, offset), offset, segment).back(2)
+                if segment != ROM_SEGMENT:
+                    opcode, vector = self._hardware.memory.read(linear(segment, call.offset), 2)
+                    if opcode == _INT:
+                        return f"{self.describe(call)}, inside its INT {vector:02X}h"
+                    break
+        return self.describe(location)
 
     def read(self, address: Address, count: int) -> bytes:
         parts = self._physical(address, count)
