@@ -279,6 +279,21 @@ def test_pointing_at_an_entry_lights_its_box(open_desk):
     assert (cubes[0] & cubes[1]).sum() < cubes[0].sum() / 2
 
 
+def test_a_users_figure_is_drawn_beside_the_screen(open_desk):
+    Path("mine.py").write_text(
+        "import numpy as np\nfrom vgaquant.demo import Figure\ndef scene(vga, stage):\n"
+        "    dots, red = np.array([[0.5, 0.25]]), np.array([[255, 0, 0]], np.uint8)\n"
+        "    line = np.array([[0, 0.5], [1, 0.5]])\n"
+        "    stage.figure = Figure(dots, red, [line], [(0, 255, 0)], [('here', 0.5, 0.9)])\n"
+        "    yield"
+    )
+    desk = open_desk(scene="mine.py")
+    panel = desk.part(desk.layout.panel)
+    (height, width), dot = panel.shape[:2], np.argwhere((panel == (255, 0, 0)).all(axis=2))
+    assert dot.mean(axis=0) == pytest.approx([height / 2 - width / 4, width / 2], abs=2)
+    assert (panel == (0, 255, 0)).all(axis=2).sum() >= width - 1
+
+
 def test_no_label_outlives_its_scene(desk, open_desk):
     desk.press("w", "x", "z", "s", "1")
     fresh = open_desk(scene="load")
