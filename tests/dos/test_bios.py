@@ -259,6 +259,11 @@ def test_a_long_string_looks_the_same_as_its_characters_one_by_one(mode):
     assert (first.indices == second.indices).all()
 
 
+@pytest.mark.parametrize("call", ["video 0941h", "xor dx, dx | point es, 3000h | video 1301h"])
+def test_the_longest_text_takes_a_fraction_of_a_second(call):
+    assert PC(com(f"video 12h | mov cx, -1 | mov bx, 7 | {call}")).run(12).exit_code == 0
+
+
 @pytest.mark.parametrize(("number", "size"), [(0x13, (200, 320)), (0x8012, (480, 640))])
 def test_vesa_sets_a_vga_mode(number, size):
     pc = ended(f"video 4F00h | mov bx, {number} | video 4F02h | say ax")

@@ -97,6 +97,24 @@ def test_a_program_runs_a_command_through_comspec():
     assert (said_by(pc), pc.output, [*pc.files]) == ([0, 5, 0, 0], " hi", ["SAID"])
 
 
+def test_the_shell_itself_can_be_the_program():
+    com("dosx 4C03h")
+    assert PC("command.com", args="/c test").run(5).exit_code == 3
+
+
+@pytest.mark.parametrize(
+    "text", [b"@echo a\n@echo b", b"\xef\xbb\xbf@echo a\r@echo b\r\n\x1aecho c"]
+)
+def test_a_batch_file_may_come_from_any_editor(text):
+    Path("GO.BAT").write_bytes(text)
+    assert PC("GO.BAT").run(5).output == "a\nb\n"
+
+
+def test_too_long_a_batch_file_is_refused():
+    with pytest.raises(vq.FileError, match=r"GO\.BAT: a batch file holds at most 65536 bytes"):
+        PC(bat("rem / " * 20000))
+
+
 def test_env_and_set_reach_the_program():
     com(PRINT_ENVIRONMENT)
     env = {"blaster": "A220", "PATH": "", "COMSPEC": "X"}

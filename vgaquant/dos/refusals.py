@@ -8,10 +8,13 @@ from vgaquant.dos.cpu.registers import CARRY, Registers
 # of AH; the highest were never IBM's or Microsoft's, so they only look for someone's extension.
 _ALL = range(0x100)
 _PROBES: dict[int, Container[int]] = {
-    0x10: range(0x1D, 0x100),
+    0x10: range(0x14, 0x100),
+    0x13: {0x00, 0x08, 0x15},  # which disks there are
+    0x14: {0x03},  # a serial port's status
     # Multitaskers, power management, a joystick, DOS/16M, the extended data area, a watchdog
     0x15: {0x10, 0x11, 0x12, 0x53, 0x84, 0x8A, 0xBF, 0xC1, *range(0xC3, 0x100)},
     0x16: range(0x13, 0x100),
+    0x17: {0x02},  # a printer's status
     0x1A: range(0x08, 0x100),  # PCI, a Tandy's sound
     0x21: {0x5D, 0x5F, 0x65, *range(0x6D, 0x100)},  # DOS's insides, networks, countries, long names
     0x2A: _ALL,  # a network
@@ -22,14 +25,9 @@ _PROBES: dict[int, Container[int]] = {
     0x67: range(0x5E, 0x100),  # VCPI
     0x68: _ALL,  # a debugger
 }
-# By vector and AX: FreeDOS, Concurrent DOS, DR DOS; a mouse's wheel, and Microsoft's signature
 _SINGLE_PROBES = {
-    (0x21, 0x33FF),
-    (0x21, 0x4451),
-    (0x21, 0x4452),
-    (0x33, 0x11),
-    (0x33, 0x4D),
-    (0x33, 0x6D),
+    0x21: (0x33FF, 0x4402, 0x4451, 0x4452),  # by AX: FreeDOS, EMM386, Concurrent DOS, DR DOS
+    0x33: (0x0011, 0x004D, 0x006D),  # a wheel, and Microsoft's signature
 }
 
 _STATUS_IN_AH = {0x13: 0x01, 0x14: 0x80, 0x15: 0x86, 0x17: 0x01, 0x1A: 0x86, 0x67: 0x84}
@@ -37,7 +35,7 @@ _FAILING_BY_CARRY = (0x13, 0x15, 0x1A, 0x21, 0x25, 0x26, 0x4B)
 
 
 def is_probe(vector: int, r: Registers) -> bool:
-    return r.ah in _PROBES.get(vector, ()) or (vector, r.ax) in _SINGLE_PROBES
+    return r.ah in _PROBES.get(vector, ()) or r.ax in _SINGLE_PROBES.get(vector, ())
 
 
 def refuse(vector: int, r: Registers) -> None:

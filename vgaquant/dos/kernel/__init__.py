@@ -55,6 +55,8 @@ class Kernel:
         """Return the start of the file, and its path on drive C."""
         try:
             entry = self.drive.child(self.drive.root, program.name)
+            if entry and not entry.host:  # DOS's own
+                return self.drive.read(entry, 0, MOST_READ), entry.path
             host = entry.host if entry and entry.host and not program.exists() else program
             if host.exists() and not host.is_file():
                 raise FileError(program, "it is not a file")

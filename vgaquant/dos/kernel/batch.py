@@ -1,8 +1,10 @@
 """A batch file as it runs: its lines, its labels and its parameters."""
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Mapping
 
+from vgaquant.dos.kernel.failures import DosError, Failure
 from vgaquant.dos.kernel.names import capitals
 
 LARGEST = 0x10000
@@ -17,8 +19,12 @@ def words(text: str) -> list[str]:
 
 class Batch:
     def __init__(self, contents: bytes, parameters: list[str]) -> None:
+        if len(contents) > LARGEST:
+            raise DosError(Failure.INVALID_FORMAT, f"a batch file holds at most {LARGEST} bytes")
         self.parameters = parameters  # from %0 on
-        text = contents[:LARGEST].partition(b"\x1a")[0].decode("cp437").replace("\0", " ")
+        text = (
+            contents.removeprefix(BOM_UTF8).partition(b"\x1a")[0].decode("cp437").replace("\0", " ")
+        )
         self._lines = [line.lstrip(" \t") for line in re.split(r"\r\n?|\n", text)]
         self._next = 0
         self._labels: dict[str, int] = {}

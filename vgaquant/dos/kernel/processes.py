@@ -51,6 +51,10 @@ class Processes:
         for place, word in zip(places[1:], [*tail.split(), b"", b""], strict=False):
             self._memory.pack("B11s", linear(segment, place), *names.parse(word)[:2])
 
+    @property
+    def is_in_first(self) -> bool:
+        return self._memory.word(linear(self._state.psp, _PARENT)) == SHELL
+
     def take_child_status(self) -> int:
         status, self._child_status = self._child_status, 0
         return status

@@ -58,7 +58,6 @@ class _Session:
     room: int = 0  # bytes for the environment
     echoes: bool = True
     error_level: int = 0
-    passes_error_level: bool = False  # as its own exit code
     awaits_child: bool = False
     redirected: list[tuple[int, int]] = field(default_factory=list)  # handles and their copies
     closing_text: str = ""  # printed when the DOS call has returned
@@ -102,8 +101,7 @@ class Shell:
         session, psp, strings = self._session, self._state.psp, environment.packed(self._variables)
         tail = self._memory.string(linear(psp, TAIL + 1), b"\r", LONGEST_TAIL).decode("cp437")
         if self._first_batch:
-            session.batches, session.passes_error_level = [self._first_batch], True
-            self._first_batch = None
+            session.batches, self._first_batch = [self._first_batch], None
         elif switch := re.search(r"/[ck]", tail, re.IGNORECASE):
             session.commands.append(tail[switch.end() :].replace("\0", " "))
         else:
@@ -192,7 +190,7 @@ class Shell:
                 del session.batches[-1:]
             if len(session.batches) >= _DEEPEST_CALL:
                 raise DosError(Failure.OUT_OF_MEMORY, "batch files are nested too deeply")
-            contents = self._drive.read(file, 0, batch.LARGEST)
+            contents = self._drive.read(file, 0, batch.LARGEST + 1)
             session.batches.append(Batch(contents, [name, *batch.words(tail)]))
             return
         memory.write(linear(psp, _PATH), f"C:\\{file.path}\0".encode("cp437"))
@@ -263,8 +261,8 @@ class Shell:
             self._say(text[1:] if word else f"ECHO is {'on' if session.echoes else 'off'}")
 
     def _exit(self, r: Registers, text: str) -> None:
-        session = self._session
-        _ask_dos(r, 0x4C00 | (session.error_level if session.passes_error_level else 0))
+        """DOS's shell always ends with 0. The first process passes a failure on to its user."""
+        _ask_dos(r, 0x4C00 | (self._session.error_level if self._processes.is_in_first else 0))
 
     def _for(self, r: Registers, text: str) -> None:
         if not (loop := _LOOP.match(text)) or re.search(r"\bfor\s+%", loop[3], re.IGNORECASE):

@@ -19,6 +19,7 @@ _CURSOR_SHAPE, _CURSOR_LOCATION = 0x0A, 0x0E
 _BELL, _BACKSPACE, _TAB, _LINE_FEED, _RETURN = b"\a\b\t\n\r"
 _WHITE = 0x0F
 _INSTRUCTIONS_A_CHARACTER, _INSTRUCTIONS_A_GLYPH = 50, 400  # in text and in graphics modes
+_MOST_CHARGED = 80 * 30  # characters a call, since the beam must draw every frame that passes
 
 
 class Screen:
@@ -86,7 +87,7 @@ class Screen:
         if isinstance(surface, Text):
             surface.repeat_character(column, row, r.cx, r.al, r.bl if r.ah == 0x09 else None)
         else:
-            self._hardware.clock.spend(r.cx * _INSTRUCTIONS_A_GLYPH)
+            self._hardware.clock.spend(min(r.cx, _MOST_CHARGED) * _INSTRUCTIONS_A_GLYPH)
             surface.repeat_character(column, row, r.cx, r.al, r.bl)
 
     @service(0x10, 0x0C)
@@ -121,7 +122,7 @@ class Screen:
         cells, column, row = _lay_out(text, *data.cursor(page), columns)
         is_text = isinstance(surface, Text)
         cost = _INSTRUCTIONS_A_CHARACTER if is_text else _INSTRUCTIONS_A_GLYPH
-        self._hardware.clock.spend(cost * len(cells))
+        self._hardware.clock.spend(cost * min(len(cells), _MOST_CHARGED))
         if data.cursor(page)[1] <= last_row < row and columns:
             up, row = row - last_row, last_row
             fill = surface.read_character(column, row) >> 8 if is_text else 0
