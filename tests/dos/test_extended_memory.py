@@ -168,6 +168,15 @@ def test_a_call_changes_the_map_and_changes_it_back():
     assert with_ems(code, routines) == [1, 0, 2]
 
 
+def test_a_jump_changes_the_map_and_the_hardware_is_described():
+    code = f"""
+        {map_page(0, 1)} | mov word [fs:0], 1 | {map_page(0, 2)}
+        mov si, request | mov [si + 2], cs | mov [si + 7], cs | {ems(0x5500)} | say 9
+        there: say [fs:0] | mov di, buffer | {ems(0x5900)} | say [di] | {ems(0x5200)} | say ax"""
+    routines = "request: dw there, 0 | db 1 | dw pairs, 0 | pairs: dw 1, 0"
+    assert with_ems(code, routines) == [1, 0x400, 0]
+
+
 def test_handles_are_named_and_listed():
     code = f"""
         text si, "GAMEDATA" | {ems(0x5301)} | xor dx, dx | {status(0x5301)} | {ems(0x5401)} | say dx

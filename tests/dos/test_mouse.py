@@ -163,6 +163,26 @@ def test_the_cursor_hides_near_an_excluded_area_and_at_a_mode_set():
     assert not pc.press("a").run(5).move_mouse(210, 20).run(2).vga.frame().any()
 
 
+def test_the_driver_tells_its_version_and_settings():
+    code = f"""
+        video 12h | {RESET} | mouse 24h | say bx, cx | mouse 26h | say bx, cx, dx
+        mov bx, 20 | mov cx, 200 | mov dx, 30 | mouse 1Ah | mouse 1Bh | say bx, cx, dx
+        mov bx, 1 | mouse 1Dh | xor bx, bx | mouse 1Eh | say bx | mouse 2Ah | say ax
+        mouse 31h | say ax, dx"""
+    assert said(code) == [0x805, 0x400, 0, 639, 479, 20, 100, 30, 1, 0xFFFF, 0, 479]
+
+
+def test_a_disabled_driver_lets_the_mouse_go_until_it_is_enabled():
+    pc = PC(com(f"{RESET} | mouse 1Fh | mouse 3 | {KEY} | mouse 20h | {KEY}"))
+    assert [pc.run(2).wants_mouse, pc.press("a").run(5).wants_mouse] == [False, True]
+
+
+def test_the_blinking_cursor_can_serve_as_the_mouses():
+    before = f"{RESET} | mov bx, 1 | mov cx, 0 | mov dx, 7 | mouse 0Ah | {SHOW}"
+    after = "outb 3D4h, 0Fh | inc dx | in al, dx | mov ah, 0 | say ax"
+    assert said_after(lambda pc: pc.move_mouse(5 * 9, 16), before, after) == [85]
+
+
 def test_a_program_that_never_asks_does_not_want_the_mouse():
     assert not PC(com(KEY)).click(1, 1).run(5).wants_mouse
 

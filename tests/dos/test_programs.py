@@ -186,6 +186,14 @@ def test_standard_input_is_read_by_lines_and_keys_by_halves():
     assert said_by(pc) == [0x0B00, 3, 0x0D79, 0x0800, 0x064B]
 
 
+def test_the_disk_the_country_and_the_idle_devices():
+    code = """
+        dos 3 | say ax | mov dl, 'x' | dos 5 | mov dl, 'q' | dosx 6520h | mov dh, 0 | say dx
+        mov di, buffer | mov cx, 41 | dosx 6501h | say [di + 5] | dos 1Bh | say cx, [bx]"""
+    pc = PC(com(code))
+    assert (said_by(pc), pc.output) == ([0x031A, ord("Q"), 437, 512, 0xF8], "")
+
+
 def test_the_date_is_fixed_and_the_time_moves_and_both_can_be_set():
     code = """
         dos 30h | say ax | dos 2Ah | say cx, dx | dos 2Ch | say cx | mov bx, dx

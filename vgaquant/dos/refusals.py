@@ -27,7 +27,8 @@ _PROBES: dict[int, Container[int]] = {
     0x68: _ALL,  # a debugger
 }
 _SINGLE_PROBES = {
-    0x21: (0x33FF, 0x4402, 0x4451, 0x4452),  # by AX: FreeDOS, EMM386, Concurrent DOS, DR DOS
+    # By AX: FreeDOS, EMM386, which IOCTL calls there are, Concurrent DOS, DR DOS
+    0x21: (0x33FF, 0x4402, 0x4410, 0x4411, 0x4451, 0x4452),
     0x33: (0x0011, 0x004D, 0x006D),  # a wheel, and Microsoft's signature
 }
 
