@@ -14,7 +14,7 @@ from vgaquant.converter.options import Options
 from vgaquant.copper_picture import CopperPicture
 from vgaquant.depth import to_dac6
 from vgaquant.errors import FileError
-from vgaquant.formats.writers.tile_map import map_cautions, map_contents
+from vgaquant.formats.writers.tile_map import map_file
 from vgaquant.notes import Note
 from vgaquant.palette import Palette
 from vgaquant.picture import IndexedPicture
@@ -44,9 +44,8 @@ def convert_still(conversion: Conversion, frames: FrameSource, source: Path) -> 
 
     files = format.contents(made, output or Path(source.stem), how) if format else {}
     if options.map and result.map is not None:
-        tile_map = result.map, result.cells, options.map
-        files[options.map] = map_contents(*tile_map)
-        notes += (note.about(options.map) for note in map_cautions(*tile_map))
+        files[options.map], map_notes = map_file(result.map, result.cells, options.map)
+        notes += (note.about(options.map) for note in map_notes)
     conversion.write(files.items())
     return replace(result, picture=made, notes=notes, paths=conversion.paths(source))
 

@@ -2,21 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from vgaquant.formats.artwork import Artwork, Frame
-from vgaquant.formats.clips import apng, flic, gif, video, webp
 from vgaquant.formats.disk import MalformedError, PathLike, blaming
-from vgaquant.formats.readers import bare, bmp, cel, colorix, iff, pcx, pillow, tga
+from vgaquant.formats.readers import bare, pillow
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import NotAPictureError
 from vgaquant.formats.signatures import seems_to_be
 
 # Each `recognises` a file by its first 128 bytes. Its `read` may still pass the file on, with None.
 READERS = (
-    *(apng, gif, webp, flic, video),
-    *(bmp, cel, colorix, iff, pcx, tga),
+    *(f"clips.{name}" for name in ("apng", "gif", "webp", "flic", "video")),
+    *(f"readers.{name}" for name in ("bmp", "cel", "colorix", "iff", "pcx", "tga")),
 )
+# Loading every reader takes longer than converting a small picture, and these need hardly any.
+_READERS_BY_SIGNATURE = {b"\x89PNG": ("clips.apng",), b"\xff\xd8\xff": ()}
 _WE_READ = "we read PNG, JPEG, GIF, BMP, PCX, TGA, IFF, CEL, ColoRIX, FLC and most other rasters"
 
 
@@ -41,8 +44,8 @@ def identified(source: InputFile, *, or_bare: bool = True) -> Artwork:
     # Bare pixels can start like anything, so what the user or a .pal says of them comes first.
     if bare.is_meant(source):
         return bare.read(source)
-    for reader in READERS:
-        if reader.recognises(source.head) and (artwork := reader.read(source)):
+    for reader in _readers_of(source.head):
+        if artwork := reader.read(source):
             return artwork
     if artwork := pillow.read(source):
         return artwork
@@ -67,6 +70,17 @@ def _unknown_format(source: InputFile) -> NotAPictureError:
     return NotAPictureError(f"{cause}; {_WE_READ}")
 
 
-def is_picture(source: InputFile) -> bool:
+def is_picture(source: InputFile, *, or_video: bool = True) -> bool:
     """Whether a file has a picture's header. It may still be damaged."""
-    return any(reader.recognises(source.head) for reader in READERS) or pillow.recognises(source)
+    if reader := next(_readers_of(source.head), None):
+        return or_video or reader is not _reader("clips.video")
+    return pillow.recognises(source)
+
+
+def _readers_of(head: bytes) -> Iterator[ModuleType]:
+    known = (names for start, names in _READERS_BY_SIGNATURE.items() if head.startswith(start))
+    return (reader for reader in map(_reader, next(known, READERS)) if reader.recognises(head))
+
+
+def _reader(name: str) -> ModuleType:
+    return import_module(f"vgaquant.formats.{name}")

@@ -3,11 +3,11 @@
 import glob
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from vgaquant.errors import FileError
 from vgaquant.formats.artwork import Size
-from vgaquant.formats.clips import video
 from vgaquant.formats.disk import as_path, blaming
 from vgaquant.formats.identify import is_picture
 from vgaquant.formats.readers import bare
@@ -70,9 +70,7 @@ def _patterns(wildcard: str) -> list[str]:
 
 
 def _pictures_in(folder: Path, raw_size: Size | None, videos: bool) -> list[Path]:
-    def is_wanted(source: InputFile) -> bool:
-        return videos if video.recognises(source.head) else is_picture(source)
-
+    is_wanted = partial(is_picture, or_video=videos)
     files = [path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")]
     pictures = [
         path

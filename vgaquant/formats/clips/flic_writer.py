@@ -2,6 +2,7 @@
 
 import math
 import struct
+import tempfile
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -40,10 +41,16 @@ _PACKET_HEADER = 2  # bytes; a gap this short is cheaper to write than to skip
 _Bytes = NDArray[np.uint8]
 
 
-def encode(frames: Iterable[Timed], clip: Clip, magic: int) -> Iterator[bytes]:
-    """Yield the file in parts. Its speed depends on every frame, so they wait on disk."""
-    import tempfile  # slow to load, and stills do not need it
+def encode_fli(frames: Iterable[Timed], clip: Clip) -> Iterator[bytes]:
+    return _encode(frames, clip, FLI)
 
+
+def encode_flc(frames: Iterable[Timed], clip: Clip) -> Iterator[bytes]:
+    return _encode(frames, clip, FLC)
+
+
+def _encode(frames: Iterable[Timed], clip: Clip, magic: int) -> Iterator[bytes]:
+    """Yield the file in parts. Its speed depends on every frame, so they wait on disk."""
     _check_count(clip.count, magic)
     with tempfile.TemporaryFile() as spool:
         first = last = None

@@ -78,8 +78,7 @@ class _QuietFile:
 
 
 def recognises(head: bytes) -> bool:
-    is_photograph = head.startswith((b"\x89PNG", b"\xff\xd8\xff"))  # spares compiling the patterns
-    return not is_photograph and _container_of(head) is not None
+    return _container_of(head) is not None
 
 
 def read(source: InputFile) -> Artwork:

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vgaquant.checks import one_of
 from vgaquant.copper_picture import CopperPicture
 from vgaquant.errors import UsageError
-from vgaquant.formats.clips import flic, flic_writer, gif
 from vgaquant.formats.clips.writing import Clip, Timed
 from vgaquant.formats.disk import (
     STANDARD_STREAM,
@@ -20,7 +20,7 @@ from vgaquant.formats.disk import (
     format_name,
     write_files,
 )
-from vgaquant.formats.writers import com, exe, indexed, lbm, preview, raw
+from vgaquant.formats.writers import indexed, raw
 from vgaquant.formats.writers.changes import copper_list
 from vgaquant.formats.writers.layouts import LAYOUTS as LAYOUTS
 from vgaquant.formats.writers.options import WriteOptions
@@ -105,15 +105,22 @@ class Format(NamedTuple):
         return contents
 
 
+def _lazy(module: str, function: str) -> Callable[..., Any]:
+    """Return a function that loads its module when it is called, so that a command starts sooner."""
+    return lambda *given: getattr(import_module(f"vgaquant.formats.{module}"), function)(*given)
+
+
 FORMATS = {
     "pcx": Format(".pcx", indexed.pcx),
     "tga": Format(".tga", indexed.tga),
     "bmp": Format(".bmp", indexed.bmp),
-    "gif": Format(".gif", indexed.gif, marks_transparency=True, encode_clip=gif.encode),
+    "gif": Format(
+        ".gif", indexed.gif, marks_transparency=True, encode_clip=_lazy("clips.gif", "encode")
+    ),
     "png": Format(".png", indexed.png, marks_transparency=True),
-    "lbm": Format(".lbm", lbm.lbm, marks_transparency=True, holds_cycles=True),
-    "flc": Format.of_clips(".flc", partial(flic_writer.encode, magic=flic.FLC)),
-    "fli": Format.of_clips(".fli", partial(flic_writer.encode, magic=flic.FLI)),
+    "lbm": Format(".lbm", _lazy("writers.lbm", "lbm"), marks_transparency=True, holds_cycles=True),
+    "flc": Format.of_clips(".flc", _lazy("clips.flic_writer", "encode_flc")),
+    "fli": Format.of_clips(".fli", _lazy("clips.flic_writer", "encode_fli")),
     "raw": Format(
         ".raw",
         raw.pixels,
@@ -126,9 +133,13 @@ FORMATS = {
     "h": Format.of_source("h"),
     "inc": Format.of_source("inc"),
     "asm": Format.of_source("asm"),
-    "com": Format(".com", com.program, shows_clear_pixels=True),
-    "exe": Format(".exe", exe.program, shows_clear_pixels=True, holds_changes=True),
-    "preview": Format(".png", preview.monitor, shows_clear_pixels=True, holds_changes=True),
+    "com": Format(".com", _lazy("writers.com", "program"), shows_clear_pixels=True),
+    "exe": Format(
+        ".exe", _lazy("writers.exe", "program"), shows_clear_pixels=True, holds_changes=True
+    ),
+    "preview": Format(
+        ".png", _lazy("writers.preview", "monitor"), shows_clear_pixels=True, holds_changes=True
+    ),
 }
 
 

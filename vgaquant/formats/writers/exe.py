@@ -2,19 +2,17 @@
 
 import struct
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from vgaquant.copper_picture import on_screen
+from vgaquant.driver.modes import PICTURE_MODES, Mode, Registers
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.writers.changes import copper_list
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.formats.writers.raw import planar
 from vgaquant.picture import IndexedPicture, centred, over_black
-
-if TYPE_CHECKING:
-    from vgaquant.driver.modes import Mode, Registers
 
 _VIEWER = bytes.fromhex(
     "0e1ffca1ae00cd10bada03ecb800a08ec0beb000ad89c5ad89c1ad89c2aceee2f9ad8ccb01c3ad89c11e568e"
@@ -24,14 +22,8 @@ _VIEWER = bytes.fromhex(
 )
 _PARAGRAPH, _PAGE, _HEADER_BYTES, _STACK_BYTES = 16, 512, 32, 4096
 _SCRIPT_BYTES = 3072  # room for the code and the longest script; the planes follow
-_ATTRIBUTE, _MISC, _SEQUENCER, _DAC_INDEX, _DAC_DATA, _CRTC = (
-    0x3C0,
-    0x3C2,
-    0x3C4,
-    0x3C8,
-    0x3C9,
-    0x3D4,
-)
+_ATTRIBUTE, _MISC, _SEQUENCER = 0x3C0, 0x3C2, 0x3C4
+_DAC_INDEX, _DAC_DATA, _CRTC = 0x3C8, 0x3C9, 0x3D4
 _RESET, _MAP_MASK, _RETRACE_END, _MAXIMUM_SCAN_LINE = 0x00, 0x02, 0x11, 0x09
 _SHOW_PICTURE = 0x20
 
@@ -44,9 +36,7 @@ class _Step(NamedTuple):
 
 
 def program(picture: IndexedPicture, options: WriteOptions) -> bytes:
-    from vgaquant.driver.modes import PICTURE_MODES  # no other format needs the card loaded
-
-    name = options.mode or _smallest_mode(picture, options.bits, dict(PICTURE_MODES))
+    name = options.mode or _smallest_mode(picture, options.bits)
     mode = PICTURE_MODES[name]
     if not _fits(picture, mode):
         height, width = picture.indices.shape
@@ -70,13 +60,13 @@ def program(picture: IndexedPicture, options: WriteOptions) -> bytes:
     return _executable(_load_module(int(bios_name[:-1], 16), list(steps), changes))
 
 
-def _fits(picture: IndexedPicture, mode: "Mode") -> bool:
+def _fits(picture: IndexedPicture, mode: Mode) -> bool:
     return bool((np.array(picture.indices.shape[::-1]) <= mode.size).all())
 
 
-def _smallest_mode(picture: IndexedPicture, bits: int, modes: dict[str, "Mode"]) -> str:
+def _smallest_mode(picture: IndexedPicture, bits: int) -> str:
     """One of the bits asked for if that can be; or else the largest, for the refusal to name."""
-    least_colors = int(picture.indices.max()) + 1
+    least_colors, modes = int(picture.indices.max()) + 1, PICTURE_MODES
     names = [name for name, mode in modes.items() if least_colors <= mode.colors <= 1 << bits]
     names.sort(key=lambda name: (-modes[name].colors, np.prod(modes[name].size)))
     return next((name for name in names if _fits(picture, modes[name])), names[-1])
@@ -86,7 +76,7 @@ def _indexed(port: int, index: int, value: int) -> list[_Write]:
     return [(port, index), (port + 1, value)]
 
 
-def _tweaks(old: "Registers", new: "Registers") -> Iterator[_Write]:
+def _tweaks(old: Registers, new: Registers) -> Iterator[_Write]:
     if new is old:
         return
     yield from _indexed(_SEQUENCER, _RESET, 1)  # the clock may change only during a reset
@@ -98,9 +88,7 @@ def _tweaks(old: "Registers", new: "Registers") -> Iterator[_Write]:
         yield from _indexed(_CRTC, index, value)
 
 
-def _steps(
-    screen: IndexedPicture, name: str, mode: "Mode", tweaks: list[_Write]
-) -> Iterator[_Step]:
+def _steps(screen: IndexedPicture, name: str, mode: Mode, tweaks: list[_Write]) -> Iterator[_Step]:
     # Each pixel value leads to the DAC entry of its own number. This also blanks the screen.
     yield _Step([(_ATTRIBUTE, color) for color in range(16) for _ in ("index", "value")] + tweaks)
     if name == "13h":

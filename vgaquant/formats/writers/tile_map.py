@@ -1,6 +1,5 @@
 """A map: the number of the cell at each place of a level, row by row."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -13,28 +12,21 @@ from vgaquant.notes import Note
 _MOST_CELLS = 1 << 16
 
 
-def map_contents(numbers: NDArray[np.integer], cell_count: int, path: Path) -> bytes:
+def map_file(numbers: NDArray[np.intp], cell_count: int, path: Path) -> tuple[bytes, list[Note]]:
     """Return the file for (rows, columns) numbers: source code by its extension, or else bare."""
-    listing = _listing(numbers, cell_count, path)
-    if encode := source_code.LANGUAGES.get(path.suffix[1:].lower()):
-        return encode(listing)
-    return listing.arrays["map"].tobytes()
-
-
-def map_cautions(numbers: NDArray[np.integer], cell_count: int, path: Path) -> Iterator[Note]:
-    if cell_count > 256:
-        text = "there are more than 256 cells, so the map has 16 bits a place"
-        yield Note("16-bit-map", text, "{cells} cells", cells=cell_count)
-    if (language := path.suffix[1:].lower()) in source_code.LANGUAGES:
-        yield from source_code.cautions(_listing(numbers, cell_count, path), language)
-
-
-def _listing(numbers: NDArray[np.integer], cell_count: int, path: Path) -> source_code.Listing:
     if cell_count > _MOST_CELLS:
         raise FileError(path, f"a map numbers at most {_MOST_CELLS} cells, not {cell_count}")
+    values, notes = numbers.astype("u1" if cell_count <= 256 else "<u2"), []
+    if cell_count > 256:
+        text = "there are more than 256 cells, so the map has 16 bits a place"
+        notes.append(Note("16-bit-map", text, "{cells} cells", cells=cell_count))
+    if (language := path.suffix[1:].lower()) not in source_code.LANGUAGES:
+        return values.tobytes(), notes
     rows, columns = numbers.shape
-    values = numbers.astype("u1" if cell_count <= 256 else "<u2")
-    comment = "Map: the cell at each place, row by row."
-    return source_code.Listing(
-        path.stem, "map", comment, {"columns": columns, "rows": rows}, {"map": values}
+    comment, constants = (
+        "Map: the cell at each place, row by row.",
+        {"columns": columns, "rows": rows},
     )
+    listing = source_code.Listing(path.stem, "map", comment, constants, {"map": values})
+    notes += source_code.cautions(listing, language)
+    return source_code.LANGUAGES[language](listing), notes
