@@ -33,6 +33,10 @@ class Cycle(NamedTuple):
         return range(self.first, self.last + 1)
 
 
+def cycling_entries(cycles: Iterable[Cycle]) -> set[int]:
+    return {entry for cycle in cycles if cycle.moves for entry in cycle.entries}
+
+
 class PaddedLevels(np.ndarray[Any, np.dtype[np.uint8]]):
     """An (n, 3) palette that knows which of its entries only fill a gap.
 

@@ -109,9 +109,8 @@ class Steady:
         tracker, count = past.tracker, len(self._layout.free)
         if not count or stillness.frozen.all():
             return tracker
-        moving, creeping, fading, frozen = _count_by_entry(past.entries, stillness, self._step)[
-            :, :count
-        ]
+        counts = _count_by_entry(past.entries, stillness, self._step)
+        moving, creeping, fading, frozen = counts[:, :count]
         if is_cut(tracker.clusters.cells, cells):
             stays = creeping + frozen > moving + fading
             return self._renewed(source, cells, tracker.clusters.centres, stays)

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from vgaquant.cli.console import DONE, FAILED, complain, hushed_libraries
-from vgaquant.converter.runner import Item, Runner
+from vgaquant.converter.runner import Item, JobRunner
 from vgaquant.errors import FileError
 from vgaquant.formats.disk import STANDARD_STREAM, blaming
 from vgaquant.pipeline import Progress
@@ -19,7 +19,7 @@ _SECONDS_BEFORE_A_BAR = 0.5
 _SHARE_BAR = "{l_bar}{bar}| {elapsed}<{remaining}"
 
 
-class ConsoleRunner(Runner):
+class ConsoleRunner(JobRunner):
     def __init__(self, *, quiet: bool = False) -> None:
         self._quiet = quiet
 
@@ -34,9 +34,7 @@ class ConsoleRunner(Runner):
         workers = min(len(paths), _cores(), _MOST_WORKERS)
         results: Iterator[Item | FileError] = map(attempt, paths)
         if workers > 1 and STANDARD_STREAM not in paths:
-            from vgaquant.cli.workers import (
-                in_processes,  # slower to load than a picture to convert
-            )
+            from vgaquant.cli.workers import in_processes  # slow to load
 
             results = in_processes(attempt, paths, workers)
         watched = self._with_bar(label, results, len(paths), "pictures")

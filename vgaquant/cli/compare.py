@@ -34,7 +34,7 @@ _HEADINGS = {
 }
 
 
-class _Result(NamedTuple):
+class _Trial(NamedTuple):
     figures: dict[str, Any]
     picture: IndexedPicture | None
 
@@ -69,12 +69,12 @@ def run(args: argparse.Namespace) -> int:
     return DONE
 
 
-def _measure(rgb8: Rgb8, method: str, settings: dict[str, Any]) -> _Result:
+def _measure(rgb8: Rgb8, method: str, settings: dict[str, Any]) -> _Trial:
     try:
         # First, so that the timed run finds the method's tables made.
         at_8_bits = psnr(rgb8, quantize(rgb8, method=method, dac_bits=8, **settings).to_rgb())
     except UsageError as error:
-        return _Result({"method": method, "error": str(error)}, None)
+        return _Trial({"method": method, "error": str(error)}, None)
     start = time.perf_counter()
     picture = quantize(rgb8, method=method, **settings)
     seconds = time.perf_counter() - start
@@ -88,7 +88,7 @@ def _measure(rgb8: Rgb8, method: str, settings: dict[str, Any]) -> _Result:
         "dac_cost": 0.0 if at_8_bits == at_6_bits else round(at_8_bits - at_6_bits, 2),
         "ms": round(1000 * seconds, 2),
     }
-    return _Result(figures, picture)
+    return _Trial(figures, picture)
 
 
 def _finite(value: object) -> object:
@@ -96,14 +96,14 @@ def _finite(value: object) -> object:
     return None if isinstance(value, float) and math.isinf(value) else value
 
 
-def _table(results: list[_Result]) -> str:
+def _table(results: list[_Trial]) -> str:
     rows = [[figures.get(key) for key in _HEADINGS] for figures, _ in results]
     table = tabulate(rows, list(_HEADINGS.values()), floatfmt=".2f", missingval="-")
     refusals = [figures["error"] for figures, picture in results if picture is None]
     return "\n".join([table, "", *refusals]).rstrip()
 
 
-def _draw_sheet(path: Path, rgb8: Rgb8, heading: list[str], results: list[_Result]) -> None:
+def _draw_sheet(path: Path, rgb8: Rgb8, heading: list[str], results: list[_Trial]) -> None:
     def remark(figures: dict[str, Any]) -> str:
         return figures.get("error") or f"{figures['colors']} colours, {figures['psnr']:.1f} dB"
 

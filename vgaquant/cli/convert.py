@@ -1,15 +1,12 @@
 """The command `vgaquant convert`."""
 
 import argparse
-import sys
 
 from vgaquant.cli import options
 from vgaquant.cli.batch import ConsoleRunner
 from vgaquant.cli.console import Notes
 from vgaquant.cli.options import parser_of
-from vgaquant.converter.batch import Batch
-from vgaquant.converter.conversion import SOURCE_FORMATS
-from vgaquant.errors import UsageError
+from vgaquant.converter.batch import ConversionBatch
 from vgaquant.formats.disk import STANDARD_STREAM, as_path
 from vgaquant.formats.writers import FORMATS, LAYOUTS
 
@@ -20,13 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", required=True, metavar="FILE|FOLDER|-")
     formats = f"{', '.join(FORMATS)} (default: by extension; pcx for a folder)"
     add("--format", metavar="EXT", help=formats)
-    add(
-        "--cycle",
-        type=parser_of("cycle"),
-        action="extend",
-        metavar="FIRST-LAST:STEPS",
-        help="add a cycling range to an lbm, at so many steps a second; negative runs down",
-    )
+    cycle = "add a cycling range to an lbm, at so many steps a second; negative runs down"
+    add("--cycle", type=parser_of("cycle"), action="extend", metavar="FIRST-LAST:STEPS", help=cycle)
     copper = "in a 16-colour --mode, change a palette entry on each row, for hundreds of colours"
     add("--copper", action="store_true", help=copper)
     options.add_quiet_option(parser)
@@ -54,10 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     runner, notes = ConsoleRunner(quiet=args.quiet), Notes()
-    batch = Batch(args.inputs, args.output, options.converter_options(args), runner)
+    batch = ConversionBatch(args.inputs, args.output, options.converter_options(args), runner)
     output, is_folder, format = batch.destination
-    if output == STANDARD_STREAM and sys.stdout.isatty() and format not in SOURCE_FORMATS:
-        raise UsageError(f"-o - would write a {format} file to the terminal; redirect it")
+    options.spare_the_terminal(output, format)
 
     count = 0
     summary: list[str] = []

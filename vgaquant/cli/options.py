@@ -1,12 +1,16 @@
 """Flags that several commands share."""
 
 import argparse
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from vgaquant.converter.options import CHECKS, OPTION_NAMES, Options
 from vgaquant.converter.resizing import FILTERS, FITS
 from vgaquant.errors import UsageError
+from vgaquant.formats.disk import STANDARD_STREAM
+from vgaquant.formats.source_code import LANGUAGES
 from vgaquant.quantizers import DITHERS, EFFORTS, METHODS, REMAPS
 
 _QUANTIZER_OPTIONS = ("colors", "method", "dither", "strength", "effort", "remap")
@@ -51,6 +55,11 @@ def quantizer_options(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def spare_the_terminal(output: Path | None, format: str | None) -> None:
+    if output == STANDARD_STREAM and sys.stdout.isatty() and format not in LANGUAGES:
+        raise UsageError(f"-o - would write a {format} file to the terminal; redirect it")
+
+
 def add_quiet_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="print only errors")
 
@@ -62,11 +71,8 @@ def add_fitting_options(parser: argparse.ArgumentParser, usual_size: str) -> Non
     sizes = f"auto fits large photographs, and leaves art at its size (default: {usual_size})"
     add("--size", type=parser_of("size"), metavar="WxH|keep|auto", help=sizes)
     add("--fit", choices=FITS, help="add margins, crop or distort (default: contain)")
-    add(
-        "--filter",
-        choices=FILTERS,
-        help="repeat pixels or resample (default: auto, by the picture)",
-    )
+    filters = "repeat pixels or resample (default: auto, by the picture)"
+    add("--filter", choices=FILTERS, help=filters)
     aspects = "1:1 for Mode X sprites (default: by the mode or size)"
     add("--pixel-aspect", type=parser_of("pixel_aspect"), metavar="W:H", help=aspects)
 
@@ -96,13 +102,8 @@ def add_palette_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
     add("--reserve", type=parser_of("reserve"), metavar="0-15,255", help="keep these free")
     clear = "the index that clear pixels get"
     add("--transparent", type=parser_of("transparent"), metavar="INDEX", help=clear)
-    add(
-        "--lock",
-        type=parser_of("lock"),
-        action="extend",
-        metavar="FILE[@INDEX]",
-        help="keep these colours, or vga's, from INDEX on, and choose the rest; may be repeated",
-    )
+    locks = "keep these colours, or vga's, from INDEX on, and choose the rest; may be repeated"
+    add("--lock", type=parser_of("lock"), action="extend", metavar="FILE[@INDEX]", help=locks)
     only = "which entries of --lock to keep"
     add("--lock-only", type=parser_of("lock_only"), metavar="0-31", help=only)
     depth = "depth of palette files (default: by their format, or a guess)"

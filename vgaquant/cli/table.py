@@ -1,15 +1,12 @@
 """The command `vgaquant table`."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from vgaquant.cli import options
 from vgaquant.cli.console import DONE, Notes, hushed_libraries
 from vgaquant.converter.tables import FORMATS, table
-from vgaquant.errors import UsageError
-from vgaquant.formats.disk import STANDARD_STREAM, as_path
-from vgaquant.formats.source_code import LANGUAGES
+from vgaquant.formats.disk import as_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,10 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     output: Path = args.output
-    if output == STANDARD_STREAM and sys.stdout.isatty() and args.format not in LANGUAGES:
-        raise UsageError("-o - would write bytes to the terminal; redirect it")
-    if args.toward and args.shade is None:
-        raise UsageError("--toward needs --shade")
+    options.spare_the_terminal(output, args.format or "raw")
     names = ("shade", "toward", "blend", "reserve", "transparent", "palette_bits", "format")
     with hushed_libraries():
         result = table(args.palette, output, **{name: getattr(args, name) for name in names})

@@ -9,19 +9,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from vgaquant.converter.conversion import SOURCE_FORMATS, Conversion, Result
+from vgaquant.converter.conversion import Conversion, ConversionResult
 from vgaquant.converter.frame_source import in_natural_order
 from vgaquant.converter.indexing import Clear
 from vgaquant.converter.options import Options
 from vgaquant.converter.outputs import Destination, refuse_overwriting
 from vgaquant.converter.preparation import palette_files, prepare
-from vgaquant.converter.runner import Runner
+from vgaquant.converter.runner import JobRunner
 from vgaquant.converter.stills import convert_still
 from vgaquant.errors import FileError, OptionError, UsageError
 from vgaquant.formats.disk import STANDARD_STREAM, PathLike, as_path, blaming
 from vgaquant.formats.paths import find_pictures
 from vgaquant.formats.pixel_aspect import MODE_13H
-from vgaquant.formats.source_code import significant_name
+from vgaquant.formats.source_code import LANGUAGES, significant_name
 from vgaquant.formats.writers import FORMATS
 from vgaquant.notes import Note
 from vgaquant.palette import Palette
@@ -30,25 +30,27 @@ Inputs = PathLike | Iterable[PathLike]
 """Files, folders and wildcards."""
 
 
-def convert(source: Inputs, output: PathLike | None = None, **options: Any) -> Result:
+def convert(source: Inputs, output: PathLike | None = None, **options: Any) -> ConversionResult:
     """Do what `vgaquant convert` does for a still or a clip. With no `output`, write nothing.
 
     Each option is named after a flag, and takes its text or a Python value: `cells="16x24"` or
     `cells=(16, 24)`. With `fps`, `source` may be many pictures, which make one clip.
     """
-    batch = Batch(source, output, Options.of("convert", options))
+    batch = ConversionBatch(source, output, Options.of("convert", options))
     if len(batch.sources) > 1:
         count = len(batch.sources)
         raise UsageError(f"convert takes one input, not {count}; convert_all takes several")
     return next(batch.results())
 
 
-def convert_all(sources: Inputs, folder: PathLike | None = None, **options: Any) -> list[Result]:
+def convert_all(
+    sources: Inputs, folder: PathLike | None = None, **options: Any
+) -> list[ConversionResult]:
     """Like `convert` for each input. `shared_palette=True` puts them all on one palette.
 
     Names that clash are refused before anything is written. A bad file raises its error.
     """
-    return list(Batch(sources, folder, Options.of("convert_all", options)).results())
+    return list(ConversionBatch(sources, folder, Options.of("convert_all", options)).results())
 
 
 def names_of(inputs: Inputs) -> list[str]:
@@ -60,7 +62,7 @@ def names_of(inputs: Inputs) -> list[str]:
     return [os.fspath(path) for path in paths if as_path(path)]
 
 
-class Batch:
+class ConversionBatch:
     """Inputs and what is asked for them. Making one checks all that can be checked beforehand.
 
     Attributes:
@@ -72,7 +74,7 @@ class Batch:
         inputs: Inputs,
         output: PathLike | None,
         options: Options,
-        runner: Runner = Runner(),  # noqa: B008
+        runner: JobRunner = JobRunner(),  # noqa: B008
     ) -> None:
         names = names_of(inputs)
         self.destination = destination = Destination.of(names, output, options.format)
@@ -100,7 +102,7 @@ class Batch:
         outputs = {source: self._paths(source) for source in self.sources}
         refuse_overwriting([*self._files, *palette_files(options)], outputs, options.raw_size)
 
-    def results(self) -> Iterator[Result]:
+    def results(self) -> Iterator[ConversionResult]:
         conversion, sources, destination = self._conversion, self.sources, self.destination
         if conversion.options.shared_palette:
             from vgaquant.converter.sharing import share_palette
@@ -163,12 +165,12 @@ class Batch:
         if format == "h" and c_names[significant_name(output.stem)] > 1:
             text = "their C names do not differ within 31 characters, so no program can use both"
             yield Note("same-c-names", text).about(output)
-        if extension in SOURCE_FORMATS and format not in SOURCE_FORMATS:
+        if extension in LANGUAGES and format not in LANGUAGES:
             text = "it holds binary {format} data, though its extension is that of source code"
             yield Note("binary-in-source", text, format=format).about(output)
 
 
-def _convert_one(conversion: Conversion, source: Path) -> Result:
+def _convert_one(conversion: Conversion, source: Path) -> ConversionResult:
     options, format, frames = conversion.options, conversion.format, conversion.frame_source(source)
     may_be_clip = format and format.encode_clip and not (options.frame or options.cells)
     if not (options.each_frame or (may_be_clip and (options.fps or frames.source_count > 1))):

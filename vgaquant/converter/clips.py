@@ -10,7 +10,7 @@ import numpy as np
 
 from vgaquant.animation import Steady
 from vgaquant.converter import losses
-from vgaquant.converter.conversion import Conversion, Result
+from vgaquant.converter.conversion import Conversion, ConversionResult
 from vgaquant.converter.fitting import Fitted
 from vgaquant.converter.frame_source import FrameSource, SourceFrame
 from vgaquant.converter.indexing import Indexing, Original
@@ -24,7 +24,7 @@ from vgaquant.picture import IndexedPicture
 _ONLY_IF_ALWAYS = (losses.KEY_UNUSED.kind, losses.NOTHING_CLEAR)
 
 
-def convert_clip(conversion: Conversion, frames: FrameSource, source: Path) -> Result:
+def convert_clip(conversion: Conversion, frames: FrameSource, source: Path) -> ConversionResult:
     encode = conversion.format and conversion.format.encode_clip
     assert encode
     run = _Run(*_with_own_key(conversion, frames), source)
@@ -38,7 +38,9 @@ def convert_clip(conversion: Conversion, frames: FrameSource, source: Path) -> R
     )
 
 
-def convert_each_frame(conversion: Conversion, frames: FrameSource, source: Path) -> Result:
+def convert_each_frame(
+    conversion: Conversion, frames: FrameSource, source: Path
+) -> ConversionResult:
     conversion, frames = _with_own_key(conversion, frames)
     indexing, count = _on_one_palette(conversion, frames)
     run, format = _Run(replace(conversion, indexing=indexing), frames, source), conversion.format
@@ -112,18 +114,16 @@ class _Run:
             self._count, self._seconds = self._count + 1, self._seconds + frame.seconds
             yield frame, picture
 
-    def result(self, paths: list[Path]) -> Result:
+    def result(self, paths: list[Path]) -> ConversionResult:
         assert self._first is not None
         notes = [
             note
             for text, note in self._notes.items()
             if note.kind not in _ONLY_IF_ALWAYS or self._frames_noted[text] == self._count
         ]
-        picture, fidelity = (
-            self._conversion.as_shown(self._first),
-            Fidelity.of_all(self._fidelities),
-        )
-        return Result(
+        picture = self._conversion.as_shown(self._first)
+        fidelity = Fidelity.of_all(self._fidelities)
+        return ConversionResult(
             self._source, picture, notes, fidelity, None, paths, self._count, self._seconds
         )
 

@@ -14,7 +14,7 @@ from vgaquant.converter.indexing import Indexed, Indexing
 from vgaquant.converter.losses import Assessment, Fidelity
 from vgaquant.converter.options import Options
 from vgaquant.converter.outputs import Destination, numbered
-from vgaquant.converter.runner import Runner
+from vgaquant.converter.runner import JobRunner
 from vgaquant.copper_picture import CopperPicture
 from vgaquant.depth import stored_to_dac6
 from vgaquant.formats.artwork import Artwork
@@ -26,11 +26,9 @@ from vgaquant.palette import Cycle
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import indices_used, pack
 
-SOURCE_FORMATS = ("h", "inc", "asm")
-
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class ConversionResult:
     """What became of one input. `str(result)` is the command's last line.
 
     Attributes:
@@ -101,7 +99,7 @@ class Conversion:
     destination: Destination
     fitting: Fitting
     indexing: Indexing
-    runner: Runner
+    runner: JobRunner
     joined: tuple[Path, ...] = ()
     palette_cycles: tuple[Cycle, ...] = ()
 

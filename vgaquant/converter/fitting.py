@@ -120,9 +120,9 @@ class Fitting:
         """Return the frame with those pixels clear that the user means to be."""
         if self.key is not None:
             return keyed(frame, self.key)
-        return (
-            replace(frame, alpha=frame.mask) if self.use_mask and frame.mask is not None else frame
-        )
+        if self.use_mask and frame.mask is not None:
+            return replace(frame, alpha=frame.mask)
+        return frame
 
     def _has_transparency(self, frame: Frame) -> bool:
         """Most opaque GIFs have a key too, so an unused one counts only if alpha is asked for."""

@@ -11,7 +11,7 @@ from vgaquant.converter.fitting import Fitted
 from vgaquant.converter.frame_source import FrameSource, in_natural_order
 from vgaquant.converter.indexing import Clear, Indexing, Original
 from vgaquant.converter.loading import fitting_of
-from vgaquant.converter.runner import Runner
+from vgaquant.converter.runner import JobRunner
 from vgaquant.errors import UsageError
 from vgaquant.formats.artwork import Size
 from vgaquant.formats.clips.writing import Clip, Timed
@@ -45,7 +45,7 @@ def load_frames(
 
     The other arguments are those of `load`.
     """
-    paths = find_pictures(names_of(path), Runner().fail)
+    paths = find_pictures(names_of(path), JobRunner().fail)
     fitting = fitting_of(size, fit, alpha, pixel_aspect, filter, key, background, raw_size)
     clear = Clear.MARKED if background is None else Clear.FLATTENED
 

@@ -14,7 +14,7 @@ from vgaquant.formats.artwork import Frame
 from vgaquant.formats.images import PROFILE_IGNORED
 from vgaquant.measure import psnr, worst_error
 from vgaquant.notes import Note
-from vgaquant.palette import Cycle, as_ranges
+from vgaquant.palette import Cycle, as_ranges, cycling_entries
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import BLACK, LEAST_OPAQUE_ALPHA, Rgb8, indices_used, pack
 
@@ -75,8 +75,7 @@ def in_preserving(fitted: Fitted, preserved: Preserved) -> list[Note]:
 
 def in_cycling(indexed: Indexed, cycles: Iterable[Cycle]) -> Iterator[Note]:
     """Say if pixels land in a cycling range, other than those that had their index before."""
-    cycling = {entry for cycle in cycles if cycle.moves for entry in cycle.entries}
-    if not cycling:
+    if not (cycling := cycling_entries(cycles)):
         return
     picture, fitted = indexed.picture, indexed.fitted
     is_new = np.ones(picture.indices.shape, bool)

@@ -11,7 +11,7 @@ from vgaquant.converter.keys import entries_of_color
 from vgaquant.converter.options import Options
 from vgaquant.converter.outputs import refuse_overwriting
 from vgaquant.converter.preparation import names_bios_palette, palette_files, prepare
-from vgaquant.converter.runner import Runner
+from vgaquant.converter.runner import JobRunner
 from vgaquant.converter.sharing import share_palette
 from vgaquant.depth import is_widened
 from vgaquant.errors import FileError, OptionError
@@ -21,6 +21,7 @@ from vgaquant.formats.palettes import Parsed
 from vgaquant.formats.palettes.reading import palette_of_picture, palette_or_picture
 from vgaquant.formats.palettes.writing import FORMATS, save_palette
 from vgaquant.formats.paths import find_pictures
+from vgaquant.formats.source_code import LANGUAGES
 from vgaquant.notes import Note
 from vgaquant.palette import Palette
 
@@ -45,13 +46,13 @@ def convert_palette(
 ) -> PaletteResult:
     """Do what `vgaquant palette` does. With no `output`, write nothing."""
     chosen = Options.of("convert_palette", options, but=_ONLY_FOR_PICTURES)
-    result = make_palette(sources, output, chosen, Runner())
+    result = make_palette(sources, output, chosen, JobRunner())
     assert result is not None
     return result
 
 
 def make_palette(
-    inputs: Inputs, output: PathLike | None, options: Options, runner: Runner
+    inputs: Inputs, output: PathLike | None, options: Options, runner: JobRunner
 ) -> PaletteResult | None:
     """Returns None if the `runner` has gone on past every input."""
     paths = find_pictures(names_of(inputs), runner.fail, options.raw_size)
@@ -77,7 +78,7 @@ def make_palette(
 
 
 def _built(
-    paths: list[Path], options: Options, runner: Runner, notes: list[Note]
+    paths: list[Path], options: Options, runner: JobRunner, notes: list[Note]
 ) -> Palette | None:
     fitting, indexing, lock_notes = prepare(replace(options, size=options.size or "auto"))
     shared = share_palette(paths, fitting, indexing, runner, is_for_later=True)
@@ -130,7 +131,7 @@ def _own_palette(artwork: Artwork, options: Options) -> Parsed | None:
 
 
 def _lost_in(format: str, palette: Palette) -> Iterator[Note]:
-    if format in ("pal", "h", "inc", "asm") and not is_widened(palette.rgb8):
+    if format in ("pal", *LANGUAGES) and not is_widened(palette.rgb8):
         yield Note("palette-rounded", "8-bit colours are rounded to 6 bits")
     if palette.transparent is not None and format in ("pal", "jasc", "gpl", "hex"):
         text = "this format cannot mark the transparent entry"

@@ -10,7 +10,7 @@ from vgaquant.converter.resizing import Placement
 from vgaquant.depth import is_widened, stored_to_dac6
 from vgaquant.formats.artwork import Frame
 from vgaquant.notes import Note
-from vgaquant.palette import Cycle
+from vgaquant.palette import Cycle, cycling_entries
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import BLACK, LEAST_OPAQUE_ALPHA, Color, flatten, indices_used
 
@@ -122,7 +122,7 @@ class Preserver:
         return index
 
     def _open_entries(self, but: Collection[int] = ()) -> list[int]:
-        cycling = {entry for cycle in self._cycles if cycle.moves for entry in cycle.entries}
+        cycling = cycling_entries(self._cycles)
         return sorted(set(range(256)) - self._reserve - cycling - {self._key, *but})
 
     def _entries_of(self, color: NDArray[np.uint8], among: list[int]) -> list[int]:

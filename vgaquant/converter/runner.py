@@ -12,7 +12,7 @@ from vgaquant.pipeline import Progress
 Item = TypeVar("Item")
 
 
-class Runner:
+class JobRunner:
     """Runs jobs in turn and silently, and stops at the first failure.
 
     The command line has its own, which uses all cores, shows progress and goes on past a bad file.

@@ -18,12 +18,12 @@ import numpy as np
 
 from vgaquant.converter import losses
 from vgaquant.converter.fitting import Fitted, Fitting
+from vgaquant.converter.frame_source import FrameSource
 from vgaquant.converter.indexing import Indexing, Original
 from vgaquant.converter.resizing import few_colors
-from vgaquant.converter.runner import Runner
+from vgaquant.converter.runner import JobRunner
 from vgaquant.depth import snap
 from vgaquant.errors import FileError
-from vgaquant.formats.disk import blaming
 from vgaquant.notes import Note
 from vgaquant.palette import Palette
 from vgaquant.pipeline import Quantizer
@@ -65,7 +65,7 @@ def share_palette(
     paths: Sequence[Path],
     fitting: Fitting,
     indexing: Indexing,
-    runner: Runner,
+    runner: JobRunner,
     *,
     is_for_later: bool = False,
 ) -> Shared:
@@ -150,9 +150,7 @@ def _as_art(frames: Iterable[Fitted], transparent: int | None) -> _Art | None:
 
 
 def _fitted_frames(fitting: Fitting, path: Path) -> Iterator[Fitted]:
-    with blaming(path):
-        artwork = fitting.read(path)
-        yield from map(fitting.plan(artwork, artwork.frames()).fit, artwork.frames())
+    return (frame.fitted for frame in FrameSource([path], fitting).frames())
 
 
 def _frames(fitting: Fitting, indexing: Indexing, path: Path) -> Iterator[Original]:

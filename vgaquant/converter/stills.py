@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vgaquant.converter.conversion import Conversion, Result, counted
+from vgaquant.converter.conversion import Conversion, ConversionResult, counted
 from vgaquant.converter.fitting import Fitted
 from vgaquant.converter.frame_source import FrameSource
 from vgaquant.converter.indexing import Indexed, Indexing
@@ -21,7 +21,7 @@ from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import indices_used
 
 
-def convert_still(conversion: Conversion, frames: FrameSource, source: Path) -> Result:
+def convert_still(conversion: Conversion, frames: FrameSource, source: Path) -> ConversionResult:
     options, format = conversion.options, conversion.format
     if (frame := next(frames.frames(skip=(options.frame or 1) - 1), None)) is None:
         count = counted(frames.count(), "frame")
@@ -50,7 +50,7 @@ def convert_still(conversion: Conversion, frames: FrameSource, source: Path) -> 
     return replace(result, picture=made, notes=notes, paths=conversion.paths(source))
 
 
-def _whole(conversion: Conversion, fitted: Fitted, source: Path) -> Result:
+def _whole(conversion: Conversion, fitted: Fitted, source: Path) -> ConversionResult:
     indexing = conversion.indexing
     with conversion.runner.watch_still("converting") as progress:
         if conversion.options.copper:
@@ -58,21 +58,22 @@ def _whole(conversion: Conversion, fitted: Fitted, source: Path) -> Result:
         else:
             indexed = indexing.index(fitted, partial(Indexing.quantize, progress=progress))
     picture = indexed.copper or _for_layout(indexed, conversion.options)
-    return Result(source, picture, *conversion.assess(indexed))
+    return ConversionResult(source, picture, *conversion.assess(indexed))
 
 
-def _cells(conversion: Conversion, fitted: Fitted, source: Path) -> Result:
+def _cells(conversion: Conversion, fitted: Fitted, source: Path) -> ConversionResult:
     from vgaquant.converter.cells import Sheet  # few conversions need it
 
     assert conversion.options.cells
     sheet = Sheet.cut(fitted, conversion.options.cells)
     indexed = conversion.indexing.index(sheet.strip, sheet.quantize)
     strip = _for_layout(indexed, conversion.options)
-    strip, tile_map = (
-        sheet.mapped(strip) if conversion.options.map else (sheet.every_cell(strip), None)
-    )
+    if conversion.options.map:
+        strip, tile_map = sheet.mapped(strip)
+    else:
+        strip, tile_map = sheet.every_cell(strip), None
     count = len(strip.indices) // sheet.cell_height
-    return Result(source, strip, *conversion.assess(indexed), cells=count, map=tile_map)
+    return ConversionResult(source, strip, *conversion.assess(indexed), cells=count, map=tile_map)
 
 
 def _for_layout(indexed: Indexed, options: Options) -> IndexedPicture:

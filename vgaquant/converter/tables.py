@@ -12,15 +12,15 @@ from vgaquant.converter.options import CHECKS, Options
 from vgaquant.converter.outputs import refuse_overwriting
 from vgaquant.converter.preparation import palette_files, read_given
 from vgaquant.depth import to_rgb8
-from vgaquant.errors import UsageError
+from vgaquant.errors import OptionError, UsageError
 from vgaquant.formats import source_code
 from vgaquant.formats.disk import STANDARD_STREAM, PathLike, as_path, format_name, write_files
 from vgaquant.formats.writers import FORMATS as PICTURE_FORMATS
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.notes import Note
-from vgaquant.palette import Palette, PaletteLike
+from vgaquant.palette import PaletteLike, cycling_entries
 from vgaquant.picture import IndexedPicture
-from vgaquant.pixels import BLACK, Mask, Rgb8
+from vgaquant.pixels import BLACK, Color, Mask, Rgb8
 from vgaquant.quantizers.metrics import EYE, coordinates
 
 FORMATS = ("raw", *source_code.LANGUAGES, "png")
@@ -58,8 +58,10 @@ def table(
         reserve: entries that no other turns into. So are those that the palette's file cycles.
         transparent: the entry that stands for no pixel; unset, the one that the file marks.
     """
-    if (shade is None) == (blend is None) or (blend is not None and toward is not None):
-        raise UsageError("a table is either of shades, toward any colour, or of blends")
+    if (shade is None) == (blend is None):
+        raise OptionError("a table needs either {shade} or {blend}")
+    if toward is not None and shade is None:
+        raise OptionError("{toward} needs {shade}")
     source = CHECKS["palette"](palette)
     options = Options(
         palette=source, reserve=reserve, transparent=transparent, palette_bits=palette_bits
@@ -67,18 +69,15 @@ def table(
     given, notes = read_given(source, palette_bits)
     clear = given.transparent if options.transparent is None else options.transparent
     rgb8 = to_rgb8(given.reaching(255).dac6)
-    is_held = np.isin(
-        _ENTRIES, [*options.reserve, *_cycling(given), -1 if clear is None else clear]
-    )
+    held = {*options.reserve, *cycling_entries(given.cycles), clear}
+    is_held = np.array([entry in held for entry in range(256)])
     is_free = ~is_held & (len(given.colors) > _ENTRIES) & ~np.isin(_ENTRIES, list(given.padding))
     if not is_free.any():
         raise UsageError("every entry of the palette is reserved or transparent")
 
     if blend is None:
-        rows = whole_number("shade", shade, 2, 256)
-        indices = _shades(
-            rgb8, is_free, rows, BLACK if toward is None else rgb_color("toward", toward)
-        )
+        last = BLACK if toward is None else rgb_color("toward", toward)
+        indices = _shades(rgb8, is_free, whole_number("shade", shade, 2, 256), last)
         indices[:, is_held] = _ENTRIES[is_held]
     else:
         indices = _blends(rgb8, is_free, blend, clear)
@@ -91,13 +90,7 @@ def table(
     return TableResult(indices, notes)
 
 
-def _cycling(palette: Palette) -> list[int]:
-    return [index for cycle in palette.cycles if cycle.moves for index in cycle.entries]
-
-
-def _shades(
-    rgb8: Rgb8, is_free: Mask, rows: int, toward: tuple[int, int, int]
-) -> NDArray[np.uint8]:
+def _shades(rgb8: Rgb8, is_free: Mask, rows: int, toward: Color) -> NDArray[np.uint8]:
     shares = np.linspace(0, 1, rows)[:, None, None]
     indices = _nearest(rgb8 * (1 - shares) + np.array(toward) * shares, rgb8, is_free)
     indices[0] = _ENTRIES

@@ -42,10 +42,9 @@ class Frame:
         if self.palette is not None:
             object.__setattr__(self, "palette", self.palette.reaching(int(self.pixels.max())))
         elif isinstance(content, np.ndarray) and content.shape[2] == 4:
+            alpha = content[..., 3]
             object.__setattr__(self, "content", content[..., :3])
-            object.__setattr__(
-                self, "alpha", content[..., 3] if content[..., 3].min() < 255 else None
-            )
+            object.__setattr__(self, "alpha", alpha if alpha.min() < 255 else None)
 
     @property
     def size(self) -> Size:
@@ -66,9 +65,8 @@ class Frame:
     def glimpse(self) -> NDArray[np.uint8]:
         """The stored colours at some hundreds of evenly spread places, as (n, 3)."""
         if isinstance(self.content, Image.Image):
-            return np.asarray(self.content.resize((32, 32), Image.Resampling.NEAREST)).reshape(
-                -1, 3
-            )
+            small = self.content.resize((32, 32), Image.Resampling.NEAREST)
+            return np.asarray(small).reshape(-1, 3)
         values = self.content[:: self.size[1] // 32 + 1, :: self.size[0] // 32 + 1]
         return (values if self.palette is None else self.palette.rgb8[values]).reshape(-1, 3)
 

@@ -167,5 +167,6 @@ def indexed_image(indices: NDArray[np.uint8], palette: bytes) -> Image.Image:
 
 def encoded(image: Image.Image, format: str, **options: object) -> bytes:
     file = io.BytesIO()
-    image.save(file, format, **options)
+    file.name = f"picture.{format}"  # told by an extension, Pillow loads only that plugin
+    image.save(file, None, **options)
     return file.getvalue()

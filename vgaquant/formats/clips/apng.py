@@ -16,11 +16,10 @@ from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.images import frame_of
 from vgaquant.formats.pixel_aspect import declared, turned
 from vgaquant.formats.readers.input_file import InputFile
-from vgaquant.formats.readers.pillow import open_image
+from vgaquant.formats.readers.pillow import PNG_SIGNATURE, open_image
 from vgaquant.formats.readers.raster import fields
 from vgaquant.formats.readers.truncation import load_whole
 
-_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _FOR_EVERY_FRAME = (b"PLTE", b"tRNS", b"iCCP", b"gAMA", b"sRGB")
 _WIPE, _RESTORE = 1, 2
 
@@ -31,7 +30,7 @@ class _StoredFrame(NamedTuple):
 
 
 def recognises(head: bytes) -> bool:
-    return head.startswith(_SIGNATURE)
+    return head.startswith(PNG_SIGNATURE)
 
 
 def read(source: InputFile) -> Artwork | None:
@@ -77,7 +76,7 @@ def _read_header(file: BinaryIO) -> dict[bytes, bytes]:
 
 def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
     """Yield each chunk's name and length, with the file at its data."""
-    position, name = len(_SIGNATURE), b""
+    position, name = len(PNG_SIGNATURE), b""
     while name != b"IEND":
         file.seek(position)
         length, name = fields(">I4s", file.read(8))
@@ -94,7 +93,8 @@ def _packed_frames(file: BinaryIO) -> Iterator[_StoredFrame]:
                 yield frame
             frame = _StoredFrame(take(file, length), [])
         elif frame and name in (b"IDAT", b"fdAT"):
-            frame.data.append(take(file, length)[4 * (name == b"fdAT") :])
+            data = take(file, length)
+            frame.data.append(data[4:] if name == b"fdAT" else data)  # past its sequence number
 
 
 def _layer(packed: _StoredFrame, header: dict[bytes, bytes]) -> Layer:
@@ -106,7 +106,7 @@ def _layer(packed: _StoredFrame, header: dict[bytes, bytes]) -> Layer:
         (b"IDAT", b"".join(packed.data)),
         (b"IEND", b""),
     ]
-    png = _SIGNATURE + b"".join(
+    png = PNG_SIGNATURE + b"".join(
         len(data).to_bytes(4) + name + data + zlib.crc32(name + data).to_bytes(4)
         for name, data in chunks
     )

@@ -72,11 +72,11 @@ def read(source: InputFile) -> Artwork:
     seconds = speed / TICKS_A_SECOND[magic] or 1 / TICKS_A_SECOND[FLI]
 
     def frames() -> Iterator[Frame]:
-        screen = _Screen(width, height)
+        screen = _Decoder(width, height)
         with source.open() as file:
             for body in _frame_bodies(file, start, count):
                 screen.update(body)
-                own_seconds = FRAME_HEADER.unpack_from(body)[1] / 1000 * (magic == FLC)
+                own_seconds = FRAME_HEADER.unpack_from(body)[1] / 1000 if magic == FLC else 0
                 yield screen.frame(own_seconds or seconds)
             if file.tell() < source.length < length:  # the ring frame may be absent, but not cut
                 next(_frame_bodies(file, file.tell(), 1))
@@ -95,7 +95,7 @@ def _frame_bodies(file: BinaryIO, start: int, count: int) -> Iterator[bytes]:
     while count:
         length, kind = CHUNK_HEADER.unpack(take(file, CHUNK_HEADER.size))
         length -= CHUNK_HEADER.size
-        if length < FRAME_HEADER.size * (kind == Chunk.FRAME):
+        if length < (FRAME_HEADER.size if kind == Chunk.FRAME else 0):
             raise MalformedError(_DAMAGED)
         body = take(file, length - 1) + file.read(1) if length else b""  # some omit the padding
         if kind == Chunk.FRAME:
@@ -116,7 +116,7 @@ def _chunks(body: bytes) -> Iterator[tuple[int, memoryview]]:
         position += length
 
 
-class _Screen:
+class _Decoder:
     def __init__(self, width: int, height: int) -> None:
         self._width, self._height = width, height
         self._pixels = bytearray(width * height)

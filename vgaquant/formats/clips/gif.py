@@ -297,7 +297,8 @@ def _drawing(
         spare = np.bincount(indices[changed], minlength=256) == 0
         key = int(spare.argmax()) if spare.any() else None
     if key is not None and (needs_key or not changed.all()):
-        ways = [*ways[needs_key:], (key, np.where(changed, indices, np.uint8(key)))]
+        only_changes = key, np.where(changed, indices, np.uint8(key))
+        ways = [only_changes] if needs_key else [*ways, only_changes]
     return min(((key, _lzw(pixels, key)) for key, pixels in ways), key=lambda way: len(way[1]))
 
 

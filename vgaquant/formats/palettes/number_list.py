@@ -55,7 +55,7 @@ class Line(NamedTuple):
         return values
 
 
-class _Row(NamedTuple):
+class _Numbers(NamedTuple):
     """All of a line's run of `numbers`, and the `values` among them that are for its colours."""
 
     line: Line
@@ -125,9 +125,9 @@ def _without_semicolon_comment(text: str) -> str:
     return before if _RUN.search(before) and not is_separator else text
 
 
-def _row(line: Line) -> _Row:
+def _row(line: Line) -> _Numbers:
     if not (run := _RUN.search(line.text)):
-        return _Row(line, [], [])
+        return _Numbers(line, [], [])
     numbers = [int(word, 16 if "x" in word else 10) for word in re.findall(r"\w+", run[0])]
     gaps = re.findall(r"\W+", run[0])
     values = numbers
@@ -138,7 +138,7 @@ def _row(line: Line) -> _Row:
         words = re.match(r"\s*[^\s,;|]+(\s+\w)?", line.text[run.end() :])
         if words and (words[1] or len(gaps[2]) > 1):  # 0 0 0  16 greys
             values = values[:3]
-    return _Row(line, numbers, values)
+    return _Numbers(line, numbers, values)
 
 
 def _columns(heading: list[Line]) -> tuple[list[int], bool]:
@@ -158,21 +158,21 @@ def _columns(heading: list[Line]) -> tuple[list[int], bool]:
     return [sorted(places).index(place) for place in places], has_alpha
 
 
-def _lacks_a_column(rows: list[_Row]) -> bool:
+def _lacks_a_column(rows: list[_Numbers]) -> bool:
     return all(len(row.numbers) == 3 and _RUN.match(row.line.text) for row in rows)
 
 
-def _refuse_second_runs(rows: list[_Row]) -> None:
+def _refuse_second_runs(rows: list[_Numbers]) -> None:
     """Other numbers after a word are a comment on one line. On all, they may be more colours."""
 
-    def has_second(row: _Row) -> bool:
+    def has_second(row: _Numbers) -> bool:
         return len({re.sub(r"\W+", " ", run) for run in _RUN.findall(row.line.text)}) > 1
 
     if all(map(has_second, rows[:-1] if len(rows) > 2 else rows)):  # the last may be half full
         raise rows[0].line.unexpected("no word between colours, and // before a comment")
 
 
-def _check_labels(rows: list[_Row]) -> None:
+def _check_labels(rows: list[_Numbers]) -> None:
     """Rows that start like "7:" must count the colours, or their bytes, without a gap."""
     for row, following in pairwise(rows):
         label, next_label = (_ROW_LABEL.match(each.line.text) for each in (row, following))
@@ -181,10 +181,10 @@ def _check_labels(rows: list[_Row]) -> None:
             raise following.line.unexpected("the next row's number and a colour")
 
 
-def _split_into_fours(rows: list[_Row]) -> list[_Row]:
+def _split_into_fours(rows: list[_Numbers]) -> list[_Numbers]:
     """Give each colour its own row, where lines hold several with their numbers or with 255."""
     fours = [
-        _Row(line, numbers[at : at + 4], numbers[at : at + 4])
+        _Numbers(line, numbers[at : at + 4], numbers[at : at + 4])
         for line, numbers, _ in rows
         for at in range(0, len(numbers) or 1, 4)
     ]
@@ -194,7 +194,7 @@ def _split_into_fours(rows: list[_Row]) -> list[_Row]:
     return fours if is_counted or all(row.numbers[3] == 255 for row in fours) else rows
 
 
-def _without_row_numbers(rows: list[_Row], width: int, has_heading: bool) -> list[_Row]:
+def _without_row_numbers(rows: list[_Numbers], width: int, has_heading: bool) -> list[_Numbers]:
     """Take away a first or last column that counts from 0 or 1, or a last one that is all 255."""
     if len(rows[0].numbers) != width + 1 or (len(rows) == 1 and not has_heading):
         return rows

@@ -75,9 +75,7 @@ def _masked(words: NDArray[np.unsignedinteger], masks: tuple[int, ...]) -> NDArr
     channels = [
         ((pixels & mask) * np.float32(255 / max(mask, 1)) + 0.5).astype(np.uint8) for mask in masks
     ]
-    return np.dstack(
-        channels if channels[-1].any() else channels[:3]
-    )  # alpha that nobody filled in
+    return np.dstack(channels if channels[-1].any() else channels[:3])  # all zero is no alpha
 
 
 def _unpack_runs(packed: bytes, depth: int, width: int, height: int) -> tuple[Plane, Plane]:
@@ -107,8 +105,6 @@ def _unpack_runs(packed: bytes, depth: int, width: int, height: int) -> tuple[Pl
     for x, y, count, values in pieces:
         if (count := min(count, width - x)) > 0:
             place = slice(y * width + x, y * width + x + count)
-            indices[place] = (values if depth == 8 else values.hex().encode().translate(_DIGITS))[
-                :count
-            ]
-            drawn[place] = b"\xff" * count
+            pixels = values if depth == 8 else values.hex().encode().translate(_DIGITS)
+            indices[place], drawn[place] = pixels[:count], b"\xff" * count
     return byte_rows(indices, height, width), byte_rows(drawn, height, width)

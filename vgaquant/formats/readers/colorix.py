@@ -59,10 +59,8 @@ def _unpacked(body: bytes, height: int, row_size: int, *, holds_changes: bool) -
     unpacked = bytearray()
     while len(unpacked) < height * row_size:
         (length,) = fields("<H", body, offset)
-        codes, offset = (
-            byte_rows(body[offset + 2 : offset + 2 + length], length),
-            offset + 2 + length,
-        )
+        codes = byte_rows(body[offset + 2 : offset + 2 + length], length)
+        offset += 2 + length
         symbols = bytes(_symbols(tree, np.unpackbits(codes).tolist()))
         strip = _RUN.sub(lambda run: run[1] * (run[2][0] + 1 if run[2] else 0), symbols)
         if len(strip) < row_size:

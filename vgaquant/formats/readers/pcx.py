@@ -120,9 +120,7 @@ def _last_palette(rest: bytes) -> Palette | None:
 
 def _header_palette(stored: bytes, version: int, count: int, size: Size) -> Palette | None:
     if (count, size) == (2, _CGA_TWO_COLOR_SCREEN) and stored[0] >> 4 and not any(stored[1:6]):
-        return Palette(
-            BIOS_PALETTE[[0, stored[0] >> 4]]
-        )  # the one colour that the CGA could choose
+        return Palette(BIOS_PALETTE[[0, stored[0] >> 4]])  # the CGA could choose one colour
     if count == 2 and (version < 5 or stored[:3] == stored[3:6]):
         return grey_palette(2)
     if count == 4 and any(stored[:4]) and not any(stored[6:12]):

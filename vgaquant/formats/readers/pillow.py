@@ -2,8 +2,10 @@
 
 import io
 import struct
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from importlib import import_module
 from typing import BinaryIO
 
 from PIL import ExifTags, Image, ImageFile, ImageOps
@@ -17,7 +19,9 @@ from vgaquant.formats.readers.raster import check_size, offsets_note
 from vgaquant.formats.readers.truncation import load_whole
 from vgaquant.notes import Note
 
-# Pillow has these ready; loading the others takes longer than converting a small picture.
+PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+
+# Tried first and one by one: loading every plugin takes longer than converting a small picture.
 _COMMON_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM")
 # Drawn by an outside program or not at all, or (IPTC) able to hold such a file.
 _NOT_RASTER = {"BUFR", "EPS", "GRIB", "HDF5", "IPTC", "MPEG", "WMF"}
@@ -25,7 +29,6 @@ _PAGED = ("TIFF", "DCX", "AVIF")
 # What Pillow multiplies the samples of a shallow grey PNG by.
 _GREY_SCALES = {"L;2": 85, "L;4": 17}
 _PHOTOSHOP_PIXEL_ASPECT = 1064  # an image resource
-_PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
 
 def recognises(source: InputFile) -> bool:
@@ -55,13 +58,9 @@ def read(source: InputFile) -> Artwork | None:
 @decoding()
 def open_image(file: BinaryIO) -> ImageFile.ImageFile | None:
     """Like `Image.open`, but under our size limit in place of Pillow's. None if it is unknown."""
-    if file.read(8) == _PNG_SIGNATURE:
+    if file.read(8) == PNG_SIGNATURE:
         file = _without_long_texts(file)
-    Image.preinit()
-    if (image := _opened_as(file, _COMMON_FORMATS)) is None:
-        Image.init()
-        image = _opened_as(file, tuple(name for name in Image.ID if name not in _NOT_RASTER))
-    if image is None:
+    if (image := _opened(file)) is None:
         return None
     check_size(*image.size)
     if image.format == "PNG" and "transparency" in image.info and image.tile:
@@ -89,10 +88,18 @@ def _pixel_aspect(image: Image.Image, head: bytes) -> float | None:
     return None
 
 
-def _opened_as(file: BinaryIO, formats: tuple[str, ...]) -> ImageFile.ImageFile | None:
+def _formats() -> Iterator[str]:
+    for name in _COMMON_FORMATS:
+        import_module(f"PIL.{name.title()}ImagePlugin")
+        yield name
+    Image.init()
+    yield from [name for name in Image.ID if name not in _NOT_RASTER]
+
+
+def _opened(file: BinaryIO) -> ImageFile.ImageFile | None:
     file.seek(0)
     prefix = file.read(16)
-    for name in formats:
+    for name in _formats():
         opener, accepts = Image.OPEN[name]
         with suppress(SyntaxError, IndexError, TypeError, struct.error):  # how a plugin declines
             verdict = accepts is None or accepts(prefix)
@@ -106,8 +113,6 @@ def _opened_as(file: BinaryIO, formats: tuple[str, ...]) -> ImageFile.ImageFile 
 
 def _without_long_texts(file: BinaryIO) -> BinaryIO:
     """Leave out any XMP or other text above a megabyte, for which Pillow would refuse a PNG."""
-    import zlib
-
     from PIL.PngImagePlugin import MAX_TEXT_CHUNK
 
     def is_long(name: bytes, text: bytes) -> bool:

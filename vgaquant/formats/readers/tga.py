@@ -116,12 +116,10 @@ def _values(body: bytes, header: _Header) -> NDArray[np.uint8]:
 
 def _in_reading_order(values: NDArray[np.uint8], descriptor: int) -> NDArray[np.uint8]:
     if descriptor >> 6 in (1, 2):  # the first boards stored every second or fourth row together
-        values = values[
-            np.argsort(np.argsort(np.arange(len(values)) % (descriptor >> 6 << 1), kind="stable"))
-        ]
-    return values[
-        :: 1 if descriptor & _TOP_DOWN else -1, :: -1 if descriptor & _RIGHT_TO_LEFT else 1
-    ]
+        stored_rows = np.argsort(np.arange(len(values)) % (descriptor >> 6 << 1), kind="stable")
+        values = values[np.argsort(stored_rows)]
+    values = values if descriptor & _TOP_DOWN else values[::-1]
+    return values[:, ::-1] if descriptor & _RIGHT_TO_LEFT else values
 
 
 def _colors(values: NDArray[np.uint8], depth: int) -> tuple[NDArray[np.uint8], Plane | None]:

@@ -18,13 +18,8 @@ from vgaquant.formats.readers.raster import CUT_OFF, fields
 _PNG_SAMPLES = {0: 1, 2: 3, 3: 1, 4: 2, 6: 4}
 # Each pass's first column and row, and its steps across and down.
 _ADAM7 = (
-    (0, 0, 8, 8),
-    (4, 0, 8, 8),
-    (0, 4, 4, 8),
-    (2, 0, 4, 4),
-    (0, 2, 2, 4),
-    (1, 0, 2, 2),
-    (0, 1, 1, 2),
+    *((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4)),
+    *((0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2)),
 )
 _LARGE = 1 << 25  # pixels; a PNG above this is checked before any memory is taken for it
 _END_OF_JPEG = b"\xff\xd9"
@@ -59,9 +54,8 @@ def _check_png(file: IO[bytes]) -> None:
     missing = 0
     for left, top, across, down in _ADAM7 if is_interlaced else [(0, 0, 1, 1)]:
         if columns := len(range(left, width, across)):
-            missing += len(range(top, height, down)) * (
-                1 + -(-columns * depth * _PNG_SAMPLES[kind] // 8)
-            )
+            row_bytes = 1 + (columns * depth * _PNG_SAMPLES[kind] + 7) // 8
+            missing += len(range(top, height, down)) * row_bytes
     stream = zlib.decompressobj()
     while missing > 0 and not stream.eof:
         length, name = fields(">I4s", file.read(8))

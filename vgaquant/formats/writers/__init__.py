@@ -21,8 +21,8 @@ from vgaquant.formats.disk import (
     write_files,
 )
 from vgaquant.formats.writers import indexed, raw
-from vgaquant.formats.writers.changes import copper_list
 from vgaquant.formats.writers.layouts import LAYOUTS as LAYOUTS
+from vgaquant.formats.writers.layouts import copper_list
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.notes import Note
 from vgaquant.picture import IndexedPicture
@@ -106,7 +106,7 @@ class Format(NamedTuple):
 
 
 def _lazy(module: str, function: str) -> Callable[..., Any]:
-    """Return a function that loads its module when it is called, so that a command starts sooner."""
+    """Return a function that loads its module only when called, so that commands start sooner."""
     return lambda *given: getattr(import_module(f"vgaquant.formats.{module}"), function)(*given)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from vgaquant.copper_picture import on_screen
 from vgaquant.driver.modes import PICTURE_MODES, Mode, Registers
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.writers.changes import copper_list
+from vgaquant.formats.writers.layouts import copper_list
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.formats.writers.raw import planar
 from vgaquant.picture import IndexedPicture, centred, over_black
@@ -30,7 +30,7 @@ _SHOW_PICTURE = 0x20
 _Write = tuple[int, int]
 
 
-class _Step(NamedTuple):
+class _ScriptStep(NamedTuple):
     writes: list[_Write]
     plane: bytes = b""
 
@@ -88,20 +88,24 @@ def _tweaks(old: Registers, new: Registers) -> Iterator[_Write]:
         yield from _indexed(_CRTC, index, value)
 
 
-def _steps(screen: IndexedPicture, name: str, mode: Mode, tweaks: list[_Write]) -> Iterator[_Step]:
+def _steps(
+    screen: IndexedPicture, name: str, mode: Mode, tweaks: list[_Write]
+) -> Iterator[_ScriptStep]:
     # Each pixel value leads to the DAC entry of its own number. This also blanks the screen.
-    yield _Step([(_ATTRIBUTE, color) for color in range(16) for _ in ("index", "value")] + tweaks)
+    yield _ScriptStep(
+        [(_ATTRIBUTE, color) for color in range(16) for _ in ("index", "value")] + tweaks
+    )
     if name == "13h":
-        yield _Step(_indexed(_SEQUENCER, _MAP_MASK, 0x0F), screen.indices.tobytes())
+        yield _ScriptStep(_indexed(_SEQUENCER, _MAP_MASK, 0x0F), screen.indices.tobytes())
     else:
         planes = planar(screen, WriteOptions("", 4 if mode.colors == 16 else 8))
         for number, plane in enumerate(np.frombuffer(planes, np.uint8).reshape(4, -1)):
-            yield _Step(_indexed(_SEQUENCER, _MAP_MASK, 1 << number), plane.tobytes())
+            yield _ScriptStep(_indexed(_SEQUENCER, _MAP_MASK, 1 << number), plane.tobytes())
     levels = [(_DAC_DATA, level) for level in screen.palette.tobytes()]
-    yield _Step([(_DAC_INDEX, 0), *levels, (_ATTRIBUTE, _SHOW_PICTURE)])
+    yield _ScriptStep([(_DAC_INDEX, 0), *levels, (_ATTRIBUTE, _SHOW_PICTURE)])
 
 
-def _load_module(bios_mode: int, steps: list[_Step], changes: bytes) -> bytes:
+def _load_module(bios_mode: int, steps: list[_ScriptStep], changes: bytes) -> bytes:
     script, planes = struct.pack("<2H", bios_mode, len(steps)), b""
     for writes, plane in steps:
         script += struct.pack("<H", len(writes))

@@ -1,4 +1,4 @@
-"""The ways to lay out bare pixels. docs/formats.md defines them, and they must never change."""
+"""The layouts of bare pixels and of copper lists. The manual defines them; they never change."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vgaquant.copper_picture import CopperPicture
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.picture import IndexedPicture
 from vgaquant.pixels import bands
@@ -31,6 +32,21 @@ def bit_planes(picture: IndexedPicture, alignment: int = 1) -> Bytes:
     """Return (rows, 4 planes, bytes), with a multiple of `alignment` bytes in a row."""
     indices = _filled_up(picture, 8 * alignment)
     return np.packbits(indices[:, None] >> np.arange(4, dtype=np.uint8)[:, None] & 1, axis=2)
+
+
+def copper_list(picture: CopperPicture) -> Bytes:
+    """Return a copper picture's changes as (height, 4): index, red, green, blue.
+
+    A row with no change sets an entry to the colour that it has, so a program needs no test. That
+    entry is one of the picture's own, never one that the program has reserved.
+    """
+    rows = np.arange(len(picture.indices))
+    if len(picture.changes):
+        latest = picture.changes[:, 0].searchsorted(rows, "right") - 1
+        entries = picture.changes[np.maximum(latest, 0), 1]
+    else:
+        entries = np.full(len(rows), picture.indices.max())
+    return np.column_stack([entries, picture.palettes()[rows, entries]]).astype(np.uint8)
 
 
 def _rows(picture: IndexedPicture, options: WriteOptions) -> Bytes:

@@ -1,11 +1,10 @@
 """The picture as the monitor shows it: 1600x1200, each of mode 13h's pixels a 5x6 block."""
 
-import io
-
 import numpy as np
 from PIL import Image
 
 from vgaquant.depth import to_rgb8
+from vgaquant.formats.images import encoded
 from vgaquant.formats.pixel_aspect import usual_pixel_aspect
 from vgaquant.formats.writers.indexed import png
 from vgaquant.formats.writers.options import WriteOptions
@@ -34,10 +33,9 @@ def monitor(picture: IndexedPicture, options: WriteOptions) -> bytes:
 
 def _in_true_color(rgb8: Rgb8, margin: Rgb8) -> bytes:
     height, width, _ = rgb8.shape
-    screen, file = Image.new("RGB", (_WIDTH, _HEIGHT), tuple(margin.tolist())), io.BytesIO()
+    screen = Image.new("RGB", (_WIDTH, _HEIGHT), tuple(margin.tolist()))
     screen.paste(Image.fromarray(rgb8), ((_WIDTH - width) // 2, (_HEIGHT - height) // 2))
-    screen.save(file, "PNG")
-    return file.getvalue()
+    return encoded(screen, "PNG")
 
 
 def _samples(count: int, scale: float) -> list[int]:

@@ -6,13 +6,13 @@ import numpy as np
 
 from vgaquant.formats import source_code
 from vgaquant.formats.palettes.writing import PALETTE_COMMENT, raw_6_bit
-from vgaquant.formats.writers import changes
-from vgaquant.formats.writers.layouts import LAYOUTS, laid_out
+from vgaquant.formats.writers.layouts import LAYOUTS, copper_list, laid_out
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.notes import Note
 from vgaquant.palette import Palette
 from vgaquant.picture import IndexedPicture
 
+_CHANGES_COMMENT = "Changes: for each row, the index, red, green and blue to set before it."
 _NO_SKIPS = Note("runs-without-skips", "no pixel is clear, so the runs skip none")
 
 
@@ -64,6 +64,6 @@ def _listing(picture: IndexedPicture, options: WriteOptions) -> source_code.List
         comment = f"{PALETTE_COMMENT} {comment}"
         arrays = {"palette": np.frombuffer(dac_table(picture), np.uint8)} | arrays
     if (copper := options.with_changes(picture)) is not None:
-        comment = f"{comment} {changes.COMMENT}"
-        arrays["changes"] = changes.copper_list(copper)
+        comment = f"{comment} {_CHANGES_COMMENT}"
+        arrays["changes"] = copper_list(copper)
     return source_code.Listing(options.name, "picture", comment, constants, arrays)
