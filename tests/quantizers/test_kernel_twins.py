@@ -63,7 +63,9 @@ def test_histogram_and_cut(seed):
     levels = rgb.reshape(-1, 3)
     counts = luck.integers(1, [3, (1 << 22) // len(levels)][seed % 2], (len(levels), 1))
     moments = np.hstack([counts, counts * levels])
-    assert_twins_agree("cut", levels, moments, len(palette.colors), METRICS[seed % 3])
+    table = np.tile(np.arange(256, dtype=np.uint8) >> seed % 3, (3, 1))
+    for metric in (METRICS[seed % 3], EYE):
+        assert_twins_agree("cut", moments, table, len(palette.colors), metric)
 
 
 @every_seed
@@ -106,8 +108,6 @@ def test_locate(seed):
     for metric in (palette.metric, wild):
         assert_twins_agree("locate", rgb.reshape(-1, 3), metric)
     assert_twins_agree("remap", rgb.reshape(-1, 3), Target(palette.colors, wild))
-    moments = luck.integers(1, 1 << 22, (rgb.size // 3, 4))
-    assert_twins_agree("place", rgb.reshape(-1, 3), moments, wild)
     assert_twins_agree("distances", rgb.reshape(-1, 3), luck.permutation(rgb.reshape(-1, 3)), wild)
 
 
@@ -211,13 +211,13 @@ ONES = np.ones((6, 4), np.int64)
         ("histogram", (PIXELS, GRID.keys, 0)),
         ("histogram", (PIXELS, GRID.keys << 16)),
         ("histogram", (PIXELS, GRID.keys.astype(np.int64))),
-        ("cut", (PIXELS, ONES[:5], 4, EUCLIDEAN)),
-        ("cut", (PIXELS[:0], ONES[:0], 4, EUCLIDEAN)),
-        ("cut", (PIXELS, 0 * ONES, 4, EUCLIDEAN)),
-        ("cut", (PIXELS, ONES << 22, 4, EUCLIDEAN)),
-        ("cut", (PIXELS, ONES * (1, 256, 1, 1), 4, EUCLIDEAN)),
-        ("cut", (PIXELS, ONES * (1, 1, -1, 1), 4, EUCLIDEAN)),
-        ("cut", (PIXELS, ONES, 257, EUCLIDEAN)),
+        ("cut", (ONES, PIXELS, 4, EUCLIDEAN)),
+        ("cut", (ONES[:0], GRID.levels, 4, EUCLIDEAN)),
+        ("cut", (0 * ONES, GRID.levels, 4, EUCLIDEAN)),
+        ("cut", (ONES << 22, GRID.levels, 4, EUCLIDEAN)),
+        ("cut", (ONES * (1, 256, 1, 1), GRID.levels, 4, EUCLIDEAN)),
+        ("cut", (ONES * (1, 1, -1, 1), GRID.levels, 4, EUCLIDEAN)),
+        ("cut", (ONES, GRID.levels, 257, EUCLIDEAN)),
         ("diffuse", (noise(3, 2, 3), GOOD, SHARES, (1, 1, 1, 1), 1)),
         ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 257), 1)),
         ("diffuse", (noise(2, 3, 3), GOOD, SHARES, (1, 1, 1, 1), 4081)),

@@ -63,7 +63,7 @@ void take_grid(Held *held, PyObject *array, Grid *grid) {
     grid->size = (int32_t)size;
 }
 
-void take_matrix(Held *held, PyObject *array, Metric *metric) {
+static void take_matrix(Held *held, PyObject *array, Metric *metric) {
     metric->light = NULL;
     Py_buffer *view = take(held, array, "metric", INTS, SHAPE(3, 3));
     if (!view) return;

@@ -28,7 +28,6 @@ typedef struct {
 
 Py_buffer *take(Held *held, PyObject *array, const char *name, Type type, const Py_ssize_t *shape);
 void take_grid(Held *held, PyObject *array, Grid *grid);
-void take_matrix(Held *held, PyObject *array, Metric *metric);
 /* A matrix, or the tuple of a space. */
 void take_metric(Held *held, PyObject *given, Metric *metric);
 void take_palette(Held *held, PyObject *colors, PyObject *metric, PyObject *keys, PyObject *entries,

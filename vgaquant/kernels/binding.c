@@ -75,35 +75,18 @@ static PyObject *average(PyObject *module, PyObject *args) {
     return finish(&held, DONE) ? Py_BuildValue("") : NULL;
 }
 
-static PyObject *place(PyObject *module, PyObject *args) {
-    PyObject *colors_in, *moments_in, *space_in, *levels_in, *placed_in;
-    if (!PyArg_ParseTuple(args, "OOOOO", &colors_in, &moments_in, &space_in, &levels_in,
-                          &placed_in))
-        return NULL;
-    Held held = {0};
-    Metric space;
-    take_metric(&held, space_in, &space);
-    Py_buffer *colors = take(&held, colors_in, "colors", BYTES, SHAPE(ANY, 3));
-    Py_ssize_t count = side(colors, 0);
-    Py_buffer *moments = take(&held, moments_in, "moments", LONGS, SHAPE(count, 4));
-    Py_buffer *levels = take(&held, levels_in, "levels", writable(BYTES), SHAPE(count, 3));
-    Py_buffer *placed = take(&held, placed_in, "placed", writable(LONGS), SHAPE(count, 4));
-    if (placed) place_cells(&space, colors->buf, moments->buf, count, levels->buf, placed->buf);
-    return finish(&held, DONE) ? Py_BuildValue("") : NULL;
-}
-
 static PyObject *cut(PyObject *module, PyObject *args) {
     PyObject *levels_in, *moments_in, *metric_in, *box_of_cell_in, *parents_in;
-    if (!PyArg_ParseTuple(args, "OOOOO", &levels_in, &moments_in, &metric_in, &box_of_cell_in,
+    if (!PyArg_ParseTuple(args, "OOOOO", &moments_in, &levels_in, &metric_in, &box_of_cell_in,
                           &parents_in))
         return NULL;
     Held held = {0};
     Status status = DONE;
     Metric metric;
-    take_matrix(&held, metric_in, &metric);
-    Py_buffer *levels = take(&held, levels_in, "levels", BYTES, SHAPE(ANY, 3));
-    Py_ssize_t count = side(levels, 0);
-    Py_buffer *moments = take(&held, moments_in, "moments", LONGS, SHAPE(count, 4));
+    take_metric(&held, metric_in, &metric);
+    Py_buffer *levels = take(&held, levels_in, "levels", BYTES, SHAPE(3, 256));
+    Py_buffer *moments = take(&held, moments_in, "moments", LONGS, SHAPE(ANY, 4));
+    Py_ssize_t count = side(moments, 0);
     Py_buffer *box_of_cell =
         take(&held, box_of_cell_in, "box_of_cell", writable(BYTES), SHAPE(count));
     Py_buffer *parents = take(&held, parents_in, "parents", writable(BYTES), SHAPE(ANY));
@@ -112,7 +95,7 @@ static PyObject *cut(PyObject *module, PyObject *args) {
     int boxes = (int)side(parents, 0);
     if (!PyErr_Occurred()) {
         Py_BEGIN_ALLOW_THREADS
-        status = cut_boxes(levels->buf, moments->buf, count, &metric, &boxes, box_of_cell->buf,
+        status = cut_boxes(moments->buf, count, levels->buf, &metric, &boxes, box_of_cell->buf,
                            parents->buf);
         Py_END_ALLOW_THREADS
     }
@@ -319,11 +302,11 @@ static PyObject *appraise(PyObject *module, PyObject *args) {
 #define FUNCTION(name)                                                                             \
     { #name, name, METH_VARARGS, NULL }
 
-static PyMethodDef functions[] = {FUNCTION(survey),  FUNCTION(histogram), FUNCTION(add_up),
-                                  FUNCTION(average), FUNCTION(place),     FUNCTION(cut),
-                                  FUNCTION(locate),  FUNCTION(distances), FUNCTION(remap),
-                                  FUNCTION(diffuse), FUNCTION(pattern),   FUNCTION(sweep),
-                                  FUNCTION(mix),     FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {FUNCTION(survey),    FUNCTION(histogram),  FUNCTION(add_up),
+                                  FUNCTION(average),   FUNCTION(cut),        FUNCTION(locate),
+                                  FUNCTION(distances), FUNCTION(remap),      FUNCTION(diffuse),
+                                  FUNCTION(pattern),   FUNCTION(sweep),      FUNCTION(mix),
+                                  FUNCTION(appraise),  {NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_loops", .m_methods = functions};
 

@@ -98,29 +98,48 @@ static void promote(uint8_t winners[2 * 256], const Box *list, int box) {
     }
 }
 
-static int cell_in_range(const Cell *cell, const int64_t moments[4], int64_t pixels_so_far) {
+static int are_in_range(const int64_t moments[4], int64_t pixels_so_far) {
     int sound = moments[0] >= 1 && moments[0] <= MOST_CUT_PIXELS - pixels_so_far;
-    for (int m = 0; m < 4 && sound; m++)
-        sound = moments[m] == cell->moments[m] && moments[m] <= 255 * moments[0];
+    for (int m = 1; m < 4 && sound; m++) sound = moments[m] >= 0 && moments[m] <= 255 * moments[0];
     return sound;
 }
 
-Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, const Metric *metric,
-                 int *boxes, uint8_t *box_of_cell, uint8_t *parents) {
+static Status place_cells(const int64_t *moments, size_t count, const uint8_t (*levels)[256],
+                          const Metric *metric, Cell *cells) {
+    int64_t pixels = 0;
+    for (size_t first = 0; first < count; first += BATCH) {
+        size_t size = count - first < BATCH ? count - first : BATCH;
+        int64_t given[BATCH][4];
+        uint8_t colors[BATCH][3];
+        Point points[BATCH];
+        memcpy(given, moments + 4 * first, size * sizeof *given);
+        average_moments((const int64_t *)given, size, (uint8_t *)colors);
+        if (metric->light) locate_pixels(metric, (const uint8_t *)colors, 3, size, points);
+        for (size_t n = 0; n < size; n++) {
+            if (!are_in_range(given[n], pixels)) return OUT_OF_RANGE;
+            pixels += given[n][0];
+            Cell *cell = &cells[first + n];
+            *cell = (Cell){{(uint32_t)given[n][0]}, (uint32_t)(first + n), {0}};
+            for (int c = 0; c < 3; c++)
+                if (metric->light) {
+                    cell->levels[c] = (uint8_t)(points[n].axes[c] >> POINT_BITS_IN_A_SLICE);
+                    cell->moments[c + 1] = (uint32_t)(given[n][0] * points[n].axes[c] >> 4);
+                } else {
+                    cell->levels[c] = levels[c][colors[n][c]];
+                    cell->moments[c + 1] = (uint32_t)given[n][c + 1];
+                }
+        }
+    }
+    return DONE;
+}
+
+Status cut_boxes(const int64_t *moments, size_t count, const uint8_t (*levels)[256],
+                 const Metric *metric, int *boxes, uint8_t *box_of_cell, uint8_t *parents) {
     Cell *cells = malloc(count * sizeof *cells);
     if (!cells) return NO_MEMORY;
-    int64_t pixels = 0;
-    for (size_t i = 0; i < count; i++) {
-        int64_t given[4];
-        memcpy(given, moments + 4 * i, sizeof given);
-        for (int m = 0; m < 4; m++) cells[i].moments[m] = (uint32_t)given[m];
-        memcpy(cells[i].levels, levels + 3 * i, 3);
-        cells[i].number = (uint32_t)i;
-        if (!cell_in_range(&cells[i], given, pixels)) {
-            free(cells);
-            return OUT_OF_RANGE;
-        }
-        pixels += given[0];
+    if (place_cells(moments, count, levels, metric, cells)) {
+        free(cells);
+        return OUT_OF_RANGE;
     }
 
     uint32_t slices[3][256][4] = {{{0}}};
@@ -146,20 +165,4 @@ Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, co
     *boxes = made;
     free(cells);
     return DONE;
-}
-
-void place_cells(const Metric *space, const uint8_t *colors, const int64_t *moments, size_t count,
-                 uint8_t *levels, int64_t *placed) {
-    for (size_t first = 0; first < count; first += BATCH) {
-        size_t size = count - first < BATCH ? count - first : BATCH;
-        Point points[BATCH];
-        locate_pixels(space, colors + 3 * first, 3, size, points);
-        for (size_t n = 0; n < size; n++, moments += 4, placed += 4) {
-            placed[0] = moments[0];
-            for (int c = 0; c < 3; c++) {
-                *levels++ = (uint8_t)(points[n].axes[c] >> POINT_BITS_IN_A_SLICE);
-                placed[c + 1] = (int64_t)((uint64_t)moments[0] * points[n].axes[c] >> 4);
-            }
-        }
-    }
 }

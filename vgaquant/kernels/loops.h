@@ -148,11 +148,9 @@ void add_up_groups(const uint8_t *groups, const int64_t *moments, size_t count,
 
 void average_moments(const int64_t *moments, size_t count, uint8_t *colors);
 
-void place_cells(const Metric *space, const uint8_t *colors, const int64_t *moments, size_t count,
-                 uint8_t *levels, int64_t *placed);
 /* `boxes` is the most to make on the way in, and the number made on the way out. */
-Status cut_boxes(const uint8_t *levels, const int64_t *moments, size_t count, const Metric *metric,
-                 int *boxes, uint8_t *box_of_cell, uint8_t *parents);
+Status cut_boxes(const int64_t *moments, size_t count, const uint8_t (*levels)[256],
+                 const Metric *metric, int *boxes, uint8_t *box_of_cell, uint8_t *parents);
 
 /* The pixels lie `stride` bytes apart. */
 void locate_pixels(const Metric *metric, const uint8_t *pixels, ptrdiff_t stride, size_t count,

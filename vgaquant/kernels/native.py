@@ -9,7 +9,6 @@ from vgaquant.kernels.types import (
     Bytes,
     Kept,
     KeyTable,
-    Matrix,
     Metric,
     Moments,
     Points,
@@ -30,7 +29,6 @@ __all__ = [
     "locate",
     "mix",
     "pattern",
-    "place",
     "remap",
     "survey",
     "sweep",
@@ -64,15 +62,9 @@ def average(moments: Moments) -> Bytes:
     return colors
 
 
-def place(colors: Bytes, moments: Moments, space: Space) -> tuple[Bytes, Moments]:
-    levels, placed = np.empty(colors.shape, np.uint8), np.empty(moments.shape, np.int64)
-    _loops.place(colors, moments, space, levels, placed)
-    return levels, placed
-
-
-def cut(levels: Bytes, moments: Moments, boxes: int, metric: Matrix) -> tuple[Bytes, Bytes]:
-    box_of_cell, parents = np.empty(len(levels), np.uint8), np.empty(boxes, np.uint8)
-    made = _loops.cut(levels, moments, metric, box_of_cell, parents)
+def cut(moments: Moments, levels: Bytes, boxes: int, metric: Metric) -> tuple[Bytes, Bytes]:
+    box_of_cell, parents = np.empty(len(moments), np.uint8), np.empty(boxes, np.uint8)
+    made = _loops.cut(moments, levels, metric, box_of_cell, parents)
     return box_of_cell, parents[:made]
 
 

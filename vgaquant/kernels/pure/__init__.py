@@ -1,6 +1,6 @@
 """The kernels in NumPy: the definitions that the C twins must match."""
 
-from vgaquant.kernels.pure.cells import add_up, average, cut, histogram, place
+from vgaquant.kernels.pure.cells import add_up, average, cut, histogram
 from vgaquant.kernels.pure.dithers import diffuse, pattern
 from vgaquant.kernels.pure.joint import sweep
 from vgaquant.kernels.pure.mixing import appraise, mix
@@ -21,7 +21,6 @@ __all__ = [
     "locate",
     "mix",
     "pattern",
-    "place",
     "remap",
     "survey",
     "sweep",

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vgaquant.kernels.pure.nearest import CHUNK, cell_keys, locate
-from vgaquant.kernels.types import Bytes, KeyTable, Matrix, Moments, Space
+from vgaquant.kernels.types import EUCLIDEAN, Bytes, KeyTable, Matrix, Metric, Moments, Space
 
 _POINT_BITS_IN_A_SLICE = 5
 _UNCUTTABLE = -2  # rounding can take a real gain down to -1
@@ -49,26 +49,30 @@ def average(moments: Moments) -> Bytes:
     return np.clip(means + 0.5, 0, 255).astype(np.uint8, order="C")
 
 
-def place(colors: Bytes, moments: Moments, space: Space) -> tuple[Bytes, Moments]:
-    """Return the levels and moments that cells of these colours have in a space, for `cut`."""
-    points, counts = locate(colors, space)[:, :3], moments[:, :1]
-    levels = (points >> _POINT_BITS_IN_A_SLICE).astype(np.uint8)
-    return levels, np.hstack([counts, counts * points >> 4])
-
-
 class _Cut(NamedTuple):
     gain: int
     axis: int
     last_level: int
 
 
-def cut(levels: Bytes, moments: Moments, boxes: int, metric: Matrix) -> tuple[Bytes, Bytes]:
-    """Divide cells at (n, 3) `levels` into at most `boxes` boxes.
+def cut(moments: Moments, levels: Bytes, boxes: int, metric: Metric) -> tuple[Bytes, Bytes]:
+    """Divide cells into at most `boxes` boxes: along a space's axes, or else between `levels`.
+
+    `levels` are (3, 256): for each channel, the level of each value.
 
     Each step makes the one cut that removes most squared error. Ties go to the earliest box,
     then axis, then level. The lower part keeps the box's number and the upper takes the next.
     Returns the box of each cell, and for each box the one that it was cut from.
     """
+    colors = average(moments)
+    if not isinstance(metric, Space):
+        return _cut(levels[range(3), colors], moments, boxes, metric)
+    points, counts = locate(colors, metric)[:, :3], moments[:, :1]
+    slices = (points >> _POINT_BITS_IN_A_SLICE).astype(np.uint8)
+    return _cut(slices, np.hstack([counts, counts * points >> 4]), boxes, EUCLIDEAN)
+
+
+def _cut(levels: Bytes, moments: Moments, boxes: int, metric: Matrix) -> tuple[Bytes, Bytes]:
     span = int(levels.max()) + 1
     # For each cell, the 3 axes x 4 moments that it adds to in a box's table of slices.
     slots = levels[:, :, None] + span * np.arange(12, dtype=np.uint16).reshape(3, 4)

@@ -32,6 +32,7 @@ from vgaquant.quantizers.metrics import HUE_FIRST, nearest_shown
 
 DAC_GRID = Grid.of_dac_levels(6)
 _COARSE_GRID = Grid.of_dac_levels(5)
+_EVERY_VALUE = np.tile(np.arange(256, dtype=np.uint8), (3, 1))
 
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
 _FAST_STEP, _FEWEST_TO_SAMPLE = 7, 48_000  # pixels
@@ -102,11 +103,10 @@ def cut_boxes(cells: Histogram, boxes: int, metric: Metric) -> tuple[Bytes, Byte
     if (pixels := int(cells.counts.sum())) > MOST_CUT_PIXELS:
         # Only proportions matter. Rounding up keeps every cell, and adds at most 1 to each.
         cells = cells.recounted(cells.counts * ((MOST_CUT_PIXELS - 2 * len(cells)) / pixels))
-    if not isinstance(metric, Space):
-        return kernels.cut(cells.levels, cells.moments, boxes, metric)
-    levels, moments = kernels.place(cells.colors, cells.moments, metric)
-    box_of_cell, parents = kernels.cut(levels, moments, boxes, EUCLIDEAN)
-    if len(parents) < min(boxes, len(cells)):  # the cells lie closer than the slices
+    levels = cells.grid.levels if cells.grid else _EVERY_VALUE
+    box_of_cell, parents = kernels.cut(cells.moments, levels, boxes, metric)
+    if isinstance(metric, Space) and len(parents) < min(boxes, len(cells)):
+        # The cells lie closer than the space's slices.
         return cut_boxes(cells, boxes, HUE_FIRST)
     return box_of_cell, parents
 
