@@ -20,7 +20,6 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
     if (!page_of || !pages) return NO_MEMORY;
 
     /* In two loops, so that no store has to wait long for its address. */
-    int before = count ? pixels[0] + pixels[1] + pixels[2] : 0;
     for (size_t i = 0; i < count;) {
         uint64_t *cells[BATCH], amounts[BATCH][2];
         memset(pages + cleared, 0, (made + 1 + BATCH - cleared) * sizeof *pages);
@@ -33,8 +32,9 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
             page_of[key / PAGE] = page |= made & -(uint32_t)!page;
             uint64_t worth = 1;
             if (worths) {
-                worth = worths[clamp(abs(red + green + blue - before), 0, 255)];
-                before = red + green + blue;
+                const uint8_t *before = pixels + 3 * (i - (i > 0));
+                int jump = red + green + blue - before[0] - before[1] - before[2];
+                worth = worths[clamp(abs(jump), 0, 255)];
             }
             cells[size] = pages[page][key % PAGE];
             amounts[size][0] = worth * (1 | (uint64_t)red << 32);

@@ -18,18 +18,18 @@ def histogram(
     """Count every `step`-th of (n, 3) pixels. Returns the cells' keys, ascending, and moments.
 
     With `worths`, a pixel counts `worths[n]` times, where n is how far the sum of its channels is
-    from that of the pixel counted before it, up to 255.
+    from that of the pixel before it, up to 255.
     """
-    pixels = pixels[::step]
     size = int(keys.max(axis=1).sum()) + 1
     moments = np.zeros((4, size))  # exact: a float64 holds whole numbers up to 2**53
-    for first in range(0, len(pixels), CHUNK):
-        chunk = pixels[first : first + CHUNK]
+    for first in range(0, len(pixels), CHUNK * step):
+        chunk = pixels[first : first + CHUNK * step : step]
         cells = cell_keys(chunk, keys).astype(np.intp)
         amounts = [None, *chunk.T]
         if worths is not None:
-            sums = chunk[:, 0].astype(np.int16) + chunk[:, 1] + chunk[:, 2]
-            jumps = np.abs(np.diff(sums, prepend=int(pixels[max(0, first - 1)].sum())))
+            before = pixels.take(first - 1 + step * np.arange(len(chunk)), axis=0, mode="clip")
+            red, green, blue = (chunk.astype(np.int16) - before).T
+            jumps = np.abs(red + green + blue)
             worth = worths.take(jumps, mode="clip").astype(float)
             amounts = [worth, *(worth * channel for channel in chunk.T)]
         for moment, weights in zip(moments, amounts, strict=True):

@@ -36,7 +36,7 @@ _EVERY_VALUE = np.tile(np.arange(256, dtype=np.uint8), (3, 1))
 
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
 _FAST_STEP, _FEWEST_TO_SAMPLE = 7, 48_000  # pixels
-_NORMAL_STEP, _FEWEST_SAMPLED_CELLS = 3, 800
+_NORMAL_STEP, _FEWEST_SAMPLED_CELLS = 3, 800  # more would lose small vivid spots
 _OVERSHOOT = 1.7
 _FREE_ROUNDS, _ROUNDS_BEFORE_WIDENING = 4, 1
 # A pixel's worth, by how far the sum of its channels jumps from the pixel before.
