@@ -80,12 +80,17 @@ def _mode_13h(picture):
         while not vga.inb(0x3DA) & 8:
             pass
 
+    def recorded(job):
+        with vga.record():
+            job()
+
     return _against_the_first(
         {
             "`palette[indices]`, 320x200": lambda: palette[indices],
             "13h: 768 `outb`, 64,000 bytes, `wait_retrace`, `frame`": whole_frame,
             "13h: a new colour on each of 200 rows, `last_frame`": copper,
             "13h: polling 3DAh through a whole frame": polled_retrace,
+            "the same, inside `record()`": lambda: recorded(polled_retrace),
         }
     )
 

@@ -131,6 +131,7 @@ def test_a_djgpp_map_counts_from_the_programs_code_segment():
         (None, "No such file"),
         ("0 0 0\n", "not a map from NASM, GNU ld, Watcom or Borland"),
         (BORLAND.partition("Detailed")[0], "the map lists no symbols: link with /m"),
+        (" Start     Length Name\n 0001:0000 0041H  GAME  CODE\n", "maps of 16-bit protected-mode"),
     ],
 )
 def test_a_map_that_cannot_be_used_is_refused_with_the_cause(text, cause):

@@ -87,6 +87,16 @@ def test_recordings_nest_outlast_the_buffer_and_leave_copies_out(vga):
     assert len(outer) == len(list(outer)) == 20_002
 
 
+def test_a_recording_keeps_its_order_when_a_snapshot_sets_the_clock_back(vga):
+    start = vga.snapshot()
+    with vga.record() as traffic:
+        vga.wait_line(100)
+        vga.outb(0x3C6, 1)
+        vga.restore(start)
+        vga.outb(0x3C6, 2)
+    assert [(access.value, access.scan_line) for access in traffic] == [(1, 99), (2, 412)]
+
+
 def test_a_trace_folds_runs_of_status_polls(vga):
     with vga.trace(stream := io.StringIO()):
         vga.inb(0x3DA)

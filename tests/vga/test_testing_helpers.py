@@ -11,6 +11,11 @@ def test_dac_failure_names_entry_channel_and_difference(vga):
         assert_dac(vga, [(0, 0, 42), (0, 40, 0)], first=1)
 
 
+def test_an_open_image_is_expected_by_its_colours(vga):
+    vga.write(0xA0000, b"\x01")
+    assert_frame(vga, Image.fromarray(vga.frame()).quantize())
+
+
 def test_frame_failure_names_pixel_channel_and_difference(vga):
     vga.write(0xA0000 + 320 * 7 + 5, b"\x01")
     with pytest.raises(AssertionError, match=r"(?s)1 of 64000.*x=5 y=7 blue: is 170, expected 0"):

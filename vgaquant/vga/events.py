@@ -37,6 +37,7 @@ EVENT = np.dtype(
 )
 _CAPACITY = 8192
 _NOTE_SIZE = 9
+_NOTES_CAPACITY = _CAPACITY * _NOTE_SIZE
 
 Events = NDArray[np.void]
 NOWHERE = (0, 0, 0)
@@ -156,7 +157,7 @@ class EventBuffer(ctypes.Structure):
             kind, port, value, selected,
             beam.now, beam.line, beam.line_start, beam.timing, self.location,
         )  # fmt: skip
-        if len(notes) == _CAPACITY * _NOTE_SIZE:
+        if len(notes) == _NOTES_CAPACITY:
             self.flush()
 
     def flush(self) -> None:

@@ -171,16 +171,9 @@ class Scanout:
         return _route(crtc.unlatched_registers, *start, lines, self.graphics.shows_text, pitches)
 
     def _band(self, counters: Counters, route: Route, prefetch: Prefetch | None) -> Band:
-        first_line, lines, row_of_line = (
-            counters.line,
-            len(route.fetch_of_line),
-            route.fetch_of_line,
-        )
-        words, cells, row_scans = (
-            self.memory.words.take(route.addresses),
-            route.cells,
-            route.row_scans,
-        )
+        first_line, lines = counters.line, len(route.fetch_of_line)
+        cells, row_scans, row_of_line = route.cells, route.row_scans, route.fetch_of_line
+        words = self.memory.words.take(route.addresses)
         if prefetch and (saved := min(prefetch.lines, lines)):
             words_of_line = words.take(row_of_line, axis=0)
             if not np.array_equal(words_of_line[:saved], prefetch.words[:saved]):

@@ -11,6 +11,8 @@ from vgaquant.errors import FileError
 _LARGEST_MAP = 64 << 20
 _MEGABYTE = 0x100000
 _HEX = "[0-9A-Fa-f]"
+# Read as paragraphs, their numbers would give wrong addresses. Borland's mark, and Watcom's.
+_NUMBERED_16_BIT_SEGMENTS = rf"^ *0001:0000 +{_HEX}+H |^creating an? .*16-bit executable"
 
 
 class Origin(Enum):
@@ -47,6 +49,8 @@ def read_map(path: Path) -> LinkerMap:
         raise FileError(path, f"a map may have {_LARGEST_MAP >> 20} MiB")
     encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
     text = "\n".join(line.rstrip() for line in data.decode(encoding, "replace").splitlines())
+    if re.search(_NUMBERED_16_BIT_SEGMENTS, text, re.MULTILINE):
+        raise FileError(path, "maps of 16-bit protected-mode programs are not supported")
     for mark, read, hint in _READERS:
         if re.search(mark, text, re.MULTILINE):
             found = read(text)

@@ -102,17 +102,17 @@ class Probe:
     def place(self) -> str:
         """Where the program is. If it waits in the BIOS or DOS, that is at its call."""
         r, location = self._hardware.registers, self._hardware.cpu.location
-        if self.is_in_firmware:
-            size = _DEEPEST_SERVICE * _RETURN_ADDRESS.size
-            stack = self._hardware.memory.read(linear(r.ss, r.sp), size)
-            for offset, segment in _RETURN_ADDRESS.iter_unpack(stack):
-                call = Location(linear(segment, offset), offset, segment).back(2)
-                if segment != ROM_SEGMENT:
-                    opcode, vector = self._hardware.memory.read(linear(segment, call.offset), 2)
-                    if opcode == _INT:
-                        return f"{self.describe(call)}, inside its INT {vector:02X}h"
-                    break
-        return self.describe(location)
+        if not self.is_in_firmware:
+            return self.describe(location)
+        memory = self._hardware.memory
+        stack = memory.read(linear(r.ss, r.sp), _DEEPEST_SERVICE * _RETURN_ADDRESS.size)
+        returns = [place for place in _RETURN_ADDRESS.iter_unpack(stack) if place[1] != ROM_SEGMENT]
+        for offset, segment in returns[:1]:
+            call = Location(linear(segment, offset), offset, segment).back(2)
+            opcode, vector = memory.read(linear(segment, call.offset), 2)
+            if opcode == _INT:
+                return f"{self.describe(call)}, inside its INT {vector:02X}h"
+        return f"{location}, inside the BIOS or DOS"  # as when an extender has made the call
 
     def read(self, address: Address, count: int) -> bytes:
         parts = self._physical(address, count)

@@ -81,12 +81,8 @@ class Symbols:
         raise UsageError(f"{self._path} has no symbol {name!r}{nearest if close else ''}")
 
     def _place_32_bit_code(self, hardware: Hardware) -> None:
-        cpu, r, entry, stack = (
-            hardware.cpu,
-            hardware.registers,
-            self._map.entry,
-            self._stack_top,
-        )
+        cpu, r = hardware.cpu, hardware.registers
+        entry, stack = self._map.entry, self._stack_top
         if entry and isinstance(entry.origin, int):
             # An extender has 32-bit code of its own. It starts the program with the PSP in ES.
             base, psp = cpu.location.linear - entry.offset, cpu.descriptor_base(r.es)
