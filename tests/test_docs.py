@@ -6,6 +6,7 @@ A block whose first line names a file is saved, and any other `python` block is 
 
 import re
 import shlex
+import shutil
 import sys
 from pathlib import Path
 
@@ -19,16 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|nasm|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param(page, marks=[needs("nasm")] * ("\nnasm " in text))
-        for page in PAGES
-        if EXAMPLE.search(text := page.read_text("utf-8"))
-    ],
-    ids=lambda page: page.name,
-)
-def test_examples_run(page, command):
+def make_the_files_that_pages_name():
     Path("art").mkdir()
     for name in ("photo.jpg", "in.tga", "art/a.png", "art/b.png"):
         write_picture(name, asset("lamp", (160, 120)))
@@ -39,6 +31,23 @@ def test_examples_run(page, command):
     Path("frames").mkdir()
     for number, frame in enumerate(film):
         write_picture(f"frames/f{number}.png", frame)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[needs("nasm")] * ("\nnasm " in text))
+        for page in PAGES
+        if EXAMPLE.search(text := page.read_text("utf-8"))
+    ],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, command):
+    if page.name == "README.md":  # it uses only what a clone has
+        for folder in ("assets", "docs/game/art"):
+            shutil.copytree(ROOT / folder, folder)
+    else:
+        make_the_files_that_pages_name()
 
     names = {}
     for language, text in EXAMPLE.findall(page.read_text("utf-8")):
