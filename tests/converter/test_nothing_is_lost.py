@@ -122,6 +122,15 @@ def test_a_whole_screen_of_our_own_fills_the_screen_again(command, mode):
     assert "pixel-shape" in [note.kind for note in result.notes]
 
 
+@pytest.mark.parametrize(
+    ("mode", "name"),
+    [("0eh", "a.pcx"), ("10h", "a.pcx"), ("320x400", "a.pcx"), ("360x480", "a.raw")],
+)
+def test_a_whole_screen_as_pcx_or_bare_pixels_fills_the_screen_again(command, mode, name):
+    vq.convert(write_picture("p.png", noise(30, 40) | 128), name, mode=mode)
+    assert vq.load(name, (320, 200)).all()
+
+
 def test_a_pixel_shape_is_passed_on_with_the_size(command):
     write_picture("a.png", noise(9, 9, 3))
     vq.convert("a.png", "a.lbm", size=(40, 10), pixel_aspect="1:4")

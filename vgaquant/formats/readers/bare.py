@@ -5,6 +5,7 @@ from pathlib import Path
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.disk import MalformedError, blaming
+from vgaquant.formats.pixel_aspect import ODD_SCREENS, screen_pixel_aspect
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import byte_rows, join_planes
 from vgaquant.formats.signatures import seems_to_be
@@ -66,7 +67,9 @@ def read(source: InputFile) -> Artwork:
         if source.raw_size is None:
             text = "read as a whole screen of bare pixels, row by row"
             notes.append(Note("raw-size-guessed", text, "{width}x{height}", **size))
-    return Artwork.still(Frame(indices, palette), *notes)
+    is_odd_screen = source.raw_size is None and (width, height) in ODD_SCREENS
+    aspect = screen_pixel_aspect((width, height)) if is_odd_screen else None
+    return Artwork.still(Frame(indices, palette), *notes, pixel_aspect=aspect)
 
 
 def _layout(source: InputFile) -> tuple[Size, bool] | None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from vgaquant.bios_palette import BIOS_PALETTE
 from vgaquant.formats.artwork import Artwork, Frame, Size
 from vgaquant.formats.disk import MalformedError
-from vgaquant.formats.pixel_aspect import declared
+from vgaquant.formats.pixel_aspect import MODE_13H, ODD_SCREENS, declared, screen_pixel_aspect
 from vgaquant.formats.readers.input_file import InputFile
 from vgaquant.formats.readers.raster import (
     CUT_OFF,
@@ -29,7 +29,6 @@ _WITHOUT_PALETTE = 3  # a version
 _GREY = 2
 _WHITE_PALETTE, _BRIGHT = 0x40, 0x20  # programs disagree about the third switch, colour burst
 _CGA_TWO_COLOR_SCREEN = (640, 200)
-_SCREENS = {(320, 200), (320, 400), (360, 480), (640, 200), (640, 350), (720, 348)}
 _MOST_DPI = 300
 
 
@@ -85,7 +84,7 @@ def _pixel_aspect(resolution: Size, size: Size) -> float | None:
     """Read the resolution, which may be dots an inch, or the size of the screen or picture."""
     across, down = resolution
     if resolution == size:
-        return declared(4 * down, 3 * across) if size in _SCREENS else None
+        return screen_pixel_aspect(size) if size in (MODE_13H, *ODD_SCREENS) else None
     return declared(down, across) if max(resolution) <= _MOST_DPI else None
 
 

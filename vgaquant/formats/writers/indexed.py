@@ -1,5 +1,6 @@
 """Common picture formats: a whole palette of 8 bits a channel, and the indices untouched."""
 
+import math
 import re
 import struct
 
@@ -8,8 +9,10 @@ import numpy as np
 # Without these two, saving in their formats has Pillow load every format that it knows.
 from PIL import PcxImagePlugin, TgaImagePlugin
 
+from vgaquant.formats.artwork import Size
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.images import encoded, indexed_image
+from vgaquant.formats.pixel_aspect import ODD_SCREENS, screen_pixel_aspect
 from vgaquant.formats.writers.layouts import bit_planes
 from vgaquant.formats.writers.options import WriteOptions
 from vgaquant.picture import IndexedPicture
@@ -19,16 +22,25 @@ _PCX_RUN = re.compile(rb"(.)\1{1,62}|[\xc0-\xff]", re.DOTALL)
 
 def pcx(picture: IndexedPicture, options: WriteOptions) -> bytes:
     width, height = short_sides(picture, 0xFFFE)  # it rounds its rows up
+    resolution = _pcx_resolution((width, height), options.pixel_aspect)
     if options.bits == 8:
-        return _encode(picture, options, PcxImagePlugin.PcxImageFile.format)
+        data = _encode(picture, options, PcxImagePlugin.PcxImageFile.format)
+        return data[:12] + resolution + data[16:]
     rows = bit_planes(picture, alignment=2)
-    header = struct.pack("<4B6H", 10, 5, 1, 1, 0, 0, width - 1, height - 1, 100, 100)
+    header = struct.pack("<4B4H", 10, 5, 1, 1, 0, 0, width - 1, height - 1) + resolution
     header += struct.pack("<48sxBHH58x", color_table(picture, options), 4, rows.shape[2], 1)
     # No run crosses from one plane into the next, which the simplest loaders could not follow.
     return header + b"".join(
         _PCX_RUN.sub(lambda run: bytes([0xC0 + len(run[0]), run[0][0]]), plane.tobytes())
         for plane in rows.reshape(4 * height, -1)
     )
+
+
+def _pcx_resolution(size: Size, pixel_aspect: float | None) -> bytes:
+    """A whole screen gives its size for dots an inch. That of mode 13h is known without."""
+    shape = screen_pixel_aspect(size)
+    is_whole_screen = size in ODD_SCREENS and math.isclose(pixel_aspect or 0, shape, rel_tol=0.02)
+    return struct.pack("<2H", *(size if is_whole_screen else (100, 100)))
 
 
 def tga(picture: IndexedPicture, options: WriteOptions) -> bytes:
