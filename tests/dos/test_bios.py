@@ -75,6 +75,20 @@ def test_pixels_characters_and_scrolling_in_every_graphics_mode(mode):
     assert said_by(pc) == [ord("R"), 1]
 
 
+@pytest.mark.parametrize(
+    ("mode", "old", "new"), [(4, 3, 2), (6, 1, 1), (0x0D, 9, 5), (0x12, 6, 12)]
+)
+@pytest.mark.parametrize("xor", [0, 0x80])
+def test_a_character_replaces_its_cell_or_xors_with_it(mode, old, new, xor):
+    code = f"""
+        video {mode} | mov cx, 1 | mov bx, {old} | video 09DBh | video 0800h | say ax
+        mov bl, {new | xor} | video 0952h
+        xor dx, dx | down: xor cx, cx | across: video 0D00h | and ax, 0FFh | say ax
+        inc cx | cmp cx, 8 | jb across | inc dx | cmp dx, 8 | jb down"""
+    dots = glyph("R", vq.driver.ALL_MODES[f"{mode:02x}h"].cell[1])[:8].ravel()
+    assert said(code) == [0xDB, *(dots * new ^ (old if xor else 0))]
+
+
 def test_bit_7_of_a_colour_xors_and_of_a_mode_keeps_memory():
     code = "video 12h | xor cx, cx | xor dx, dx | video 0C05h | video 0C83h | video 92h"
     assert said(f"{code} | video 0D00h | say ax | video 0F00h | say ax") == [0x0D06, 0x5092]

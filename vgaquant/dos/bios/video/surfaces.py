@@ -20,6 +20,7 @@ _XOR = 0x80  # in a colour
 _MOST_BYTES = 0x10000
 _FEW_CELLS = 8  # more are drawn all at once
 _LATCH_STORE = 0xAFFFF  # past the end of every mode's picture
+_SPREAD = [int(f"{bits:b}", 4) for bits in range(256)]  # each bit as the lower one of a pair
 
 
 class Surface:
@@ -89,7 +90,10 @@ class Graphics(Surface):
         """Return the code whose glyph is there, or 0."""
         with self.pixels(range(row * self._height, (row + 1) * self._height)) as lines:
             glyph = np.packbits(lines[:, 8 * column : 8 * column + 8] > 0).tobytes()
-        return next((code for code in range(256) if self._glyph(code) == glyph), 0)
+        if not glyph or len(glyph) != self._height:
+            return 0
+        font = np.frombuffer(self._glyph(0, 0x80) + self._glyph(0x80, 0x80), f"V{len(glyph)}")
+        return int((font == np.void(glyph)).argmax())
 
     @contextmanager
     def pixels(self, lines: range) -> Iterator[NDArray[np.uint8]]:
@@ -111,13 +115,13 @@ class Graphics(Surface):
     def _most_lines(self) -> int:
         return 200
 
-    def _glyph(self, code: int) -> bytes:
+    def _glyph(self, code: int, count: int = 1) -> bytes:
         memory, height = self._data.memory, self._height
-        return memory.read(memory.pointer(4 * GRAPHICS_FONT_VECTOR) + code * height, height)
+        return memory.read(memory.pointer(4 * GRAPHICS_FONT_VECTOR) + code * height, count * height)
 
     def _write_dots(self, column: int, y: int, bits: int, color: int) -> None:
-        for dot in range(8):
-            self.write_pixel(8 * column + dot, y, color if bits << dot & 0x80 else color & _XOR)
+        """Draw one line of a glyph."""
+        raise NotImplementedError
 
     def _read_lines(self, address: int, count: int, pitch: int) -> NDArray[np.uint8]:
         block = bytearray(self._video.read_block(address, count * pitch))
@@ -189,7 +193,9 @@ class Planar(Graphics):
     """The modes of the EGA, and 11h and 12h. Drawing leaves the registers at their defaults."""
 
     def write_pixel(self, x: int, y: int, color: int) -> None:
-        self._paint([(self._address(x, y), 0x80 >> x % 8)], color)
+        self._set(graphics.BIT_MASK, 0x80 >> x % 8)
+        self._paint(self._address(x, y), b"\xff", color, is_masked=True)
+        self._set(graphics.BIT_MASK, 0xFF)
 
     def read_pixel(self, x: int, y: int) -> int:
         color = 0
@@ -200,11 +206,8 @@ class Planar(Graphics):
 
     def write_character(self, column: int, row: int, code: int, color: int) -> None:
         write_register(self._video, ports.SEQUENCER, sequencer.MAP_MASK, 0x0F)
-        lines = enumerate(self._glyph(code), row * self._height)
-        dots = [(self._address(8 * column, y), bits) for y, bits in lines]
-        if not color & _XOR:
-            self._paint([(address, 0xFF) for address, _ in dots], 0)
-        self._paint(dots, color)
+        self._set(graphics.BIT_MASK, 0xFF)
+        self._paint(self._address(8 * column, row * self._height), self._glyph(code), color)
 
     def _address(self, x: int, y: int) -> int:
         return self._start + y * self._columns + x // 8
@@ -212,18 +215,18 @@ class Planar(Graphics):
     def _set(self, index: int, value: int) -> None:
         write_register(self._video, ports.GRAPHICS, index, value)
 
-    def _paint(self, dots: list[tuple[int, int]], color: int) -> None:
-        self._set(graphics.SET_RESET, color & 0x0F)
-        self._set(graphics.ENABLE_SET_RESET, 0x0F)
+    def _paint(self, address: int, lines: bytes, color: int, is_masked: bool = False) -> None:
+        """Write bytes one under another. Set/reset gives zeros to the planes not in the colour."""
+        self._set(graphics.SET_RESET, 0)
+        self._set(graphics.ENABLE_SET_RESET, ~color & 0x0F)
         if color & _XOR:
             self._set(graphics.DATA_ROTATE, 0x18)
-        for address, bits in dots:
-            self._set(graphics.BIT_MASK, bits)
-            self._video.read_block(address, 1)
-            self._video.write_block(address, b"\xff")
+        for y in range(len(lines)):
+            if is_masked or color & _XOR:
+                self._video.read(address + y * self._columns)
+            self._video.write(address + y * self._columns, lines[y : y + 1])
         if color & _XOR:
             self._set(graphics.DATA_ROTATE, 0)
-        self._set(graphics.BIT_MASK, 0xFF)
         self._set(graphics.ENABLE_SET_RESET, 0)
 
     def _layers(self, color: int) -> Iterator[tuple[int, int, bytes]]:
@@ -278,11 +281,20 @@ class Interleaved(Graphics):
             y % 2 * 0x2000 + y // 2 * 80 + byte & 0x7FFF
         ), 8 - self.cell_bytes - bit
 
-    def _glyph(self, code: int) -> bytes:
+    def _write_dots(self, column: int, y: int, bits: int, color: int) -> None:
+        address, size = self._place(8 * column, y)[0], self.cell_bytes
+        dots = (_SPREAD[bits] if size == 2 else bits) * (color & self._brightest)
+        if color & _XOR:
+            dots ^= int.from_bytes(self._video.read_block(address, size), "big")
+        self._video.write_block(address, dots.to_bytes(size, "big"))
+
+    def _glyph(self, code: int, count: int = 1) -> bytes:
         if code < 0x80:
-            return super()._glyph(code)
+            return super()._glyph(code, count)
         memory, height = self._data.memory, self._height
-        return memory.read(memory.pointer(4 * UPPER_FONT_VECTOR) + (code - 0x80) * height, height)
+        return memory.read(
+            memory.pointer(4 * UPPER_FONT_VECTOR) + (code - 0x80) * height, count * height
+        )
 
     def _layers(self, color: int) -> Iterator[tuple[int, int, bytes]]:
         fill = bytes([0xFF // self._brightest * (color & self._brightest)])
