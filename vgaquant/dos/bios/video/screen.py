@@ -19,6 +19,7 @@ _CURSOR_SHAPE, _CURSOR_LOCATION = 0x0A, 0x0E
 _BELL, _BACKSPACE, _TAB, _LINE_FEED, _RETURN = b"\a\b\t\n\r"
 _WHITE = 0x0F
 _INSTRUCTIONS_A_CHARACTER, _INSTRUCTIONS_A_GLYPH = 50, 400  # in text and in graphics modes
+_INSTRUCTIONS_A_FONT_SEARCH = 1500  # a dozen for each glyph compared, through half of the font
 _MOST_CHARGED = 80 * 30  # characters a call, since the beam must draw every frame that passes
 
 
@@ -78,7 +79,10 @@ class Screen:
 
     @service(0x10, 0x08)
     def read_character(self, r: Registers) -> None:
-        r.ax = self._surface(r.bh).read_character(*self._data.cursor(r.bh))
+        surface = self._surface(r.bh)
+        if isinstance(surface, Graphics):
+            self._hardware.clock.spend(_INSTRUCTIONS_A_FONT_SEARCH)
+        r.ax = surface.read_character(*self._data.cursor(r.bh))
 
     @service(0x10, 0x09, 0x0A)
     def repeat_character(self, r: Registers) -> None:
