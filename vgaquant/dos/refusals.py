@@ -13,7 +13,7 @@ _PROBES: dict[int, Container[int]] = {
     0x14: {0x03},  # a serial port's status
     # Multitaskers, power management, a joystick, DOS/16M, the extended data area, a watchdog
     0x15: {0x10, 0x11, 0x12, 0x53, 0x84, 0x8A, 0xBF, 0xC1, *range(0xC3, 0x100)},
-    0x16: range(0x13, 0x100),
+    0x16: {0x04, 0x06, 0x07, 0x08, *range(0x13, 0x100)},  # a key click, and what no AT has
     0x17: {0x02},  # a printer's status
     0x1A: range(0x08, 0x100),  # PCI, a Tandy's sound
     # DOS's insides, networks, countries, long names, FAT32, NetWare, DOS/4G
