@@ -61,7 +61,7 @@ def _play(
             "PSNR": stage.psnr(original, shown.to_rgb()),
         }
         for _ in range(spells[0]) if spells else count():
-            if is_on:
+            if is_on and stage.is_seen:
                 vq.driver.play_copper(vga, picture)
             yield
             if "k" in stage.keys:
@@ -83,7 +83,8 @@ def _copper_bars(vga: vq.VGA, stage: Stage) -> Iterator[None]:
     vga.wait_retrace()
 
     for frame in range(_BARS_FRAMES):
-        for row, (red, green, blue) in enumerate(_bars(frame).tolist()):
+        is_wanted = stage.is_seen or frame % _FRAMES_A_COUNT == 0
+        for row, (red, green, blue) in enumerate(_bars(frame).tolist() if is_wanted else ()):
             vga.wait_line(2 * row)  # the four writes take 4 of the blank's 6.4 microseconds
             vga.outb(0x3C8, 0)
             vga.outb(0x3C9, red)
