@@ -1,3 +1,4 @@
+import copy
 import re
 
 import pytest
@@ -96,6 +97,10 @@ CLEAN = {
         "hlt | mov al, bl | and al, 1 | add al, 14 | call sprite",
         f"retrace | {lines(50)} | {timer(2 * 17024)}",
     ),
+    "sparks here and there, by the timer": (
+        f"hlt | {JUMP} | call draw | hlt | call erase",
+        f"retrace | {timer(2 * 17024)}",
+    ),
     "scrolling": f"{SCROLL} | retrace | call erase | add bp, 4 | call draw",
     "16 colours": ("retrace | call erase | inc bp | call draw", "video 12h"),
     "flipping three pages, by a delay loop": (
@@ -117,6 +122,7 @@ TORN = {
     "erasing before the wait": f"retrace | inc bp | call draw | {wait(3)} | call erase",
     "erasing at once": "retrace | call draw | call erase",
     "erasing before the tick": "hlt | call draw | call erase",
+    "erasing before a quick tick": ("hlt | call draw | call erase", f"retrace | {timer(17024)}"),
     "restoring before the wait": (
         f"retrace | inc bp | call draw | {wait(3)} | call restore",
         "call backdrop",
@@ -167,6 +173,7 @@ def test_a_slow_bus_loses_the_race_with_the_beam():
         ("copying from mid-frame", range(255, 275), 0xAB),
         ("a hero who never shows", [200], 0xAA),
         ("erasing before the wait", [200], 0xAA),
+        ("erasing before a quick tick", [200], 0xAA),
     ],
 )
 def test_the_failure_names_the_scan_line_and_the_instruction(drive, name, line, opcode):
@@ -177,6 +184,16 @@ def test_the_failure_names_the_scan_line_and_the_instruction(drive, name, line, 
     assert (drive / "TEST.COM").read_bytes()[int(found[2], 16) - 0x100 :][:2] == bytes(
         [0xF3, opcode]
     )
+
+
+@pytest.mark.parametrize("frames", range(4))
+def test_a_program_that_never_waits_is_torn_where_the_colour_changes(frames):
+    pc = game(TORN["never waiting"]).run(frames)
+    shown = copy.deepcopy(pc).run().vga.last_indices(scan_lines=True)
+    with pytest.raises(AssertionError, match="frame 1 of") as failure:
+        assert_no_tearing(pc, frames=2)
+    line = int(re.search(r"scan line (\d+)", str(failure.value))[1])
+    assert abs(line - (shown != shown[0, 0]).any(axis=1).argmax()) <= 2
 
 
 def test_a_pc_is_judged_by_its_beam_and_a_card_by_its_memory():

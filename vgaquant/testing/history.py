@@ -17,10 +17,11 @@ from numpy.typing import NDArray
 
 from vgaquant.vga.board import Board
 from vgaquant.vga.events import Events
+from vgaquant.vga.memory import PLANE_SIZE
 from vgaquant.vga.timing import SECOND
 
 LONG_REST = SECOND // 20
-_PAUSE = SECOND // 1000
+_PAUSE, _SHORTEST_TICK = SECOND // 1000, SECOND // 75
 _MOST_CHANGES = 1 << 16  # in which to look for sprites: a screenful
 _SEAM_RATIO = 3  # how much more a sprite stands out than the background that it covers
 
@@ -50,10 +51,12 @@ class History:
         end = top + (raster.lines - 1) * timing.line_time + timing.visible_time
         self._first, self._last = np.searchsorted(changes["time"], [top, end]).tolist()
 
-        edges = np.concatenate([[pacing.known.start], changes["time"], [pacing.known.stop]])
+        self._edges = edges = np.concatenate(
+            [[pacing.known.start], changes["time"], [pacing.known.stop]]
+        )
         starts, stops = edges[:-1], edges[1:]
-        lines_drawn = changes["scan_line"] + (changes["dot"] >= timing.horizontal.shown)
-        in_blank = np.concatenate([[True], lines_drawn >= timing.visible_lines, [True]])
+        self._lines_drawn = changes["scan_line"] + (changes["dot"] >= timing.horizontal.shown)
+        in_blank = np.concatenate([[True], self._lines_drawn >= timing.visible_lines, [True]])
         self._flips = _any_between(pacing.flips, starts, stops)
         self._is_brief = stops - starts < timing.total_lines * timing.line_time
         self._is_paced = len(pacing.waits) + len(pacing.flips) > 0
@@ -79,6 +82,27 @@ class History:
         """The last beat before the beam began the frame, and the first after it ended."""
         return self._before(self._first + 1), self._after(self._last - 1)
 
+    @property
+    def is_restless(self) -> bool:
+        """Whether the program changes the picture all through the span."""
+        return bool(self._is_cut[self._within_span(self._breaks)].all())
+
+    @property
+    def longest_match(self) -> int:
+        """The gap whose memory is what the beam drew, down to the lowest line."""
+        line_of, changes = np.zeros(PLANE_SIZE, int), self._changes[self._first : self._last]
+        for band in self._card.beam.last_raster.bands:
+            lines = np.arange(band.first_line, band.stop)[:, None]
+            line_of[band.shown_addresses[band.route.fetch_of_line]] = lines
+        lines, gaps = line_of[changes["port"]], np.arange(self._first, self._last)
+        is_ahead = lines >= self._lines_drawn[self._first : self._last]
+        # The match lies after the changes that the beam has shown, and before those it has missed.
+        earliest, latest = np.full((2, line_of.max() + 1), [[self._first], [self._last]])
+        np.maximum.at(earliest, lines[is_ahead], gaps[is_ahead] + 1)
+        np.minimum.at(latest, lines[~is_ahead], gaps[~is_ahead])
+        earliest, latest = np.maximum.accumulate(earliest), np.minimum.accumulate(latest)
+        return int(earliest[earliest <= latest].max(initial=self._first))
+
     def changes_at(self, address: int) -> Events:
         """Return those of the span, or else the last one before it."""
         start, stop = self._span
@@ -97,7 +121,9 @@ class History:
         unseen = [gap] if self._is_cut[gap] and self._is_brief[gap] else []
         sides = [side for side in (before, after) if side not in unseen]
         if sides and all(self._sprites_toward(gap, side) is not None for side in sides):
-            return False
+            # One thing may vanish at a timer's tick, and another appear at the next.
+            is_tick = not self._is_rest[gap] and self._keeps_time(before, gap, after)
+            return is_tick and self._erases(before, gap) and not self._touch(before, gap, after)
         if self._is_rest[gap] or not self._is_brief[gap]:
             return True
         # On a background of noise nothing stands out, but a flicker still goes to and fro.
@@ -123,6 +149,11 @@ class History:
 
     def _after(self, gap: int) -> int:
         return int(self._beats[self._beats > gap].min(initial=len(self._changes)))
+
+    def _keeps_time(self, before: int, gap: int, after: int) -> bool:
+        """Whether the drawing after each of three beats begins at even intervals."""
+        first, second = np.diff(self._edges[[before + 1, gap + 1, after + 1]]).tolist()
+        return min(first, second) >= _SHORTEST_TICK and abs(first - second) < _PAUSE
 
     def _sprites_toward(self, gap: int, beat: int) -> int | None:
         """Return a gap on the way to `beat` that has sprites which are erased at `gap`."""

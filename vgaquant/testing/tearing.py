@@ -105,6 +105,9 @@ class TearWatch:
             misses.append(spot)
         if not misses:
             return None
+        if history.is_restless:
+            torn = _first_difference(card, history.memory_at(history.longest_match))
+            misses = [torn] if torn else misses
 
         spot, timing = max(misses), raster.shape.timing  # above it, the frame could be finished
         passed = raster.start + spot.scan_line * timing.line_time + timing.visible_time
