@@ -10,7 +10,7 @@ with the default dither it leaves them to `polish` instead.
 
 For the eye, as the default dither asks, all this happens in the eye's space, and pixels count by
 how much their error would show: more in calm areas, and more if their colour is rare. The
-normal effort then counts only every third pixel of a large picture that has many colours.
+normal effort then counts only every third pixel of a large picture, for a large palette.
 
 Least squares favours large areas: at very few colours a small vivid spot can be lost.
 """
@@ -37,6 +37,7 @@ _EVERY_VALUE = np.tile(np.arange(256, dtype=np.uint8), (3, 1))
 _LEAST_CELLS_A_COLOR = 1.5  # with fewer, the grid is too coarse to cut well
 _FAST_STEP, _FEWEST_TO_SAMPLE = 7, 48_000  # pixels
 _NORMAL_STEP, _FEWEST_SAMPLED_CELLS = 3, 800  # more would lose small vivid spots
+_FEW_COLORS = 64  # up to here, to count every pixel gives a better picture
 _OVERSHOOT = 1.7
 _FREE_ROUNDS, _ROUNDS_BEFORE_WIDENING = 4, 1
 # A pixel's worth, by how far the sum of its channels jumps from the pixel before.
@@ -82,7 +83,7 @@ def _count(pixels: Iterable[Rgb8], request: Request) -> Histogram:
         cells = count_cells(pixels, _COARSE_GRID, _FAST_STEP if is_large else 1, worths)
         if len(cells) > enough:
             return cells
-    elif request.effort == "normal" and request.widen and is_large:
+    elif request.effort == "normal" and request.widen and is_large and request.colors > _FEW_COLORS:
         cells = count_cells(pixels, DAC_GRID, _NORMAL_STEP, worths)
         if len(cells) > _FEWEST_SAMPLED_CELLS:
             return cells
