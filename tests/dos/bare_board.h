@@ -27,11 +27,11 @@ static Machine *new_machine(Model model) {
     Machine *machine = zeros(sizeof *machine);
     uint8_t *memory = zeros(MEMORY_SIZE + PAGE_SIZE);
     machine->clock.instruction_time = 1;
-    machine->cpu.board = (Board){.memory = memory,
-                                 .clock = &machine->clock,
-                                 .blocks = zeros(sizeof(BlockCache)),
-                                 .model = model,
-                                 .a20_is_open = true};
+    machine->cpu.board = (Motherboard){.memory = memory,
+                                       .clock = &machine->clock,
+                                       .blocks = zeros(sizeof(BlockCache)),
+                                       .model = model,
+                                       .a20_is_open = true};
     cpu_reset(&machine->cpu);
     return machine;
 }

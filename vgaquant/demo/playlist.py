@@ -15,7 +15,7 @@ from vgaquant.demo.scenes import PICTURE, SCENES, copper
 from vgaquant.demo.settings import Settings
 from vgaquant.demo.stage import Stage, bundled_pictures
 from vgaquant.demo.stepping import SteppedCard, Stepper, Unit
-from vgaquant.demo.worker import Request, Worker
+from vgaquant.demo.worker import SceneRequest, Worker
 from vgaquant.driver import set_mode
 from vgaquant.errors import UsageError, VgaquantError
 from vgaquant.vga import VGA
@@ -179,7 +179,7 @@ class Playlist:
             following = (BUILT_IN.index(self.scene) + 1) % len(BUILT_IN)
             self.choose_scene(BUILT_IN[following], touring=following > 0)
         if self._steps and self._worker.asked_at is None:
-            self._worker.request(Request(1, self._steps.popleft(), True), self._inputs)
+            self._worker.request(SceneRequest(1, self._steps.popleft(), True), self._inputs)
         self.work_ahead()
         if self._worker.asked_at is None:
             return 1
@@ -202,11 +202,11 @@ class Playlist:
             return
         if self.speed <= _FASTEST_BY_LINES and self.frames_played:
             lines = max(1, round(self.speed * self.capture.card.vertical.total))
-            self._worker.request(Request(lines, "line"), self._inputs)
+            self._worker.request(SceneRequest(lines, "line"), self._inputs)
         elif not self.is_still or self.capture.is_mid_frame:
             # A strict program may be stopped at any time, and then its last writes are wanted.
             is_strict = self.scene == PROGRAM and bool(self.program and self.program.strict)
-            request = Request(frames, "frame", self.logs_writes or is_strict)
+            request = SceneRequest(frames, "frame", self.logs_writes or is_strict)
             self._worker.request(request, self._inputs)
 
     @property

@@ -17,7 +17,7 @@ _LONGEST_BURST = 0.025  # seconds of catching up, after which a frame is shown a
 _LONGEST_SEARCH = 70  # frames, for a port write that may never come
 
 
-class Request(NamedTuple):
+class SceneRequest(NamedTuple):
     units: int = 1
     unit: Unit = "frame"
     is_logged: bool = False
@@ -37,7 +37,7 @@ class Worker:
         self.has_ended = self.has_failed = False
         self.asked_at: float | None = None
         self._users_file = users_file
-        self._requests = queue.SimpleQueue[tuple[Request, Sequence[Input]] | None]()
+        self._requests = queue.SimpleQueue[tuple[SceneRequest, Sequence[Input]] | None]()
         self._results = queue.SimpleQueue[Result]()
         self._stepper = Stepper(self._count)
         self._inputs: list[Input] = []
@@ -45,7 +45,7 @@ class Worker:
         self._thread = threading.Thread(target=self._serve, args=(make_harness,), daemon=True)
         self._thread.start()
 
-    def request(self, request: Request, inputs: list[Input]) -> None:
+    def request(self, request: SceneRequest, inputs: list[Input]) -> None:
         """Hand over a request and empty `inputs`, unless work is under way already."""
         if self.asked_at is None and not self.has_failed:
             self.asked_at = time.monotonic()

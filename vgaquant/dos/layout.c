@@ -35,10 +35,10 @@ static const struct {
     FIELD(Debugger, stops_after), FIELD(Debugger, events),
     FIELD(Debugger, is_stepping), FIELD(Debugger, passes_first),
 
-    SIZE(Board), FIELD(Board, memory), FIELD(Board, clock), FIELD(Board, slot),
-    FIELD(Board, timer), SIZE(Timer),
-    FIELD(Board, blocks), FIELD(Board, model), FIELD(Board, a20_is_open),
-    FIELD(Board, upper_pages), FIELD(Board, stubs), FIELD(Board, service_instructions),
+    SIZE(Motherboard), FIELD(Motherboard, memory), FIELD(Motherboard, clock), FIELD(Motherboard, slot),
+    FIELD(Motherboard, timer), SIZE(Timer),
+    FIELD(Motherboard, blocks), FIELD(Motherboard, model), FIELD(Motherboard, a20_is_open),
+    FIELD(Motherboard, upper_pages), FIELD(Motherboard, stubs), FIELD(Motherboard, service_instructions),
 
     SIZE(Slot), FIELD(Slot, planes), FIELD(Slot, sequencer_registers), FIELD(Slot, crtc_registers),
     FIELD(Slot, graphics_registers), FIELD(Slot, attribute_registers), FIELD(Slot, sequencer),

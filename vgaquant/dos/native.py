@@ -50,7 +50,7 @@ def address_of(buffer: Any) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(buffer))
 
 
-class View:
+class Embedded:
     """For a ctypes record that lies inside a larger buffer. Its copy lies in the buffer's copy."""
 
     _home: tuple[bytearray, int]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from vgaquant.checks import one_of, whole_number
 from vgaquant.driver.blit import fill_planes
 from vgaquant.driver.fonts import font
-from vgaquant.driver.modes import ALL_MODES, PICTURE_MODES, Mode, Registers
+from vgaquant.driver.modes import ALL_MODES, PICTURE_MODES, Mode, ModeRegisters
 from vgaquant.driver.palette import load_palette
 from vgaquant.driver.registers import crtc_port, reset_attribute_turns, write_bits, write_register
 from vgaquant.driver.text import clear_text, load_font
@@ -58,7 +58,7 @@ def _offset_for(mode: str, virtual_width: int) -> int:
     return offset
 
 
-def _write_registers(vga: Bus, registers: Registers) -> None:
+def _write_registers(vga: Bus, registers: ModeRegisters) -> None:
     """This leaves the picture off, as writing the attribute palette must."""
     write_register(vga, ports.SEQUENCER, sequencer.RESET, 0x01)  # held while the clock changes
     vga.outb(ports.MISC_WRITE, registers.misc)

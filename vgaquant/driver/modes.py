@@ -18,7 +18,7 @@ from vgaquant.vga import bios
 
 
 @dataclass(frozen=True, eq=False)
-class Registers:
+class ModeRegisters:
     """What a mode set writes."""
 
     misc: int
@@ -28,7 +28,7 @@ class Registers:
     attribute: bytes
     dac: NDArray[np.uint8]
 
-    def but(self, *, misc: int | None = None, **units: Mapping[int, int]) -> "Registers":
+    def but(self, *, misc: int | None = None, **units: Mapping[int, int]) -> "ModeRegisters":
         """Return these registers with some changed, as in `but(crtc={0x13: 0x2D})`."""
         changed = {
             unit: bytes((dict(enumerate(getattr(self, unit))) | dict(values)).values())
@@ -50,7 +50,7 @@ class Mode:
     size: tuple[int, int]
     colors: int
     cell: tuple[int, int]
-    registers: Registers = field(repr=False)
+    registers: ModeRegisters = field(repr=False)
 
     @property
     def is_text(self) -> bool:
@@ -84,7 +84,9 @@ _CYAN_MAGENTA_WHITE = _CGA_COLORS | _palette("00 13 15 17 02 04")
 _MONO_TEXT = _palette("00 08 08 08 08 08 08 08 10 18 18 18 18 18 18 18")
 _MONO_GRAPHICS = _palette("00 08 00 00 18 18 00 00 00 08 00 00 00 18 00 00")
 
-_13H = Registers(bios.MISC, bios.SEQUENCER, bios.CRTC, bios.GRAPHICS, bios.ATTRIBUTE, BIOS_PALETTE)
+_13H = ModeRegisters(
+    bios.MISC, bios.SEQUENCER, bios.CRTC, bios.GRAPHICS, bios.ATTRIBUTE, BIOS_PALETTE
+)
 _Y = _13H.but(sequencer={0x04: 0x06}, crtc={0x14: 0x00, 0x17: 0xE3})
 _X = _Y.but(misc=0xE3, crtc=_X_LINES)
 

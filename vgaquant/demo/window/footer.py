@@ -11,7 +11,7 @@ from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.window import key_help
 from vgaquant.demo.window.key_help import Hint
 from vgaquant.demo.window.keyboard import MODIFIER
-from vgaquant.demo.window.state import Button, WindowState
+from vgaquant.demo.window.state import Clickable, WindowState
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, PANEL, RULE, Pen
 
 _LONGEST_NAME = 12
@@ -64,7 +64,7 @@ def draw_button(
     if hint.key:
         line.x += pen.write(hint.key, line, ACCENT) + pen.width(" ")
     pen.write(hint.text, line, INK if is_chosen else FAINT)
-    state.buttons.append(Button(hint.text, area, action))
+    state.buttons.append(Clickable(hint.text, area, action))
     return area.right
 
 

@@ -12,7 +12,7 @@ from vgaquant.demo.playlist import Playlist
 from vgaquant.demo.scenes import PICTURE
 from vgaquant.demo.window.layout import WindowLayout
 from vgaquant.demo.window.pointing import Pointing
-from vgaquant.demo.window.state import Button, WindowState
+from vgaquant.demo.window.state import Clickable, WindowState
 from vgaquant.demo.window.style import ACCENT, FAINT, INK, RULE, Color, Pen
 from vgaquant.driver import PICTURE_MODES
 
@@ -61,7 +61,7 @@ def draw(
             for number, row in enumerate(part[:room]):
                 _draw_row(pen, Rect(column.x, column.y + number * step, width, step), row)
     toggle = partial(setattr, state, "by_hue", not state.by_hue)
-    state.buttons.append(Button("DAC", Rect(columns[0].topleft, (width, step)), toggle))
+    state.buttons.append(Clickable("DAC", Rect(columns[0].topleft, (width, step)), toggle))
 
 
 def _in_columns(rows: list[_Row], count: int, room: int) -> list[list[_Row]]:

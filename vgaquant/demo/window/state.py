@@ -16,7 +16,7 @@ _EXPLAINED_BY = {"copper": "events", "modex": "memory"}
 _NOTICE_SECONDS = 4
 
 
-class Button(NamedTuple):
+class Clickable(NamedTuple):
     text: str
     area: Rect
     action: Callable[[], object]
@@ -47,7 +47,7 @@ class WindowState:
     corner: tuple[float, float] = (0, 0)
     """The top left of what is in sight, as shares of the picture."""
     pointer: Point | None = None
-    buttons: list[Button] = field(default_factory=list)
+    buttons: list[Clickable] = field(default_factory=list)
     """What can be clicked in the window as it was last drawn."""
     _notice: str = ""
     _notice_ends: float = 0

@@ -9,7 +9,7 @@ from vgaquant.dos.bios.video.adapter import Adapter
 from vgaquant.dos.bios.video.colors import Colors
 from vgaquant.dos.bios.video.fonts import Fonts
 from vgaquant.dos.bios.video.modes import Modes
-from vgaquant.dos.bios.video.screen import Screen
+from vgaquant.dos.bios.video.screen import ScreenServices
 from vgaquant.dos.hardware import Hardware
 from vgaquant.dos.services import Services
 from vgaquant.dos.transcript import Transcript
@@ -21,7 +21,7 @@ class Bios:
     def __init__(self, hardware: Hardware, services: Services, transcript: Transcript) -> None:
         self.data = data = DataArea(hardware.memory)
         self.keyboard = KeyboardServices(hardware, data)
-        self.screen = Screen(hardware, data, transcript)
+        self.screen = ScreenServices(hardware, data, transcript)
         fonts, colors = Fonts(hardware, data, self.screen), Colors(hardware, data)
         self.mouse = MouseDriver(hardware, data, self.screen)
         modes = Modes(hardware, data, fonts, colors, self.mouse)

@@ -150,7 +150,7 @@ typedef struct {
      * interrupts, and any INT in ROM. With 0 there is no such firmware. */
     uint32_t stubs;
     uint32_t service_instructions; /* what one of its services costs */
-} Board;
+} Motherboard;
 
 typedef enum {
     RUNNING,
@@ -226,7 +226,7 @@ typedef struct Cpu {
     Stop stop;
     Crash crash;
     Debugger debugger;
-    Board board;
+    Motherboard board;
 
     Status status;
     SystemState system;

@@ -8,7 +8,7 @@ from typing import Any
 
 from vgaquant.dos.clock import NEVER, Clock
 from vgaquant.dos.cpu.registers import Registers
-from vgaquant.dos.native import SparseBytes, View, address_of, check_layout, layout, library
+from vgaquant.dos.native import Embedded, SparseBytes, address_of, check_layout, layout, library
 from vgaquant.errors import UsageError
 
 # Events after which the CPU can be told to stop. C knows the first two.
@@ -50,7 +50,7 @@ class Location(ctypes.Structure):
         return f"{self.selector:04X}:{self.offset:0{8 if self.is_32_bit else 4}X}"
 
 
-class Stop(View, ctypes.Structure):
+class Stop(Embedded, ctypes.Structure):
     _fields_ = (
         ("reason", c_uint32),
         ("port", c_uint32),
@@ -60,11 +60,11 @@ class Stop(View, ctypes.Structure):
     )
 
 
-class Crash(View, ctypes.Structure):
+class Crash(Embedded, ctypes.Structure):
     _fields_ = (("time", c_int64), ("exception", c_uint32), ("where", Location))
 
 
-class Debugger(View, ctypes.Structure):
+class Debugger(Embedded, ctypes.Structure):
     _fields_ = (
         ("stop_time", c_int64),
         ("breakpoint", c_int64),
@@ -84,7 +84,7 @@ class Debugger(View, ctypes.Structure):
         self.stops_after = self.events = self.is_stepping = self.passes_first = 0
 
 
-class Board(View, ctypes.Structure):
+class Motherboard(Embedded, ctypes.Structure):
     _fields_ = (
         ("memory", c_void_p),
         ("clock", c_void_p),
@@ -119,7 +119,7 @@ class Cpu:
         self.stop: Stop = Stop.inside(state, layout("Cpu.stop"))
         self.crash: Crash = Crash.inside(state, layout("Cpu.crash"))
         self.debugger: Debugger = Debugger.inside(state, layout("Cpu.debugger"))
-        self.board: Board = Board.inside(state, layout("Cpu.board"))
+        self.board: Motherboard = Motherboard.inside(state, layout("Cpu.board"))
         self.board.model = model
         self._bind()
         self._c.cpu_reset(self._pointer)

@@ -2,7 +2,7 @@
 
 import ctypes
 
-from vgaquant.dos.native import View
+from vgaquant.dos.native import Embedded
 
 CARRY, ZERO, TRAP, INTERRUPTS = 0x0001, 0x0040, 0x0100, 0x0200
 
@@ -14,7 +14,7 @@ def _fields(kind: type, names: list[str]) -> type:
     return type("Fields", (ctypes.Structure,), {"_fields_": [(name, kind) for name in names]})
 
 
-class Registers(View, ctypes.Union):
+class Registers(Embedded, ctypes.Union):
     """`Registers` of cpu.h, seen three ways. Values wrap, as in the CPU."""
 
     flags: int

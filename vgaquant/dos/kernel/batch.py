@@ -17,7 +17,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\s,;=]+", text)
 
 
-class Batch:
+class BatchFile:
     def __init__(self, contents: bytes, parameters: list[str]) -> None:
         if len(contents) > LARGEST:
             raise DosError(Failure.INVALID_FORMAT, f"a batch file holds at most {LARGEST} bytes")

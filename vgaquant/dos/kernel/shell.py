@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from vgaquant.dos.cpu.registers import CARRY, Registers
 from vgaquant.dos.kernel import batch, environment, names
 from vgaquant.dos.kernel.arena import Arena
-from vgaquant.dos.kernel.batch import Batch
+from vgaquant.dos.kernel.batch import BatchFile
 from vgaquant.dos.kernel.drive import ARCHIVE, DIRECTORY, Entry
 from vgaquant.dos.kernel.executables import paragraphs
 from vgaquant.dos.kernel.failures import DosError, Failure
@@ -54,7 +54,7 @@ class _Session:
     """One running COMMAND.COM."""
 
     commands: deque[str] = field(default_factory=deque)  # to come before any batch file's next
-    batches: list[Batch] = field(default_factory=list)  # the last one is running
+    batches: list[BatchFile] = field(default_factory=list)  # the last one is running
     room: int = 0  # bytes for the environment
     echoes: bool = True
     error_level: int = 0
@@ -68,12 +68,12 @@ class Shell:
         self._state, self._memory, self._drive = state, state.memory, state.drive
         self._arena, self._handles, self._processes = arena, handles, processes
         self._sessions: dict[int, _Session] = {}  # by PSP
-        self._first_batch: Batch | None = None
+        self._first_batch: BatchFile | None = None
         self._drive.add_unlisted(NAME, IMAGE)
 
     def run_first(self, contents: bytes, name: str, tail: bytes) -> None:
         """Have the next shell that starts run a batch file."""
-        self._first_batch = Batch(contents, [name, *batch.words(tail.decode("cp437"))])
+        self._first_batch = BatchFile(contents, [name, *batch.words(tail.decode("cp437"))])
 
     @service(SHELL_ENTRY)
     def step(self, r: Registers) -> Step:
@@ -191,7 +191,7 @@ class Shell:
             if len(session.batches) >= _DEEPEST_CALL:
                 raise DosError(Failure.OUT_OF_MEMORY, "batch files are nested too deeply")
             contents = self._drive.read(file, 0, batch.LARGEST + 1)
-            session.batches.append(Batch(contents, [name, *batch.words(tail)]))
+            session.batches.append(BatchFile(contents, [name, *batch.words(tail)]))
             return
         memory.write(linear(psp, _PATH), f"C:\\{file.path}\0".encode("cp437"))
         places = (_CHILD_TAIL, _CHILD_FCBS, _CHILD_FCBS + 16)

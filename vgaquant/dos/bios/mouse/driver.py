@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from vgaquant.dos.bios import key_words
 from vgaquant.dos.bios.data_area import DataArea
-from vgaquant.dos.bios.mouse.pointer import CELL, SIZE, VIRTUAL_WIDTH, Pointer, Shape
-from vgaquant.dos.bios.video.screen import Screen
+from vgaquant.dos.bios.mouse.pointer import CELL, SIZE, VIRTUAL_WIDTH, CursorShape, Pointer
+from vgaquant.dos.bios.video.screen import ScreenServices
 from vgaquant.dos.chips.interrupt_controller import MOUSE_LINE
 from vgaquant.dos.chips.mouse import BUTTONS, Button, Jump, Motion
 from vgaquant.dos.cpu.registers import Registers
@@ -89,7 +89,7 @@ class _Settings:
     y: _Axis = field(default_factory=partial(_Axis, mickeys_a_cell=16))
     hidden: int = 1  # how many more calls there have been to hide than to show
     excluded: tuple[int, int, int, int] | None = None  # left, top, right, bottom
-    shape: Shape = field(default_factory=Shape)
+    shape: CursorShape = field(default_factory=CursorShape)
     page: int = 0
     double_speed: int = _USUAL_SENSITIVITY
     handler: _Handler = _Handler()  # noqa: RUF009
@@ -98,7 +98,7 @@ class _Settings:
 
 
 class MouseDriver:
-    def __init__(self, hardware: Hardware, data: DataArea, screen: Screen) -> None:
+    def __init__(self, hardware: Hardware, data: DataArea, screen: ScreenServices) -> None:
         self._hardware, self._data, self._screen = hardware, data, screen
         self._pointer = Pointer(hardware, data)
         self._now = _Settings()
@@ -116,7 +116,7 @@ class MouseDriver:
 
     def after_mode_set(self) -> None:
         now, data = self._now, self._data
-        now.hidden, now.excluded, now.shape, now.page = 1, None, Shape(), 0
+        now.hidden, now.excluded, now.shape, now.page = 1, None, CursorShape(), 0
         row_height = CELL if self._pointer.is_on_text else data.character_height
         for axis, size in ((now.x, VIRTUAL_WIDTH), (now.y, (data.last_row + 1) * row_height)):
             axis.least, axis.most = 0, max(size, 200) - 1

@@ -42,7 +42,7 @@ def _arrow_mask(marks: str) -> bytes:
 
 
 @dataclass
-class Shape:
+class CursorShape:
     """The screen is ANDed with the first mask of each pair, and XORed with the second."""
 
     dots: bytes = _arrow_mask(".") + _arrow_mask("#")  # a word for each row
@@ -66,7 +66,7 @@ class Pointer:
         """The virtual width of a character: 8, or 16 in the modes of 40 columns."""
         return 2 * CELL if self._data.columns <= 40 else CELL
 
-    def draw(self, shape: Shape, page: int, x: int, y: int) -> None:
+    def draw(self, shape: CursorShape, page: int, x: int, y: int) -> None:
         self.erase()
         surface, data = self._surface(page), self._data
         if isinstance(surface, Graphics):
@@ -96,7 +96,9 @@ class Pointer:
                 if window.shape == saved.shape:  # unless the BIOS's variables have been changed
                     window[:] = saved
 
-    def _draw_dots(self, surface: Graphics, shape: Shape, page: int, left: int, top: int) -> None:
+    def _draw_dots(
+        self, surface: Graphics, shape: CursorShape, page: int, left: int, top: int
+    ) -> None:
         words = np.frombuffer(shape.dots, "<u2").astype(">u2")
         masks = np.unpackbits(words.view(np.uint8)).reshape(2, SIZE, SIZE)
         x, y = max(left, 0), max(top, 0)

@@ -1,7 +1,7 @@
 """INT 10h, AH=11h: the fonts in ROM, and loading fonts for text and graphics modes."""
 
 from vgaquant.dos.bios.data_area import DataArea
-from vgaquant.dos.bios.video.screen import Screen
+from vgaquant.dos.bios.video.screen import ScreenServices
 from vgaquant.dos.bios.video.surfaces import GRAPHICS_FONT_VECTOR, UPPER_FONT_VECTOR
 from vgaquant.dos.cpu.registers import Registers
 from vgaquant.dos.hardware import Hardware
@@ -22,7 +22,7 @@ _GRAPHICS_HEIGHTS = {0x22: 14, 0x23: 8, 0x24: 16}
 
 
 class Fonts:
-    def __init__(self, hardware: Hardware, data: DataArea, screen: Screen) -> None:
+    def __init__(self, hardware: Hardware, data: DataArea, screen: ScreenServices) -> None:
         self._video, self._memory = hardware.video, hardware.memory
         self._data, self._screen = data, screen
         for height, offset in _OFFSETS.items():

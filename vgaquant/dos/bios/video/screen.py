@@ -23,7 +23,7 @@ _INSTRUCTIONS_A_FONT_SEARCH = 1500  # a dozen for each glyph compared, through h
 _MOST_CHARGED = 80 * 30  # characters a call, since the beam must draw every frame that passes
 
 
-class Screen:
+class ScreenServices:
     def __init__(self, hardware: Hardware, data: DataArea, transcript: Transcript) -> None:
         self._hardware, self._data, self._transcript = hardware, data, transcript
 
