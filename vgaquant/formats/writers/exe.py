@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vgaquant.copper_picture import on_screen
-from vgaquant.driver.modes import PICTURE_MODES, Mode, Registers
+from vgaquant.driver.modes import PICTURE_MODES, Mode, ModeRegisters
 from vgaquant.formats.disk import MalformedError
 from vgaquant.formats.writers.layouts import copper_list
 from vgaquant.formats.writers.options import WriteOptions
@@ -76,7 +76,7 @@ def _indexed(port: int, index: int, value: int) -> list[_Write]:
     return [(port, index), (port + 1, value)]
 
 
-def _tweaks(old: Registers, new: Registers) -> Iterator[_Write]:
+def _tweaks(old: ModeRegisters, new: ModeRegisters) -> Iterator[_Write]:
     if new is old:
         return
     yield from _indexed(_SEQUENCER, _RESET, 1)  # the clock may change only during a reset
