@@ -4,6 +4,7 @@ import ctypes
 import operator
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -127,9 +128,18 @@ class Batch:
         noted["kind"], noted["port"], noted["value"] = kinds, ports_, values
         noted["time"], noted["scan_line"] = times, lines
         noted["dot"] = list(map(Timing.dot_at, timings, map(operator.sub, times, starts)))
-        noted["index"], noted["phase"] = zip(*selected, strict=True)
-        noted["ip_digits"], noted["cs"], noted["ip"] = zip(*locations, strict=True)
+        noted["index"], noted["phase"] = _columns(selected)
+        noted["ip_digits"], noted["cs"], noted["ip"] = _columns(locations)
+        if not len(self._from_c):
+            return noted
         return np.insert(self._from_c, np.searchsorted(self._from_c["time"], times), noted)
+
+
+def _columns(rows: list[tuple[int, ...]]) -> NDArray[np.int64]:
+    """Unlike `zip(*rows)`, it makes no object for each row, which would wake the collector."""
+    if rows.count(rows[0]) == len(rows):
+        return np.array(rows[0])
+    return np.fromiter(chain.from_iterable(rows), np.int64).reshape(len(rows), -1).T
 
 
 class EventBuffer(ctypes.Structure):
