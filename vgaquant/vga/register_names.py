@@ -222,6 +222,6 @@ def _attribute(card: "Scanout") -> list[str]:
         _with_flags("text" if unit.shows_text else "graphics", mode, flags),
         f"border is DAC entry {overscan}",
         f"shows {_planes(enabled)}",
-        f"{unit.pixels_panned(card.pixels_per_column)} pixels left",
+        f"picture moved left by {unit.pixels_panned(card.pixels_per_column)}",
         "unused in 256 colours" if unit.eight_bit_color else f"DAC entries from {selected}",
     ]

@@ -14,7 +14,7 @@ _SDL_HINTS = {
     "SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS": "0",  # full screen stays while another monitor is used
     "SDL_NO_SIGNAL_HANDLERS": "1",
 }
-_SMALL_SIZE = (960, 600)
+_SMALLEST_SIZE = (400, 300)
 _LARGE_SIZES = ((2560, 1600), (1920, 1200))
 _LARGEST_SHARE = 0.8
 _DESKTOP_MARGIN = 80  # for the title bar and a task bar
@@ -58,5 +58,5 @@ def _size_for_desktop() -> tuple[int, int]:
     for size in _LARGE_SIZES:
         if size[0] <= _LARGEST_SHARE * width and size[1] <= _LARGEST_SHARE * height:
             return size
-    fits = width >= DEFAULT_SIZE[0] and height >= DEFAULT_SIZE[1] + _DESKTOP_MARGIN
-    return DEFAULT_SIZE if fits else _SMALL_SIZE
+    room = max(width, _SMALLEST_SIZE[0]), max(height - _DESKTOP_MARGIN, _SMALLEST_SIZE[1])
+    return min(DEFAULT_SIZE[0], room[0]), min(DEFAULT_SIZE[1], room[1])
