@@ -18,6 +18,11 @@ typedef struct {
 
 enum { UNCUTTABLE = -2, PLANES = 1024, POINT_BITS_IN_A_SLICE = 5 };
 
+static inline void add_moments(uint32_t *restrict sum, const uint32_t *restrict moments) {
+    KEEP_AS_LOOP
+    for (int m = 0; m < 4; m++) sum[m] += moments[m];
+}
+
 /* `slices` is all zero before and after. */
 static inline void weigh_cuts(Box *box, const Metric *metric, uint32_t slices[3][256][4]) {
     box->gain = UNCUTTABLE;
@@ -25,13 +30,14 @@ static inline void weigh_cuts(Box *box, const Metric *metric, uint32_t slices[3]
 
     uint32_t total[4] = {0};
     int lowest[3] = {255, 255, 255};
-    for (const Cell *next = box->first; next < box->end; next++) {
-        const Cell cell = *next;
-        for (int m = 0; m < 4; m++) total[m] += cell.moments[m];
+    for (const Cell *cell = box->first, *end = box->end; cell < end; cell++) {
+        uint32_t moments[4];
+        memcpy(moments, cell->moments, sizeof moments);
+        add_moments(total, moments);
         for (int axis = 0; axis < 3; axis++) {
-            int level = cell.levels[axis];
+            int level = cell->levels[axis];
             lowest[axis] = level < lowest[axis] ? level : lowest[axis];
-            for (int m = 0; m < 4; m++) slices[axis][level][m] += cell.moments[m];
+            add_moments(slices[axis][level], moments);
         }
     }
     int64_t count = total[0], mean[3], rest[3];
@@ -73,28 +79,26 @@ static void find_best_cut(Box *box, const Metric *metric, uint32_t slices[3][256
         weigh_cuts(box, &euclidean, slices);
 }
 
-/* Moves the cells below the cut to the front, and returns the first of the others. */
-static Cell *partition(const Box *box) {
+/* Copies the cells to `room`, with those below the cut in front. Returns the first of the rest. */
+static Cell *partition(const Box *box, Cell *restrict room) {
     int axis = box->axis, last_level = box->last_level;
-    Cell *upper = box->first;
-    for (Cell *next = box->first, *end = box->end; next < end; next++) {
-        Cell cell = *next; /* swapping every time is cheaper than a branch that cannot be guessed */
-        int is_lower = next->levels[axis] <= last_level;
-        *next = *upper;
-        *upper = cell;
-        upper += is_lower;
+    size_t lower = 0, left = box->end - box->first;
+    for (const Cell *restrict next = box->first; left--; next++) {
+        /* To both ends, which is cheaper than a branch that cannot be guessed. */
+        room[lower] = *next;
+        room[lower + left] = *next;
+        lower += next->levels[axis] <= last_level;
     }
-    return upper;
+    return room + lower;
 }
 
-/* A knock-out tournament by gain, with box n at leaf 256 + n and the winner at node 1. Leaves
- * with no box yet hold 0, which on the right never wins. */
-static void promote(uint8_t winners[2 * 256], const Box *list, int box) {
-    winners[256 + box] = (uint8_t)box;
-    for (int node = (256 + box) / 2; node; node /= 2) {
-        uint8_t left = winners[2 * node], right = winners[2 * node + 1];
-        int right_wins = (right > left) & (list[right].gain > list[left].gain);
-        winners[node] = right_wins ? right : left;
+/* A knock-out tournament, with box n at leaf 256 + n and the winner at node 1. A score is the gain
+ * above the box's number, counted backwards so that the first wins a tie. With no box it is 0. */
+static void promote(int64_t scores[2 * 256], const Box *list, int box) {
+    int64_t score = (list[box].gain - UNCUTTABLE) * 256 + 255 - box;
+    for (int node = 256 + box; node; node /= 2) {
+        scores[node] = score;
+        score = scores[node ^ 1] > score ? scores[node ^ 1] : score;
     }
 }
 
@@ -135,7 +139,8 @@ static Status place_cells(const int64_t *moments, size_t count, const uint8_t (*
 
 Status cut_boxes(const int64_t *moments, size_t count, const uint8_t (*levels)[256],
                  const Metric *metric, int *boxes, uint8_t *box_of_cell, uint8_t *parents) {
-    Cell *cells = malloc(count * sizeof *cells);
+    /* A box that is cut moves to the same place in the other half. */
+    Cell *cells = malloc(2 * count * sizeof *cells);
     if (!cells) return NO_MEMORY;
     if (place_cells(moments, count, levels, metric, cells)) {
         free(cells);
@@ -145,18 +150,21 @@ Status cut_boxes(const int64_t *moments, size_t count, const uint8_t (*levels)[2
     uint32_t slices[3][256][4] = {{{0}}};
     Box list[256] = {{cells, cells + count, 0, 0, 0}};
     find_best_cut(&list[0], metric, slices);
-    uint8_t winners[2 * 256] = {0};
+    int64_t scores[2 * 256] = {0};
+    promote(scores, list, 0);
     parents[0] = 0;
     int made = 1;
     for (; made < *boxes; made++) {
-        int best = winners[1];
+        int best = 255 - (int)(scores[1] % 256);
         if (list[best].gain == UNCUTTABLE) break;
-        list[made].end = list[best].end;
-        list[made].first = list[best].end = partition(&list[best]);
+        Cell *from = list[best].first, *room = from < cells + count ? from + count : from - count;
+        list[made].end = room + (list[best].end - from);
+        list[made].first = list[best].end = partition(&list[best], room);
+        list[best].first = room;
         find_best_cut(&list[best], metric, slices);
         find_best_cut(&list[made], metric, slices);
-        promote(winners, list, best);
-        promote(winners, list, made);
+        promote(scores, list, best);
+        promote(scores, list, made);
         parents[made] = (uint8_t)best;
     }
     for (int box = 0; box < made; box++)

@@ -10,16 +10,23 @@ enum { STRIP = 64 };
 /* The values of one diagonal, four to a pixel. Row y of the strip is at 4 * (y + 1). */
 typedef int16_t Diagonal[4 * (STRIP + 1)];
 
+/* error * weight >> 8, as the upper half of a product, for which vectors need not be widened. */
+static inline int16_t whole_part(int16_t error, int16_t weight) {
+    return (int16_t)((int16_t)(4 * error) * (int16_t)(64 * weight) >> 16);
+}
+
 static inline void add_carried(int16_t *restrict wanted, int count, const int16_t *shares,
                                const int16_t *last, const int16_t *second, const int16_t *third,
                                const int weights[4]) {
     int16_t right = (int16_t)weights[0], below_left = (int16_t)weights[1],
             below = (int16_t)weights[2], below_right = (int16_t)weights[3];
     for (int i = 0; i < count; i++) {
-        int16_t carried = (int16_t)((right * last[i + 4] + below_left * last[i] +
-                                     below * second[i] + below_right * third[i] + 128) >>
-                                    8);
-        carried = clamp_short(carried, -FARTHEST_POINT, FARTHEST_POINT);
+        int16_t whole = (int16_t)(whole_part(last[i + 4], right) + whole_part(last[i], below_left) +
+                                  whole_part(second[i], below) + whole_part(third[i], below_right));
+        int16_t rest = (int16_t)(right * last[i + 4] + below_left * last[i] + below * second[i] +
+                                 below_right * third[i] + 128 - 256 * whole);
+        int16_t carried =
+            clamp_short((int16_t)(whole + (rest >> 8)), -FARTHEST_POINT, FARTHEST_POINT);
         wanted[i] =
             clamp_short((int16_t)(wanted[i] + (carried & -(shares[i] > 0))), 0, FARTHEST_POINT);
     }
@@ -30,7 +37,8 @@ static inline void take_errors(int16_t *restrict wanted, int count, const int16_
                                const int16_t *shown, int16_t cap, int16_t *restrict passed) {
     for (int i = 0; i < count; i++) {
         int16_t error = clamp_short((int16_t)(wanted[i] - shown[i]), (int16_t)-cap, cap);
-        passed[i] = (int16_t)((error * shares[i] + 64) >> 7);
+        /* (error * share + 64) >> 7, in the form that vector units have one instruction for. */
+        passed[i] = (int16_t)((((int16_t)(2 * error) * (int16_t)(128 * shares[i]) >> 14) + 1) >> 1);
         wanted[i] = shares[i] ? error : 0;
     }
 }
@@ -81,6 +89,7 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
             Point wanted[STRIP], share[STRIP], shown[STRIP];
             uint8_t found[STRIP];
             locate_pixels(&palette->metric, pixels + 3 * start, 3 * down, count, wanted);
+            UNROLLED
             for (int n = 0; n < count; n++) share[n] = share_of[(shares + start)[n * down]];
             add_carried((int16_t *)wanted, 4 * count, (int16_t *)share, last + 4 * first,
                         second + 4 * first, third + 4 * first, weights);
@@ -88,6 +97,7 @@ Status diffuse_error(const uint8_t *pixels, size_t width, size_t height, const P
             for (int n = 0; kept.entries && n < count; n++)
                 found[n] = keep_or_change(&search, wanted[n], (kept.entries + start)[n * down],
                                           (kept.margins + start)[n * down], found[n]);
+            UNROLLED
             for (int n = 0; n < count; n++) {
                 (indices + start)[n * down] = found[n];
                 shown[n] = search.entries[found[n]];

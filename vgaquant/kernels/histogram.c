@@ -19,26 +19,29 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
         malloc(((count < page_count ? count : page_count) + 1 + BATCH) * sizeof *pages);
     if (!page_of || !pages) return NO_MEMORY;
 
-    /* In two loops, so that no store has to wait long for its address. */
+    /* In three loops, so that no store has to wait long for its address. */
     for (size_t i = 0; i < count;) {
         uint64_t *cells[BATCH], amounts[BATCH][2];
+        uint32_t keys[BATCH];
         memset(pages + cleared, 0, (made + 1 + BATCH - cleared) * sizeof *pages);
         cleared = made + 1 + BATCH;
         int size = 0;
         for (; size < BATCH && i < count; size++, i += step) {
             uint8_t red = pixels[3 * i], green = pixels[3 * i + 1], blue = pixels[3 * i + 2];
-            uint32_t key = cell_key(grid, red, green, blue), page = page_of[key / PAGE];
-            made += !page; /* with no branch, which could not be guessed */
-            page_of[key / PAGE] = page |= made & -(uint32_t)!page;
+            keys[size] = cell_key(grid, red, green, blue);
             uint64_t worth = 1;
             if (worths) {
                 const uint8_t *before = pixels + 3 * (i - (i > 0));
                 int jump = red + green + blue - before[0] - before[1] - before[2];
                 worth = worths[clamp(abs(jump), 0, 255)];
             }
-            cells[size] = pages[page][key % PAGE];
             amounts[size][0] = worth * (1 | (uint64_t)red << 32);
             amounts[size][1] = worth * (green | (uint64_t)blue << 32);
+        }
+        for (int n = 0; n < size; n++) {
+            uint32_t *page = &page_of[keys[n] / PAGE];
+            if (!*page) *page = ++made;
+            cells[n] = pages[*page][keys[n] % PAGE];
         }
         for (int n = 0; n < size; n++) {
             uint64_t first = cells[n][0] + amounts[n][0], second = cells[n][1] + amounts[n][1];

@@ -37,8 +37,17 @@ enum { DETAIL, SMOOTH, FLAT };
 /* GCC makes vectors of a short loop, but not of the statements that it would unroll it into. */
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
 #define KEEP_AS_LOOP _Pragma("GCC unroll 1")
+#define UNROLLED _Pragma("GCC unroll 4") /* for a loop of look-ups, which cannot become vectors */
 #else
 #define KEEP_AS_LOOP
+#define UNROLLED
+#endif
+
+/* So that no vector straddles two lines of the cache. */
+#ifdef __GNUC__
+#define ALIGNED __attribute__((aligned(32)))
+#else
+#define ALIGNED
 #endif
 
 #ifdef _MSC_VER
@@ -119,8 +128,8 @@ static inline int16_t clamp_short(int16_t value, int16_t lowest, int16_t highest
     return value > highest ? highest : value;
 }
 
-static inline int32_t cell_key(const Grid *grid, int red, int green, int blue) {
-    return grid->keys[0][red] + grid->keys[1][green] + grid->keys[2][blue];
+static inline uint32_t cell_key(const Grid *grid, int red, int green, int blue) {
+    return (uint32_t)(grid->keys[0][red] + grid->keys[1][green] + grid->keys[2][blue]);
 }
 
 static inline int64_t weighted(const Metric *metric, const int64_t d[3], int channel) {

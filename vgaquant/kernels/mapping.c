@@ -13,28 +13,78 @@ static void search_for(Search *search, const uint8_t *pixels, const size_t *plac
     if (count < 1) return;
     for (int n = 0; n < count; n++) memcpy(missed[n], pixels + 3 * places[n], 3);
     locate_pixels(&search->palette->metric, (const uint8_t *)missed, 3, count, points);
-    find_entries(search, points, count, found);
+    find_nearest(search, points, count, found);
     for (int n = 0; n < count; n++) indices[places[n]] = found[n];
 }
 
+/* Most grids rise in even steps. Vectors can work their keys out faster than a table gives them. */
+typedef struct {
+    uint16_t offset, slope, stride;
+} Ramp;
+
+static inline uint16_t ramp_key(Ramp ramp, uint8_t value) {
+    return (uint16_t)((uint16_t)((uint32_t)(uint16_t)(value + ramp.offset) * ramp.slope >> 16) *
+                      ramp.stride);
+}
+
+/* Returns whether a ramp was found that gives the very same keys. */
+static inline int fit_ramp(const int32_t keys[256], Ramp *ramp) {
+    int first = 1; /* the value at which the key first rises */
+    while (first < 255 && !keys[first]) first++;
+    for (uint16_t offset = 0; offset < 4 && keys[first]; offset++) {
+        /* The gentlest slope that takes every step in time. */
+        int slope = 0, misfits = 0;
+        for (int value = first, steps = 0; value < 256; value++)
+            if (keys[value] != keys[value - 1])
+                slope = clamp((++steps * 65536 - 1) / (value + offset) + 1, slope, UINT16_MAX);
+        *ramp = (Ramp){offset, (uint16_t)slope, (uint16_t)keys[first]};
+        for (int value = 0; value < 256; value++)
+            misfits += ramp_key(*ramp, (uint8_t)value) != keys[value];
+        if (!misfits) return 1;
+    }
+    return 0;
+}
+
 /* Pixels whose cell has no entry wait, until there are enough to search for together. */
+ALSO_FOR_AVX2
 static void look_up(Search *search, const uint8_t *pixels, size_t count, uint8_t *indices) {
     const Grid *grid = &search->palette->grid;
     const int16_t *entries = search->palette->entries;
-    const unsigned colors = search->palette->count;
-    size_t places[BATCH], misses = 0;
-    for (size_t n = 0; n < count;) {
-        for (size_t end = n + (count - n < BATCH / 2 ? count - n : BATCH / 2); n < end; n++) {
-            const uint8_t *pixel = pixels + 3 * n;
-            unsigned entry = entries[cell_key(grid, pixel[0], pixel[1], pixel[2])];
-            indices[n] = (uint8_t)entry;
-            places[misses] = n;
-            misses += entry >= colors; /* with no branch, which could not be guessed */
+    const uint16_t colors = (uint16_t)search->palette->count;
+    Ramp ramps[3];
+    int is_even = grid->size <= 1 << 16;
+    for (int c = 0; c < 3; c++) is_even = is_even && fit_ramp(grid->keys[c], &ramps[c]);
+    size_t places[BATCH];
+    int misses = 0;
+    for (size_t first = 0; first < count; first += BATCH) {
+        const int size = batch_size(count - first);
+        const uint8_t *pixel = pixels + 3 * first;
+        uint16_t found[BATCH];
+        uint8_t missed[BATCH];
+        if (is_even) {
+            for (int n = 0; n < size; n++, pixel += 3)
+                found[n] = (uint16_t)(ramp_key(ramps[0], pixel[0]) + ramp_key(ramps[1], pixel[1]) +
+                                      ramp_key(ramps[2], pixel[2]));
+            UNROLLED
+            for (int n = 0; n < size; n++) found[n] = (uint16_t)entries[found[n]];
+        } else {
+            UNROLLED
+            for (int n = 0; n < size; n++, pixel += 3)
+                found[n] = (uint16_t)entries[cell_key(grid, pixel[0], pixel[1], pixel[2])];
         }
-        if (misses < BATCH / 2 && n < count) continue;
-        search_for(search, pixels, places, (int)misses, indices);
-        misses = 0;
+        for (int n = 0; n < size; n++) {
+            indices[first + n] = (uint8_t)found[n];
+            missed[n] = found[n] >= colors;
+        }
+        for (const uint8_t *at = missed; (at = memchr(at, 1, missed + size - at)); at++) {
+            if (found[at - missed] != UINT16_MAX) search->status = OUT_OF_RANGE;
+            places[misses++] = first + (at - missed);
+            if (misses < BATCH) continue;
+            search_for(search, pixels, places, misses, indices);
+            misses = 0;
+        }
     }
+    search_for(search, pixels, places, misses, indices);
 }
 
 Status remap_pixels(const uint8_t *pixels, size_t count, const Palette *palette, uint8_t *indices) {

@@ -99,6 +99,7 @@ static void try_windows(const Search *search, const Windows *windows, const Quer
     uint8_t first[BATCH], in_doubt[BATCH], places[BATCH], better[BATCH];
     uint32_t least[BATCH];
     int32_t reach[BATCH];
+    UNROLLED
     for (int n = 0; n < count; n++) {
         first[n] = windows->first[queries->steps[n]];
         reach[n] = windows->reach[queries->steps[n]];
@@ -139,7 +140,7 @@ static inline void describe_colors(const Search *search, Queries *queries) {
 }
 
 ALSO_FOR_AVX2
-static void find_nearest(const Search *search, const Point *points, int count, uint8_t *found) {
+void find_nearest(const Search *search, const Point *points, int count, uint8_t *found) {
     if (count < 1) return;
     const int bits = search->fraction_bits;
     const int16_t half = (int16_t)((1 << bits) / 2), whole = (int16_t) - (1 << bits);

@@ -9,7 +9,7 @@
 typedef struct {
     int16_t first_two[256][2], third[256][2];
     uint32_t base[256];
-} Terms;
+} ALIGNED Terms;
 
 /* Scores `width` entries, from each point's `first`, and keeps the least. */
 typedef void Scan(const Terms *terms, const Point *points, const uint8_t *first, int count,
@@ -40,6 +40,8 @@ Scan *best_scan(void);
 void begin_search(Search *search, const Palette *palette);
 /* For BATCH points at most. */
 void find_entries(Search *search, const Point *points, int count, uint8_t *found);
+/* The same, with no regard to the palette's table of entries. */
+void find_nearest(const Search *search, const Point *points, int count, uint8_t *found);
 /* As the search measures it. */
 int64_t distance_to(const Search *search, Point point, int entry);
 

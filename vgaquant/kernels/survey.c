@@ -50,19 +50,24 @@ static Status grow(Poll *poll) {
     return DONE;
 }
 
+static Status add_area(Poll *poll, uint32_t key, int area) {
+    if (2 * poll->count >= poll->size && grow(poll)) return NO_MEMORY;
+    Candidate *candidate = slot_for(poll, key);
+    candidate->key = key;
+    poll->count += !candidate->area;
+    if ((candidate->area += area) >= LEAST_AREA) poll->sieve[hash(key) >> 11] = 1;
+    return DONE;
+}
+
+/* Counts the pixels that equal both their neighbours. Each is one of an equal pair. */
 static Status count_runs(Poll *poll, const uint8_t *line, size_t length, size_t stride) {
-    uint32_t before = 0, key = key_of(line);
-    for (size_t i = 1; i < length; i++) {
-        uint32_t after = key_of(line + i * stride);
-        if (!((before ^ key) | (after ^ key))) {
-            if (2 * poll->count >= poll->size && grow(poll)) return NO_MEMORY;
-            Candidate *candidate = slot_for(poll, key);
-            candidate->key = key;
-            poll->count += !candidate->area;
-            if (++candidate->area == LEAST_AREA) poll->sieve[hash(key) >> 11] = 1;
-        }
-        before = key;
-        key = after;
+    for (size_t i = 0; i + 1 < length; i += 2) {
+        const uint8_t *first = line + i * stride, *second = first + stride;
+        if (memcmp(first, second, 2) || first[2] != second[2]) continue;
+        uint32_t key = key_of(first);
+        int area = (i > 0 && key_of(first - stride) == key) +
+                   (i + 2 < length && key_of(second + stride) == key);
+        if (area && add_area(poll, key, area)) return NO_MEMORY;
     }
     return DONE;
 }
