@@ -235,3 +235,12 @@ ONES = np.ones((6, 4), np.int64)
 def test_the_extension_refuses_what_it_cannot_use(name, arguments):
     with pytest.raises((TypeError, ValueError)):
         getattr(native, name)(*arguments)
+
+
+@pytest.mark.parametrize("is_even", [True, False])
+def test_a_lookup_finds_the_same_cells_however_its_keys_rise(is_even):
+    luck = np.random.default_rng(0)
+    uneven = np.sort(luck.integers(0, 32, (3, 256)))
+    grid = Grid.of_dac_levels(5) if is_even else Grid.of(uneven, uneven * [[1024], [32], [1]])
+    lookup = Lookup(grid.keys, luck.integers(-1, 9, grid.size, np.int16))
+    assert_twins_agree("remap", noise(5000, 3), Target(noise(9, 3), EUCLIDEAN, lookup))

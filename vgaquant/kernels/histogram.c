@@ -19,9 +19,9 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
         malloc(((count < page_count ? count : page_count) + 1 + BATCH) * sizeof *pages);
     if (!page_of || !pages) return NO_MEMORY;
 
-    /* In three loops, so that no store has to wait long for its address. */
+    /* In two loops, so that no store has to wait long for its address. */
     for (size_t i = 0; i < count;) {
-        uint64_t *cells[BATCH], amounts[BATCH][2];
+        uint64_t amounts[BATCH][2];
         uint32_t keys[BATCH];
         memset(pages + cleared, 0, (made + 1 + BATCH - cleared) * sizeof *pages);
         cleared = made + 1 + BATCH;
@@ -41,12 +41,10 @@ Status count_pixels(const uint8_t *pixels, size_t count, size_t step, const Grid
         for (int n = 0; n < size; n++) {
             uint32_t *page = &page_of[keys[n] / PAGE];
             if (!*page) *page = ++made;
-            cells[n] = pages[*page][keys[n] % PAGE];
-        }
-        for (int n = 0; n < size; n++) {
-            uint64_t first = cells[n][0] + amounts[n][0], second = cells[n][1] + amounts[n][1];
-            cells[n][0] = first;
-            cells[n][1] = second;
+            uint64_t *cell = pages[*page][keys[n] % PAGE];
+            uint64_t first = cell[0] + amounts[n][0], second = cell[1] + amounts[n][1];
+            cell[0] = first;
+            cell[1] = second;
         }
     }
     size_t occupied = 0;

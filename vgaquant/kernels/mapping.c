@@ -17,7 +17,7 @@ static void search_for(Search *search, const uint8_t *pixels, const size_t *plac
     for (int n = 0; n < count; n++) indices[places[n]] = found[n];
 }
 
-/* Most grids rise in even steps. Vectors can work their keys out faster than a table gives them. */
+/* Most grids rise in even steps. AVX2 works their keys out faster than a table gives them. */
 typedef struct {
     uint16_t offset, slope, stride;
 } Ramp;
@@ -52,7 +52,7 @@ static void look_up(Search *search, const uint8_t *pixels, size_t count, uint8_t
     const int16_t *entries = search->palette->entries;
     const uint16_t colors = (uint16_t)search->palette->count;
     Ramp ramps[3];
-    int is_even = grid->size <= 1 << 16;
+    int is_even = AVX2_IS_CHOSEN && grid->size <= 1 << 16;
     for (int c = 0; c < 3; c++) is_even = is_even && fit_ramp(grid->keys[c], &ramps[c]);
     size_t places[BATCH];
     int misses = 0;
@@ -60,7 +60,7 @@ static void look_up(Search *search, const uint8_t *pixels, size_t count, uint8_t
         const int size = batch_size(count - first);
         const uint8_t *pixel = pixels + 3 * first;
         uint16_t found[BATCH];
-        uint8_t missed[BATCH];
+        uint8_t missed[BATCH + 8], listed[BATCH];
         if (is_even) {
             for (int n = 0; n < size; n++, pixel += 3)
                 found[n] = (uint16_t)(ramp_key(ramps[0], pixel[0]) + ramp_key(ramps[1], pixel[1]) +
@@ -76,9 +76,9 @@ static void look_up(Search *search, const uint8_t *pixels, size_t count, uint8_t
             indices[first + n] = (uint8_t)found[n];
             missed[n] = found[n] >= colors;
         }
-        for (const uint8_t *at = missed; (at = memchr(at, 1, missed + size - at)); at++) {
-            if (found[at - missed] != UINT16_MAX) search->status = OUT_OF_RANGE;
-            places[misses++] = first + (at - missed);
+        for (int n = 0, more = list_flagged(missed, size, listed); n < more; n++) {
+            if (found[listed[n]] != UINT16_MAX) search->status = OUT_OF_RANGE;
+            places[misses++] = first + listed[n];
             if (misses < BATCH) continue;
             search_for(search, pixels, places, misses, indices);
             misses = 0;

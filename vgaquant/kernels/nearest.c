@@ -96,7 +96,7 @@ static void try_windows(const Search *search, const Windows *windows, const Quer
                         uint8_t *found) {
     const int count = queries->count;
     if (count < 1) return;
-    uint8_t first[BATCH], in_doubt[BATCH], places[BATCH], better[BATCH];
+    uint8_t first[BATCH], in_doubt[BATCH + 8], places[BATCH], better[BATCH];
     uint32_t least[BATCH];
     int32_t reach[BATCH];
     UNROLLED
@@ -111,12 +111,11 @@ static void try_windows(const Search *search, const Windows *windows, const Quer
     if (windows->width == search->width) return;
 
     Queries again;
-    int doubts = 0;
-    for (const uint8_t *at = in_doubt; (at = memchr(at, 1, in_doubt + count - at)); at++) {
-        int n = places[doubts] = (uint8_t)(at - in_doubt);
-        again.factors[doubts] = queries->factors[n];
-        again.own_costs[doubts] = queries->own_costs[n];
-        again.steps[doubts++] = queries->steps[n];
+    const int doubts = list_flagged(in_doubt, count, places);
+    for (int n = 0; n < doubts; n++) {
+        again.factors[n] = queries->factors[places[n]];
+        again.own_costs[n] = queries->own_costs[places[n]];
+        again.steps[n] = queries->steps[places[n]];
     }
     again.count = doubts;
     try_windows(search, windows + 1, &again, better);

@@ -4,6 +4,8 @@
 
 #include "loops.h"
 
+#include <string.h>
+
 /* The least of BIAS + 256 * (|e|^2 - 2 p.e) + index names the first nearest entry in its low byte.
  * The -512 is shared out between p and e so that both factors fit 16 bits. */
 typedef struct {
@@ -35,6 +37,26 @@ typedef struct {
     Scan *scan;
     Status status;
 } Search;
+
+/* Lists the places of the few among `count` flags that are 1, with no branch that has to be
+ * guessed. `flags` has room for 8 more. */
+static inline int list_flagged(uint8_t *restrict flags, int count, uint8_t *restrict places) {
+    uint8_t eights[BATCH / 8];
+    int in_use = 0, listed = 0;
+    memset(flags + count, 0, 8);
+    for (int first = 0; first < count; first += 8) {
+        uint64_t any;
+        memcpy(&any, flags + first, sizeof any);
+        eights[in_use] = (uint8_t)first;
+        in_use += any != 0;
+    }
+    for (int i = 0; i < in_use; i++)
+        for (int n = 0; n < 8; n++) {
+            places[listed] = (uint8_t)(eights[i] + n);
+            listed += flags[eights[i] + n];
+        }
+    return listed;
+}
 
 Scan *best_scan(void);
 void begin_search(Search *search, const Palette *palette);
