@@ -244,3 +244,9 @@ def test_a_lookup_finds_the_same_cells_however_its_keys_rise(is_even):
     grid = Grid.of_dac_levels(5) if is_even else Grid.of(uneven, uneven * [[1024], [32], [1]])
     lookup = Lookup(grid.keys, luck.integers(-1, 9, grid.size, np.int16))
     assert_twins_agree("remap", noise(5000, 3), Target(noise(9, 3), EUCLIDEAN, lookup))
+
+
+@pytest.mark.parametrize("shape", [(257, 1), (530, 9), (260, 530)])
+def test_error_is_carried_down_a_tall_picture(shape):
+    palette = Target(noise(60, 3, seed=1), EYE)
+    assert_twins_agree("diffuse", noise(*shape, 3), palette, noise(*shape), (118, 50, 70, 18), 4080)

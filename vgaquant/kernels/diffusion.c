@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { STRIP = 64 };
+enum { STRIP = BATCH };
 
 /* The values of one diagonal, four to a pixel. Row y of the strip is at 4 * (y + 1). */
 typedef int16_t Diagonal[4 * (STRIP + 1)];

@@ -30,6 +30,7 @@ enum { DETAIL, SMOOTH, FLAT };
     (!defined(__clang__) || defined(VGAQUANT_ZIG)) && !defined(VGAQUANT_NO_AVX2) &&                \
     !defined(VGAQUANT_NO_VECTORS)
 #define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
+#define MAY_CHOOSE_AVX2
 #define AVX2_IS_CHOSEN __builtin_cpu_supports("avx2")
 #else
 #define ALSO_FOR_AVX2

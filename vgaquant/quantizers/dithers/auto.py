@@ -79,7 +79,11 @@ def widen(source: Source, strength: float, colors: Rgb8) -> Floats:
 
 def _every(step: int, rgb8: Rgb8) -> Rgb8:
     """`rgb8[::step, ::step]`, which NumPy copies much faster so."""
-    return rgb8[::step].take(np.arange(0, rgb8.shape[1], step), axis=1)
+    sparse = rgb8[::step, ::step]
+    copy = np.empty(sparse.shape, np.uint8)
+    for channel in range(3):
+        copy[..., channel] = sparse[..., channel]
+    return copy
 
 
 def _has_lookalikes(colors: Rgb8) -> bool:
