@@ -164,7 +164,7 @@ class Services:
     def _refuse(self, vector: int, detail: str) -> Step:
         if not is_probe(vector, self._r):
             what = f"INT {vector:02X}h {detail}"
-            line = f"{what} is not supported (at {self._r.location(back=2)})"
+            line = f"{what} is not supported (at {self._hardware.cpu.location.back(2)})"
             self._hardware.unsupported.report(what, line)
         refuse(vector, self._r)
         return None

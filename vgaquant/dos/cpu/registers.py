@@ -43,7 +43,3 @@ class Registers(Embedded, ctypes.Union):
     @property
     def cx_dx(self) -> int:
         return self.cx << 16 | self.dx
-
-    def location(self, back: int = 0) -> str:
-        """Return CS:IP, or the place `back` bytes before it."""
-        return f"{self.cs:04X}:{self.ip - back & 0xFFFF:04X}"

@@ -26,7 +26,7 @@ class Modes:
     def __init__(
         self, hardware: Hardware, data: DataArea, fonts: Fonts, colors: Colors, mouse: MouseDriver
     ) -> None:
-        self._unsupported, self._mouse = hardware.unsupported, mouse
+        self._cpu, self._unsupported, self._mouse = hardware.cpu, hardware.unsupported, mouse
         self._video, self._data, self._fonts, self._colors = hardware.video, data, fonts, colors
         data.video_control, data.mode_options = 0x60, 0x51
 
@@ -72,7 +72,7 @@ class Modes:
     @service(0x10, 0x4F)
     def ask_for_vesa(self, r: Registers) -> None:
         """Failure leaves AX as it is. Many programs only look, and then settle for a VGA mode."""
-        where, number = r.location(back=2), r.bx & 0x1FF
+        where, number = self._cpu.location.back(2), r.bx & 0x1FF
         if r.al == 0x02 and numbered_mode(number):
             self.set(number | (KEEPS_MEMORY if r.bx & _VESA_KEEPS_MEMORY else 0))
             r.ax = _VESA_DONE
